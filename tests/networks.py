@@ -45,8 +45,8 @@ def dense(edges):
     return matrix
 
 
-def dense_scores(edges, members, alpha=0.9, min_size=1):
-    """Equation 2, section 5.1 and Theorem 2 of Chu et al., word for word."""
+def dense_scores(edges, members, alpha=0.9, min_size=1, dissent=1):
+    """Equation 2, section 5.1 and Theorem 2 of Chu et al. Dissent enters the rewards alone."""
     matrix = dense(edges)
     friends, foes = np.maximum(matrix, 0), np.maximum(-matrix, 0)
     free = ~np.isin(np.arange(len(matrix)), members.vertex)
@@ -57,7 +57,8 @@ def dense_scores(edges, members, alpha=0.9, min_size=1):
         x[gang.vertex, gang.side] = gang.weight
         sides = [np.flatnonzero(column) for column in x.T]
         between = x.T @ foes @ x
-        reward = friends @ x + alpha * foes @ (x.sum(axis=1, keepdims=True) - x)
+        others = x.sum(axis=1, keepdims=True) - x
+        reward = (friends - dissent * foes) @ x + alpha * (foes - dissent * friends) @ others
         may_grow = free[:, None] | ((x > 0) & (x < 1 / min_size - 1e-6))
         gaps = [
             reward[may_grow[:, j], j].max(initial=0) - reward[s, j].min()
@@ -99,7 +100,7 @@ def assert_same_result(a, b):
 
 def assert_sound_gangs(edges, result, tolerance=1e-3, alpha=0.9, min_size=1):
     members = result.members
-    scores = dense_scores(edges, members, alpha, min_size)
+    scores = dense_scores(edges, members, alpha, min_size, result.run["options"]["dissent"])
     assert not members.vertex.duplicated().any()
     assert scores.all_opposed.all()
     assert (scores.kkt_gap <= tolerance).all()

@@ -34,10 +34,11 @@ from networks import (
     effort=st.sampled_from([0, 1]),
     density=st.sampled_from([0.1, 0.4, 0.9]),
     weighted=st.booleans(),
+    dissent=st.sampled_from([0, 0.25, 1, 4]),
 )
-def test_gangs_are_disjoint_opposed_kkt_points(seed, k, alpha, effort, density, weighted):
+def test_gangs_are_disjoint_opposed_kkt_points(seed, k, alpha, effort, density, weighted, dissent):
     edges = random_edges(seed, density=density, weighted=weighted)
-    result = find_gangs(edges, k=k, alpha=alpha, effort=effort, seed=seed)
+    result = find_gangs(edges, k=k, alpha=alpha, effort=effort, seed=seed, dissent=dissent)
     assert_sound_gangs(edges, result, alpha=alpha)
     assert (result.groups.k == k).all()
     assert (result.groups.objective.diff().dropna() <= 1e-3).all()
@@ -66,12 +67,13 @@ def test_two_cliques_at_war_reach_the_motzkin_straus_value(solver):
     assert result.groups.objective[0] == pytest.approx(3 / 4 + 4 / 5 + 2 * 0.9, abs=1e-4)
 
 
+@pytest.mark.parametrize("dissent", [0, 1])
 @pytest.mark.parametrize("solver", ["plain", "proximal"])
-def test_the_yardsticks_find_kkt_points_and_the_tuned_solver_does_as_well(solver):
+def test_the_yardsticks_find_kkt_points_and_the_tuned_solver_does_as_well(solver, dissent):
     edges = random_edges(1, vertices=50)
-    slow = find_gangs(edges, solver=solver)
+    slow, tuned = (find_gangs(edges, solver=s, dissent=dissent) for s in (solver, "tuned"))
     assert_sound_gangs(edges, slow, tolerance=5e-3)
-    assert find_gangs(edges).groups.objective[:3].mean() >= slow.groups.objective[:3].mean()
+    assert tuned.groups.objective[:3].mean() >= slow.groups.objective[:3].mean()
 
 
 def test_a_side_may_have_hundreds_of_members():

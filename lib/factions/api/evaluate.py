@@ -11,6 +11,7 @@ from factions.api.job import Job, start
 from factions.dac.search import Dacs, edges_within_dacs
 from factions.errors import InputError
 from factions.gangs.groups import Gangs
+from factions.gangs.options import GangOptions
 from factions.io import folder
 from factions.io.labels import Labels
 from factions.io.rows import places
@@ -61,9 +62,9 @@ def _groups(
     weight = members.get("weight", 0 * vertex)
     gangs = Gangs.of(sizes, vertex, members.side, weight, 0 * vertex, 0 * sizes)
     if run["job"] == "gangs":
-        groups = scores.score_gangs(
-            shards, gangs, run["options"]["alpha"], run["options"]["min_size"]
-        )
+        asked = {"dissent": 0} | run["options"]  # a run that records none counted none
+        options = GangOptions(**{name: asked[name] for name in ("alpha", "dissent", "min_size")})
+        groups = scores.score_gangs(shards, gangs, options)
         metrics = scores.overall(groups) | {
             "kkt_gap": float(groups.kkt_gap.to_numpy().max(initial=0))
         }

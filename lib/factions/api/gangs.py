@@ -37,6 +37,7 @@ def find_gangs(
     k: int | str = GangOptions.k,
     alpha: float = GangOptions.alpha,
     beta: float = GangOptions.beta,
+    dissent: float = GangOptions.dissent,
     effort: float = GangOptions.effort,
     min_size: int = GangOptions.min_size,
     around: Any = (),
@@ -63,6 +64,7 @@ def find_gangs(
         k=k,
         alpha=alpha,
         beta=beta,
+        dissent=dissent,
         effort=effort,
         min_size=min_size,
         around=_listed(around),
@@ -78,7 +80,7 @@ def find_gangs(
         anchors = look_up(job.graph.names, options.around) if options.around else None
         gangs = _mine(job, options, anchors).tidied()
         with stage("score"):
-            groups = scores.score_gangs(job.graph.shards, gangs, options.alpha, min_size)
+            groups = scores.score_gangs(job.graph.shards, gangs, options)
             edges = _edges(job, gangs)
         if k != "auto":
             del groups["score"]

@@ -38,6 +38,11 @@ def _sides(value: object) -> int | str:
     help="Search this many copies with shuffled signs, for a p_value. 19 can reach 0.05.",
 )
 @click.option("--alpha", default=GangOptions.alpha, help="What opposition counts beside cohesion.")
+@click.option(
+    "--dissent",
+    default=GangOptions.dissent,
+    help="How many times an edge of the wrong sign counts against a gang. 0 is the paper's method.",
+)
 @click.option("--beta", default=GangOptions.beta, help="The penalty on overlapping sides.")
 @click.option(
     "--effort",

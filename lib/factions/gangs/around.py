@@ -81,7 +81,7 @@ def around_in_regions(shards: Shards, options: GangOptions, anchors: Array) -> G
         gangs = gangs.renamed(region)
         roster = Roster.of(gangs, shards.vertices)
         bar = (1 + LEAD) * per_camp(np.minimum, roster, gangs.reward)
-        better = np.setdiff1d(offers_over(shards, roster, options.alpha, bar).vertex, region)
+        better = np.setdiff1d(offers_over(shards, roster, options, bar).vertex, region)
         if not len(better):
             break
         wish = np.concatenate([anchors, gangs.vertex, better, wish])

@@ -39,7 +39,7 @@ def climb(ground: Ground, terms: Terms, slots: Slots, count: int, sides: int) ->
 
 @kernel
 def _apart(terms: Terms) -> Terms:
-    return Terms(terms.alpha, APART, terms.cap, terms.anchor)
+    return Terms(terms.alpha, APART, terms.dissent, terms.cap, terms.anchor)
 
 
 @kernel
@@ -142,11 +142,14 @@ def _drop_overlap(slots: Slots, count: int) -> bool:
 
 
 @kernel
-def between_sides(slots: Slots, count: int, sides: int) -> Array:
-    """The terms of F: each side's cohesion on the diagonal, and alpha times opposition off it."""
+def between_sides(slots: Slots, count: int, sides: int, least: float) -> Array:
+    """The terms of F: each side's cohesion on the diagonal, and alpha times opposition off it.
+
+    A payoff counts as at least `least`: 0 gives the paper's terms, and -inf those with dissent.
+    """
     terms = np.zeros((sides, sides))
     for s in range(count):
         for t in range(count):
-            pair = slots.weight[s] * slots.weight[t] * slots.payoff[s, t]
+            pair = slots.weight[s] * slots.weight[t] * max(slots.payoff[s, t], least)
             terms[slots.side[s], slots.side[t]] += pair
     return terms

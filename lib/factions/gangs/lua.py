@@ -5,6 +5,7 @@ How this departs from the paper:
 - The locate phase moves weight from a side's worst member to its best one with an exact line
   search. Unlike replicator dynamics, that reaches exact zeros and accepts negative payoffs.
 - All sides are located together, and the update phase admits only the best few of Ω.
+- An edge of the wrong sign, which the paper ignores, counts against a gang `dissent` times.
 - Nothing costs O(n): rewards are spread over the members' edges, and cleared the same way.
 
 A slot is one vertex on one side. Over the slots, F = xᵀ payoff x, and reward = payoff x is the R
@@ -16,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from factions.gangs.network import Network
-from factions.native import Array, find, inlined, kernel
+from factions.native import Array, find, inlined, int64, kernel
 
 # Outsiders admitted per side and update. More means fewer walks over the members' edges, but a
 # larger matrix to fill.
@@ -39,6 +40,7 @@ class Terms(NamedTuple):
 
     alpha: float
     beta: float
+    dissent: float
     cap: float
     anchor: int
 
@@ -82,6 +84,12 @@ def floor(terms: Terms, slots: Slots, s: int) -> float:
 
 
 @inlined
+def _strength(network: Network, row: int, v: int) -> float:
+    at = find(network.indices, network.indptr[row], network.indptr[row + 1], v)
+    return 0.0 if at < 0 else network.strength[at]
+
+
+@inlined
 def fill_row(network: Network, terms: Terms, slots: Slots, s: int, count: int) -> None:
     v = slots.vertex[s]
     for t in range(slots.known[s], count):
@@ -91,11 +99,10 @@ def fill_row(network: Network, terms: Terms, slots: Slots, s: int, count: int) -
         elif slots.vertex[t] == v:
             value = -terms.beta if across else 0.0
         else:
-            row = 2 * v + across
-            at = find(
-                network.indices, network.indptr[row], network.indptr[row + 1], slots.vertex[t]
-            )
-            value = 0.0 if at < 0 else network.strength[at] * (terms.alpha if across else 1.0)
+            value = _strength(network, 2 * v + across, slots.vertex[t])
+            if value == 0 and terms.dissent > 0:
+                value = -terms.dissent * _strength(network, 2 * v + 1 - across, slots.vertex[t])
+            value *= terms.alpha if across else 1.0
         slots.payoff[s, t] = value
     slots.known[s] = count
 
@@ -215,7 +222,17 @@ def admit(
             v = indices[i]
             reward = scratch[v]
             scratch[v] = 0
-            if reward > least and alive[v]:
+            if reward <= least or not alive[v]:
+                continue
+            # Dissent only lowers a reward, so it is looked up for the few that could get in.
+            for t in range(members if terms.dissent > 0 else 0):
+                across = slots.side[t] != side
+                against = _strength(network, 2 * slots.vertex[t] + 1 - across, int64(v))
+                against *= terms.dissent * slots.weight[t] * (terms.alpha if across else 1.0)
+                reward -= np.float32(against)
+                if reward <= least:
+                    break
+            if reward > least:
                 count = min(count + 1, first + ADMITTED)
                 t = count - 1
                 while t > first and slots.reward[t - 1] < reward:

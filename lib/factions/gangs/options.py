@@ -14,6 +14,7 @@ class GangOptions:
     k: int | str = 2
     alpha: float = 0.9
     beta: float = 50.0
+    dissent: float = 1.0
     effort: float = 1.0
     min_size: int = 1
     around: tuple[int | str, ...] = ()
@@ -30,6 +31,7 @@ class GangOptions:
         check_whole("shuffles", self.shuffles, 0, 100_000)
         check_number("alpha", self.alpha, 1e-6, 1e6)
         check_number("beta", self.beta)
+        check_number("dissent", self.dissent, 0, 1e6)
         check_number("effort", self.effort, 0, 1_000)
         check_choice("solver", self.solver, SOLVERS)
         check_whole("region_edges", self.region_edges, (self.first_sides * self.min_size) ** 2)

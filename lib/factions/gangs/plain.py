@@ -2,6 +2,8 @@
 
 Two things had to be decided. Replicator dynamics never reaches zero, so a weight below ZERO is
 dropped. It also needs B >= 0, which fails where sides overlap, so B is shifted by a constant.
+
+With dissent, `friends` and `foes` also hold the edges of the other sign, as negative entries.
 """
 
 import numpy as np
@@ -65,7 +67,7 @@ def locate(friends: sp.csr_array, m: Array, x: Array) -> Array:
     """Replicator dynamics on the subgraph that x spans."""
     members = np.flatnonzero(x)
     a, m, y = friends[members][:, members], m[members], x[members]
-    shift = ZERO - 2 * min(m.min(), 0)
+    shift = ZERO - 2 * min(m.min(), 0) - min(a.min(), 0)
     for _ in range(MOST_STEPS):
         by = a @ y + m + m @ y + shift  # B y, with B from Equation 14
         mean = y @ by

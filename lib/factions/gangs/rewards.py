@@ -40,7 +40,7 @@ class Offers(NamedTuple):
 
 
 @kernel
-def offers_above(block: Block, roster: Roster, alpha: float, bar: Array) -> Offers:
+def offers_above(block: Block, roster: Roster, alpha: float, dissent: float, bar: Array) -> Offers:
     """Every offer from the block's free vertices that is above its camp's bar."""
     vertex, camp, reward = np.empty(64, np.int32), np.empty(64, np.int32), np.empty(64)
     own, against = np.zeros(len(roster.gang)), np.zeros(len(roster.camps))
@@ -58,9 +58,10 @@ def offers_above(block: Block, roster: Roster, alpha: float, bar: Array) -> Offe
                 if seen_by[g] != row:
                     seen_by[g], touched[count] = row, g
                     count += 1
-                # A foe counts for every camp of its gang, and is taken back from its own.
-                own[c] += pull if pull > 0 else alpha * pull
-                against[g] -= 0.0 if pull > 0 else alpha * pull
+                # It counts for every camp of its gang as from across, and is set right for its own.
+                across = -alpha * pull * (dissent if pull > 0 else 1.0)
+                own[c] += pull * (1.0 if pull > 0 else dissent) - across
+                against[g] += across
         for g in touched[:count]:
             for c in range(roster.camps[g], roster.camps[g + 1]):
                 if own[c] + against[g] > bar[c]:

@@ -59,13 +59,13 @@ def _solve(
     """The gang that the seeds lead to, unless its sides overlap or one has no opponent."""
     start: Array = np.zeros((friends.shape[0], options.first_sides))
     start[seeds, np.arange(options.first_sides)] = 1
-    x = YARDSTICKS[options.solver](friends, foes, start, options.alpha, options.beta)
+    within, across = friends - options.dissent * foes, foes - options.dissent * friends
+    x = YARDSTICKS[options.solver](within, across, start, options.alpha, options.beta)
     vertex, side = np.nonzero(x)
     between = x.T @ (foes @ x) * (1 - np.eye(options.first_sides))
     if len(set(vertex)) < len(vertex) or not between.any(axis=1).all():
         return None
-    weight = x[vertex, side]
-    reward = proximal.rewards(friends, foes, x, options.alpha, options.beta)[vertex, side]
-    return Gangs.of(
-        np.array([len(vertex)]), vertex, side, weight, reward, np.array([weight @ reward])
-    )
+    reward = proximal.rewards(within, across, x, options.alpha, options.beta)[vertex, side]
+    objective = np.vdot(x, proximal.rewards(friends, foes, x, options.alpha, options.beta))
+    sizes = np.array([len(vertex)])
+    return Gangs.of(sizes, vertex, side, x[vertex, side], reward, np.array([objective]))

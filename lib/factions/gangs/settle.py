@@ -39,7 +39,7 @@ def settle(shards: Shards, gangs: Gangs, options: GangOptions) -> Gangs:
     for number in range(MOST_PASSES):
         roster = Roster.of(gangs, shards.vertices)
         bar = per_camp(np.minimum, roster, gangs.reward)
-        offers = offers_over(shards, roster, options.alpha, NEAR * bar)
+        offers = offers_over(shards, roster, options, NEAR * bar)
         beaten = np.zeros(gangs.total, np.bool_)
         beaten[roster.gang[offers.camp[offers.reward > (1 + LEAD) * bar[offers.camp]]]] = True
         log.debug("settling, pass %d: %d gangs can still improve", number + 1, beaten.sum())
@@ -52,9 +52,11 @@ def settle(shards: Shards, gangs: Gangs, options: GangOptions) -> Gangs:
     return gangs
 
 
-def offers_over(shards: Shards, roster: Roster, alpha: float, bar: Array) -> Offers:
+def offers_over(shards: Shards, roster: Roster, options: GangOptions, bar: Array) -> Offers:
+    alpha, dissent = float(options.alpha), float(options.dissent)
+
     def visit(block: Block) -> Offers:
-        return best_offers([offers_above(block, roster, alpha, bar)], lua.ADMITTED)
+        return best_offers([offers_above(block, roster, alpha, dissent, bar)], lua.ADMITTED)
 
     return best_offers(shards.scan(visit), lua.ADMITTED)
 

@@ -38,7 +38,7 @@ def add_sides(
 
 @kernel
 def opposition_range(slots: Slots, count: int, sides: int) -> tuple[float, float]:
-    terms, least, most = between_sides(slots, count, sides), np.inf, 0.0
+    terms, least, most = between_sides(slots, count, sides, -np.inf), np.inf, 0.0
     for one in range(sides):
         for other in range(one):
             least, most = min(least, terms[one, other]), max(most, terms[one, other])

@@ -20,14 +20,16 @@ class Solver:
     def __init__(self, network: Network, options: GangOptions) -> None:
         self.network, self.auto = network, options.k == "auto" or None
         beta = min(options.beta / network.unit, APART)
-        self.terms = Terms(float(options.alpha), beta, 1 / options.min_size, -1)
+        alpha, dissent = float(options.alpha), float(options.dissent)
+        self.terms = Terms(alpha, beta, dissent, 1 / options.min_size, -1)
         self._scratches: SimpleQueue[Array] = SimpleQueue()
 
     def solve(self, starts: Gangs, alive: Array, at_war: bool = True, anchor: int = -1) -> Gangs:
         """A KKT point among the alive vertices for each start, less the start's dead members.
 
         With `at_war`, a point where some side has no opponent counts as a failed solve. An anchor
-        keeps some weight on the first side. With -k auto, `objective` is the score that ranks.
+        keeps some weight on the first side. `objective` is the paper's F, without dissent; with
+        -k auto, it is the score that ranks.
         """
         parts = min(4 * thread_count() - 3, 1 + starts.total // 64)
         cuts = [starts.total * part // parts for part in range(parts + 1)]
@@ -92,7 +94,7 @@ def _value(slots: Slots, count: int, sides: int, at_war: bool, auto: bool) -> fl
     for s in range(count):
         if slots.reward[s] <= 0:  # a stranger, there only to make up the size
             return 0.0
-    terms, cohesion, opposition = between_sides(slots, count, sides), 0.0, 0.0
+    terms, cohesion, opposition = between_sides(slots, count, sides, 0.0), 0.0, 0.0
     for one in range(sides):
         opponents = 0
         for other in range(sides):

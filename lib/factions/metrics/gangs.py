@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from factions.gangs.groups import Gangs
+from factions.gangs.options import GangOptions
 from factions.gangs.rewards import Offers, Roster, best_offers, offers_above, per_camp
 from factions.matrix import Block
 from factions.native import Array, kernel
@@ -13,32 +14,35 @@ from factions.shards import Shards
 
 
 class Sums(NamedTuple):
-    """Per member, within its gang: R, its part from friends, and the shares of Cohe and Oppo."""
+    """Per member, within its gang. R is support + enmity - dissent * discord."""
 
     member: Array
-    reward: Array
     support: Array
+    enmity: Array
+    discord: Array
     cohesion: Array
     opposition: Array
 
 
-def score_gangs(shards: Shards, gangs: Gangs, alpha: float, min_size: int = 1) -> pd.DataFrame:
+def score_gangs(shards: Shards, gangs: Gangs, options: GangOptions) -> pd.DataFrame:
     """A row for each gang. Each block sums up its own members, and names its best outsiders."""
     roster = Roster.of(gangs, shards.vertices)
+    alpha, dissent = float(options.alpha), float(options.dissent)
     sizes = np.bincount(roster.camp, minlength=len(roster.gang))
     # Outsiders far below what the solver saw in a member cannot matter, and they are very many.
     bar = 0.9 * per_camp(np.minimum, roster, gangs.reward)
 
     def visit(block: Block) -> tuple[Sums, Offers]:
-        offers = best_offers([offers_above(block, roster, alpha, bar)], 1)
+        offers = best_offers([offers_above(block, roster, alpha, dissent, bar)], 1)
         return _member_sums(block, roster, sizes, alpha), offers
 
     parts = shards.scan(visit)
-    reward, support, cohesion, opposition = totals = np.zeros((4, len(gangs.vertex)))
+    support, enmity, discord, cohesion, opposition = totals = np.zeros((5, len(gangs.vertex)))
     for sums, _ in parts:
         totals[:, sums.member] = sums[1:]
+    reward = support + enmity - dissent * discord
 
-    can_grow = gangs.weight < 1 / min_size - 1e-6
+    can_grow = gangs.weight < 1 / options.min_size - 1e-6
     best = per_camp(np.maximum, roster, np.where(can_grow, reward, 0))
     outsiders = best_offers([offers for _, offers in parts], 1)
     np.maximum.at(best, outsiders.camp, outsiders.reward)
@@ -47,7 +51,8 @@ def score_gangs(shards: Shards, gangs: Gangs, alpha: float, min_size: int = 1) -
 
     k, group = gangs.side_counts, gangs.group
     table = pd.DataFrame({"group": np.arange(gangs.total), "k": k, "size": gangs.sizes})
-    table["objective"] = np.bincount(group, gangs.weight * reward, gangs.total).astype(float)
+    objective = np.bincount(group, gangs.weight * (support + enmity), gangs.total)
+    table["objective"] = objective.astype(float)
     table["cohesion"] = np.bincount(group, cohesion, gangs.total) / k
     table["opposition"] = np.bincount(group, opposition, gangs.total) / (k * (k - 1))
     table = table.assign(ham=harmonic_mean(table.cohesion, table.opposition), kkt_gap=gap)
@@ -60,8 +65,8 @@ def score_gangs(shards: Shards, gangs: Gangs, alpha: float, min_size: int = 1) -
 def _member_sums(block: Block, roster: Roster, sizes: Array, alpha: float) -> Sums:
     rows = np.flatnonzero(roster.member[block.first : block.first + len(block.indptr) - 1] >= 0)
     count = len(rows)
-    reward, support, cohesion, opposition = np.zeros((4, count))
-    sums = Sums(np.empty(count, np.int32), reward, support, cohesion, opposition)
+    support, enmity, discord, cohesion, opposition = np.zeros((5, count))
+    sums = Sums(np.empty(count, np.int32), support, enmity, discord, cohesion, opposition)
     for out, row in enumerate(rows):
         sums.member[out] = roster.member[block.first + row]
         mine = roster.camp[sums.member[out]]
@@ -71,12 +76,13 @@ def _member_sums(block: Block, roster: Roster, sizes: Array, alpha: float) -> Su
             if other < 0 or not first <= roster.camp[other] < stop:
                 continue
             if roster.camp[other] == mine and weight > 0:
-                sums.reward[out] += roster.weight[other] * weight
                 sums.support[out] += roster.weight[other] * weight
                 sums.cohesion[out] += weight / (sizes[mine] * (sizes[mine] - 1))
             elif roster.camp[other] != mine and weight < 0:
-                sums.reward[out] -= alpha * roster.weight[other] * weight
+                sums.enmity[out] -= alpha * roster.weight[other] * weight
                 sums.opposition[out] -= weight / (sizes[mine] * sizes[roster.camp[other]])
+            else:
+                sums.discord[out] += roster.weight[other] * max(-weight, alpha * weight)
     return sums
 
 
