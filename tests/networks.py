@@ -65,6 +65,8 @@ def dense_scores(edges, members, alpha=0.9, min_size=1, dissent=1):
             for j, s in enumerate(sides)
         ]
         inside = [friends[np.ix_(s, s)].sum() / max(len(s) * (len(s) - 1), 1) for s in sides]
+        among = matrix[np.ix_(gang.vertex, gang.vertex)]
+        fit = np.where(np.equal.outer(*[gang.side.to_numpy()] * 2), among, -among)
         rows.append(
             {
                 "objective": np.trace(x.T @ friends @ x)
@@ -73,12 +75,13 @@ def dense_scores(edges, members, alpha=0.9, min_size=1, dissent=1):
                 "opposition": np.mean(
                     [foes[np.ix_(a, b)].mean() for a, b in permutations(sides, 2)]
                 ),
+                "agreement": fit[fit > 0].sum() / np.abs(fit).sum(),
                 "kkt_gap": max(0, *gaps),
                 "all_opposed": (between - np.diag(np.diag(between))).any(axis=1).all(),
             }
         )
     return pd.DataFrame(
-        rows, columns=["objective", "cohesion", "opposition", "kkt_gap", "all_opposed"]
+        rows, columns=["objective", "cohesion", "opposition", "agreement", "kkt_gap", "all_opposed"]
     )
 
 
@@ -105,7 +108,7 @@ def assert_sound_gangs(edges, result, tolerance=1e-3, alpha=0.9, min_size=1):
     assert scores.all_opposed.all()
     assert (scores.kkt_gap <= tolerance).all()
     np.testing.assert_allclose(members.groupby(["group", "side"]).weight.sum(), 1, atol=1e-9)
-    for column in ("objective", "cohesion", "opposition", "kkt_gap"):
+    for column in ("objective", "cohesion", "opposition", "agreement", "kkt_gap"):
         np.testing.assert_allclose(
             result.groups[column], scores[column].astype(float), atol=1e-8 * (1 + 1e3 * tolerance)
         )

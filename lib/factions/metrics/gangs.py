@@ -22,6 +22,8 @@ class Sums(NamedTuple):
     discord: Array
     cohesion: Array
     opposition: Array
+    fitting: Array
+    misfitting: Array
 
 
 def score_gangs(shards: Shards, gangs: Gangs, options: GangOptions) -> pd.DataFrame:
@@ -37,7 +39,8 @@ def score_gangs(shards: Shards, gangs: Gangs, options: GangOptions) -> pd.DataFr
         return _member_sums(block, roster, sizes, alpha), offers
 
     parts = shards.scan(visit)
-    support, enmity, discord, cohesion, opposition = totals = np.zeros((5, len(gangs.vertex)))
+    totals = np.zeros((7, len(gangs.vertex)))
+    support, enmity, discord, cohesion, opposition, fitting, misfitting = totals
     for sums, _ in parts:
         totals[:, sums.member] = sums[1:]
     reward = support + enmity - dissent * discord
@@ -56,6 +59,8 @@ def score_gangs(shards: Shards, gangs: Gangs, options: GangOptions) -> pd.DataFr
     table["cohesion"] = np.bincount(group, cohesion, gangs.total) / k
     table["opposition"] = np.bincount(group, opposition, gangs.total) / (k * (k - 1))
     table = table.assign(ham=harmonic_mean(table.cohesion, table.opposition), kkt_gap=gap)
+    fit, misfit = (np.bincount(group, sums, gangs.total) for sums in (fitting, misfitting))
+    table["agreement"] = fit / np.where(fit > 0, fit + misfit, 1)
     # F grows with k², but this is the F of an average two of the sides.
     within = np.bincount(group, gangs.weight * support, gangs.total)
     return table.assign(score=2 * (within + (table.objective - within) / (k - 1)) / k)
@@ -65,8 +70,8 @@ def score_gangs(shards: Shards, gangs: Gangs, options: GangOptions) -> pd.DataFr
 def _member_sums(block: Block, roster: Roster, sizes: Array, alpha: float) -> Sums:
     rows = np.flatnonzero(roster.member[block.first : block.first + len(block.indptr) - 1] >= 0)
     count = len(rows)
-    support, enmity, discord, cohesion, opposition = np.zeros((5, count))
-    sums = Sums(np.empty(count, np.int32), support, enmity, discord, cohesion, opposition)
+    a, b, c, d, e, f, g = np.zeros((7, count))
+    sums = Sums(np.empty(count, np.int32), a, b, c, d, e, f, g)
     for out, row in enumerate(rows):
         sums.member[out] = roster.member[block.first + row]
         mine = roster.camp[sums.member[out]]
@@ -75,6 +80,10 @@ def _member_sums(block: Block, roster: Roster, sizes: Array, alpha: float) -> Su
             other, weight = roster.member[block.indices[i]], block.weights[i]
             if other < 0 or not first <= roster.camp[other] < stop:
                 continue
+            if (roster.camp[other] == mine) == (weight > 0):
+                sums.fitting[out] += abs(weight)
+            else:
+                sums.misfitting[out] += abs(weight)
             if roster.camp[other] == mine and weight > 0:
                 sums.support[out] += roster.weight[other] * weight
                 sums.cohesion[out] += weight / (sizes[mine] * (sizes[mine] - 1))

@@ -36,6 +36,7 @@ _COLUMNS = {
     "cohesion": ("cohesion", "Mean positive weight between members of a side"),
     "opposition": ("opposition", "Mean negative weight between members of different sides"),
     "ham": ("HAM", "The harmonic mean of cohesion and opposition"),
+    "agreement": ("agreement", "The share of the weight among its members whose sign fits"),
     "p_value": ("p", "The chance that a copy with shuffled signs holds as good a gang"),
     "positive_in": ("+ inside", "Positive weight inside"),
     "negative_in": ("\u2212 inside", "Negative weight inside"),

@@ -32,7 +32,8 @@ def _sides(members: pd.DataFrame, groups: pd.DataFrame) -> dict[str, list[str]]:
 
 
 def _gangs(members: pd.DataFrame, best: pd.DataFrame, metrics: dict[str, Any]) -> Summary:
-    forms = {"objective": ("F", "{:.3f}"), "ham": ("HAM", "{:.2f}"), "p_value": ("p", "{:.3g}")}
+    forms = {"objective": ("F", "{:.3f}"), "ham": ("HAM", "{:.2f}")}
+    forms |= {"agreement": ("agreement", "{:.0%}"), "p_value": ("p", "{:.3g}")}
     if "score" in best:
         forms = {"k": ("k", "{}"), "score": ("score", "{:.3f}"), **forms}
     figures = {"gang": best.group.map(str)}
