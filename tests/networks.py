@@ -85,6 +85,22 @@ def dense_scores(edges, members, alpha=0.9, min_size=1, dissent=1):
     )
 
 
+def refutations(edges, members):
+    """The gangs that plain sums of weights speak against, with the reason."""
+    matrix, found = dense(edges), []
+    for group, gang in members.groupby("group"):
+        sides = [list(side) for _, side in gang.groupby("side").vertex]
+        if any(matrix[np.ix_(a, b)].sum() >= 0 for a, b in combinations(sides, 2)):
+            found.append((group, "sides that are no foes"))
+        if any(matrix[np.ix_(side, side)].sum() < 0 for side in sides):
+            found.append((group, "a hostile side"))
+        for side in sides:
+            others = gang.vertex[~gang.vertex.isin(side)]
+            if any(matrix[v, side].sum() <= matrix[v, others].sum() for v in side):
+                found.append((group, "a misfit"))
+    return found
+
+
 def camps(members):
     """Each group as a set of sets of vertices."""
     sides = members.groupby(["group", "side"]).vertex.agg(frozenset)
@@ -106,6 +122,7 @@ def assert_sound_gangs(edges, result, tolerance=1e-3, alpha=0.9, min_size=1):
     scores = dense_scores(edges, members, alpha, min_size, result.run["options"]["dissent"])
     assert not members.vertex.duplicated().any()
     assert scores.all_opposed.all()
+    assert not (result.run["options"]["dissent"] and refutations(edges, members))
     assert (scores.kkt_gap <= tolerance).all()
     np.testing.assert_allclose(members.groupby(["group", "side"]).weight.sum(), 1, atol=1e-9)
     for column in ("objective", "cohesion", "opposition", "agreement", "kkt_gap"):

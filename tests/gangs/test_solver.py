@@ -21,6 +21,7 @@ from networks import (
     dense_scores,
     frame,
     random_edges,
+    refutations,
     sets,
     shuffled,
     war,
@@ -44,6 +45,29 @@ def test_gangs_are_disjoint_opposed_kkt_points(seed, k, alpha, effort, density, 
     assert (result.groups.objective.diff().dropna() <= 1e-3).all()
 
 
+@given(
+    seed=st.integers(0, 10_000),
+    k=st.sampled_from([2, 3, "auto"]),
+    min_size=st.integers(1, 5),
+    dissent=st.sampled_from([0.01, 0.25, 1, 4]),
+    negative=st.sampled_from([0.15, 0.5, 0.8]),
+)
+def test_no_gang_is_refuted_by_its_own_edges(seed, k, min_size, dissent, negative):
+    edges = random_edges(seed, density=0.5, negative=negative)
+    result = find_gangs(edges, k=k, min_size=min_size, dissent=dissent)
+    assert not refutations(edges, result.members)
+    assert_sound_gangs(edges, result, min_size=min_size)
+
+
+def test_only_the_papers_method_splits_a_circle_of_friends_over_one_quarrel():
+    edges = war(range(8))
+    edges.loc[0, "weight"] = -1
+    paper, default = (find_gangs(edges, min_size=2, dissent=dissent) for dissent in (0, 1))
+    assert (0, "sides that are no foes") in refutations(edges, paper.members)
+    assert paper.groups.agreement[0] < 0.6 and paper.run["options"]["dissent"] == 0
+    assert default.members.empty
+
+
 @pytest.mark.parametrize("k", [2, 10])
 def test_the_solver_knows_the_objective_of_gangs_that_outgrow_its_working_set(k):
     edges = random_edges(3, vertices=300, density=0.9, negative=0.1 * k / 2, weighted=False)
@@ -51,7 +75,8 @@ def test_the_solver_knows_the_objective_of_gangs_that_outgrow_its_working_set(k)
     alive, rng = np.ones(300, bool), np.random.default_rng(0)
     seeds = draw_seeds(network, alive, first_seeds(network, alive, rng)[:5], k, rng)
     for number in range(5):
-        gang = Solver(network, GangOptions(k=k)).solve(Gangs.from_seeds(seeds[[number]]), alive)
+        start = Gangs.from_seeds(seeds[[number]])
+        gang = Solver(network, GangOptions(k=k)).solve(start, alive, at_war=False)
         members = pd.DataFrame(
             {"group": 0, "side": gang.side, "vertex": gang.vertex, "weight": gang.weight}
         )

@@ -9,6 +9,7 @@ from factions.gangs.groups import Gangs
 from factions.gangs.network import split_by_sign
 from factions.gangs.options import GangOptions
 from factions.gangs.peel import MOST_FAILURES, peel
+from factions.gangs.refutation import is_borne_out
 from factions.native import Array
 from factions.progress import advance
 
@@ -56,7 +57,7 @@ def _peel_as_printed(adjacency: sp.csr_array, options: GangOptions, most: int) -
 def _solve(
     friends: sp.csr_array, foes: sp.csr_array, seeds: list[int], options: GangOptions
 ) -> Gangs | None:
-    """The gang that the seeds lead to, unless its sides overlap or one has no opponent."""
+    """The gang that the seeds lead to, unless sides overlap, lack opponents or are refuted."""
     start: Array = np.zeros((friends.shape[0], options.first_sides))
     start[seeds, np.arange(options.first_sides)] = 1
     within, across = friends - options.dissent * foes, foes - options.dissent * friends
@@ -64,6 +65,9 @@ def _solve(
     vertex, side = np.nonzero(x)
     between = x.T @ (foes @ x) * (1 - np.eye(options.first_sides))
     if len(set(vertex)) < len(vertex) or not between.any(axis=1).all():
+        return None
+    weights = (friends[vertex][:, vertex] - foes[vertex][:, vertex]).toarray()
+    if options.dissent and not is_borne_out(weights, side.copy(), options.first_sides):
         return None
     reward = proximal.rewards(within, across, x, options.alpha, options.beta)[vertex, side]
     objective = np.vdot(x, proximal.rewards(friends, foes, x, options.alpha, options.beta))

@@ -10,6 +10,7 @@ from factions.gangs.groups import Gangs
 from factions.gangs.lua import Slots, Terms
 from factions.gangs.network import Network
 from factions.gangs.options import GangOptions
+from factions.gangs.refutation import is_borne_out
 from factions.gangs.sides import add_sides
 from factions.native import Array, grown, int64, kernel, thread_count, thread_map
 
@@ -27,9 +28,9 @@ class Solver:
     def solve(self, starts: Gangs, alive: Array, at_war: bool = True, anchor: int = -1) -> Gangs:
         """A KKT point among the alive vertices for each start, less the start's dead members.
 
-        With `at_war`, a point where some side has no opponent counts as a failed solve. An anchor
-        keeps some weight on the first side. `objective` is the paper's F, without dissent; with
-        -k auto, it is the score that ranks.
+        With `at_war`, a point that is refuted, or where a side has no opponent, is a failed solve.
+        An anchor keeps some weight on the first side. `objective` is the paper's F, without
+        dissent; with -k auto, it is the score that ranks.
         """
         parts = min(4 * thread_count() - 3, 1 + starts.total // 64)
         cuts = [starts.total * part // parts for part in range(parts + 1)]
@@ -76,7 +77,7 @@ def _solve_all(
         if auto is not None:
             slots, count, sides = add_sides(ground, terms, slots, count, sides)
         value = _value(slots, count, sides, at_war, auto is not None)
-        if value:
+        if value and not (at_war and terms.dissent > 0 and _is_refuted(terms, slots, count, sides)):
             vertex, side = grown(vertex, out + count), grown(side, out + count)
             weight, reward = grown(weight, out + count), grown(reward, out + count)
             for s in range(count):
@@ -86,6 +87,16 @@ def _solve_all(
             objective[g] = value * unit
         indptr[g + 1] = out
     return Gangs(indptr, vertex[:out], side[:out], weight[:out], reward[:out], objective)
+
+
+@kernel
+def _is_refuted(terms: Terms, slots: Slots, count: int, sides: int) -> bool:
+    weights = np.empty((count, count))
+    for s in range(count):
+        for t in range(count):
+            payoff = slots.payoff[s, t] / (1.0 if slots.side[s] == slots.side[t] else -terms.alpha)
+            weights[s, t] = payoff if slots.payoff[s, t] > 0 else payoff / terms.dissent
+    return not is_borne_out(weights, slots.side, sides)
 
 
 @kernel

@@ -1,0 +1,35 @@
+"""A gang that its own edges speak against is no gang.
+
+The solver weighs an edge by its ends, so a few light members can be hostile to each other at no
+great cost. These rules take plain sums of weights, as someone who reads the edges would.
+"""
+
+import numpy as np
+
+from factions.native import Array, kernel
+
+# A sum must clear zero by this share of its terms, which may be in single precision.
+MARGIN = 1e-6
+
+
+@kernel
+def is_borne_out(weights: Array, side: Array, sides: int) -> bool:
+    """Every two sides are foes, no side is hostile within, and each member's edges fit its place.
+
+    `weights` is the adjacency matrix of the members.
+    """
+    balance = np.zeros((sides, sides))
+    for s in range(len(weights)):
+        own = 0.0
+        for t in range(len(weights)):
+            fit = weights[s, t] if side[s] == side[t] else -weights[s, t]
+            fit -= MARGIN * abs(fit)
+            own += fit
+            balance[side[s], side[t]] += fit
+        if own <= 0:
+            return False
+    for one in range(sides):
+        for other in range(one + 1):
+            if balance[one, other] < 0 or (balance[one, other] == 0 and other != one):
+                return False
+    return True
