@@ -90,7 +90,8 @@ def refutations(edges, members):
     matrix, found = dense(edges), []
     for group, gang in members.groupby("group"):
         sides = [list(side) for _, side in gang.groupby("side").vertex]
-        if any(matrix[np.ix_(a, b)].sum() >= 0 for a, b in combinations(sides, 2)):
+        between = (matrix[np.ix_(a, b)] for a, b in combinations(sides, 2))
+        if any(part.sum() >= 0 and (len(sides) < 4 or part.any()) for part in between):
             found.append((group, "sides that are no foes"))
         if any(matrix[np.ix_(side, side)].sum() < 0 for side in sides):
             found.append((group, "a hostile side"))

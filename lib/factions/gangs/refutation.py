@@ -10,6 +10,8 @@ from factions.native import Array, kernel
 
 # A sum must clear zero by this share of its terms, which may be in single precision.
 MARGIN = 1e-6
+# Among more sides than this, two may have no edge at all: sparse networks seldom link every pair.
+MOST_ALL_OPPOSED = 3
 
 
 @kernel
@@ -30,6 +32,7 @@ def is_borne_out(weights: Array, side: Array, sides: int) -> bool:
             return False
     for one in range(sides):
         for other in range(one + 1):
-            if balance[one, other] < 0 or (balance[one, other] == 0 and other != one):
+            strangers = other != one and balance[one, other] == 0
+            if balance[one, other] < 0 or (strangers and sides <= MOST_ALL_OPPOSED):
                 return False
     return True
