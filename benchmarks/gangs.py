@@ -16,8 +16,9 @@ from factions.gangs.network import split_by_sign
 from factions.gangs.options import GangOptions
 from factions.gangs.peel import peel
 from factions.gangs.search import search
-from factions.gangs.seeding import draw_seeds, first_seeds
+from factions.gangs.seeding import draw_seeds, standing
 from factions.gangs.solve import Solver
+from factions.luck import mixed, race
 from factions.metrics.planted import recall
 from factions.native import thread_limit
 from measure import edge_file, job, loaded, scratch, show, timed
@@ -66,16 +67,18 @@ def model(data: Path) -> None:
 def speed(data: Path) -> None:
     path, options = edge_file(data, "epinions"), GangOptions()
     matrix = loaded(path)
-    search(matrix, options)  # load the compiled code
-    network, alive = split_by_sign(matrix), np.ones(matrix.shape[0], np.bool_)
-    rng = np.random.default_rng(0)
-    seeds = draw_seeds(network, alive, first_seeds(network, alive, rng)[:STARTS], 2, rng)
+    luck = mixed(np.arange(matrix.shape[0]), 0)
+    search(matrix, luck, options)  # load the compiled code
+    network, alive = split_by_sign(matrix, luck), np.ones(matrix.shape[0], np.bool_)
+    firsts = np.unique((matrix < 0).nonzero()[0]).astype(np.int32)
+    firsts = firsts[race(luck[firsts], 0, standing(network, alive, firsts)).argsort()[:STARTS]]
+    seeds = draw_seeds(network, alive, firsts, 0 * firsts, 2)
     friends, foes = matrix.maximum(0), (-matrix).maximum(0)
 
     def baseline(row: np.ndarray) -> float:
         start = np.zeros((len(alive), 2))
         start[row, [0, 1]] = 1
-        x = proximal.proximal_gradient(friends, foes, start, options.alpha, options.beta)
+        x = proximal.proximal_gradient(matrix, -matrix, start, options.alpha, options.beta)
         return float(np.vdot(x, proximal.rewards(friends, foes, x, options.alpha, options.beta)))
 
     with thread_limit(1):
@@ -92,9 +95,9 @@ def speed(data: Path) -> None:
 
     # Early gangs cost more than late ones in both, so compare the same stretch. The plain version
     # takes too long to finish, but that stretch alone bounds the ratio of whole runs from below.
-    whole = timed(lambda: search(matrix, GangOptions(effort=0)))[0]
-    quick = timed(lambda: search(matrix, GangOptions(effort=0), PLAIN_GANGS))[0]
-    slow = timed(lambda: search(matrix, GangOptions(solver="plain"), PLAIN_GANGS))[0]
+    whole = timed(lambda: search(matrix, luck, GangOptions(effort=0)))[0]
+    quick = timed(lambda: search(matrix, luck, GangOptions(effort=0), PLAIN_GANGS))[0]
+    slow = timed(lambda: search(matrix, luck, GangOptions(solver="plain"), PLAIN_GANGS))[0]
     show("effort 0, beside plain", times_faster=slow / quick, whole_run_at_least=slow / whole)
 
     with scratch() as out:
@@ -107,7 +110,8 @@ def speed(data: Path) -> None:
 
 def queries(data: Path) -> None:
     """Both on a graph that is in memory, without reading, scoring or writing."""
-    network, options = split_by_sign(loaded(edge_file(data, "epinions"))), GangOptions()
+    matrix, options = loaded(edge_file(data, "epinions")), GangOptions()
+    network = split_by_sign(matrix, mixed(np.arange(matrix.shape[0]), 0))
     degree = np.diff(network.indptr[::2])
     drawn = np.random.default_rng(0).choice(network.vertices, 200, replace=False)
     around(network, options, drawn)  # load the compiled code

@@ -1,4 +1,4 @@
-"""Networks for tests, and slow, dense ways to score them that share no code with the product."""
+"""Networks for tests, and slow, dense ways to score them that share no code with the solver."""
 
 from itertools import combinations, permutations
 from pathlib import Path
@@ -6,7 +6,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from factions.luck import mixed
+
 ROOT = Path(__file__).parents[1]
+
+
+def luck(vertices):
+    return mixed(np.arange(vertices), 0)
 
 
 def frame(rows):

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import scipy.sparse as sp
 
+from factions.luck import id_keys, mixed
 from factions.matrix import Block, View
 from factions.native import Array
 from factions.shards import Shards
@@ -25,6 +26,10 @@ class SignedGraph:
     linked: Array
     counts: dict[str, int]
     matrix: sp.csr_array | None = None
+
+    def luck(self, seed: int) -> Array:
+        """A random key for each vertex, which follows from its id."""
+        return mixed(id_keys(self.names), seed)
 
     @classmethod
     def of(

@@ -10,7 +10,7 @@ from factions.datasets import synthetic
 from factions.gangs.shuffles import Dealt, p_values
 from factions.metrics.planted import recall
 from factions.shards import LocalShards, stacked
-from networks import assert_sound_gangs, camps, dense, frame, random_edges, sets, war
+from networks import assert_sound_gangs, camps, dense, frame, luck, random_edges, sets, war
 
 
 @pytest.mark.parametrize(("k", "size"), [(2, 2), (2, 5), (3, 3), ("auto", 3)])
@@ -54,7 +54,9 @@ def test_a_shuffled_copy_keeps_all_but_the_places_of_the_signs():
     matrix, negative = dense(edges), int((edges.weight < 0).sum())
 
     def copy(number, blocks):
-        dealt = Dealt.of(LocalShards(sp.csr_array(matrix), blocks), len(edges), negative, 0, number)
+        dealt = Dealt.of(
+            LocalShards(sp.csr_array(matrix), blocks), luck(80), len(edges), negative, number
+        )
         return stacked(dealt.scan(lambda block: block), len(matrix)).toarray()
 
     first = copy(0, 1)

@@ -12,7 +12,7 @@ from factions.gangs.rounds import Standing, search_in_rounds
 from factions.gangs.search import search
 from factions.matrix import Entries, adjacency_matrix
 from factions.shards import LocalShards
-from networks import camps, dense, dense_scores, random_edges, war
+from networks import camps, dense, dense_scores, luck, random_edges, war
 
 
 def members(gangs):
@@ -42,17 +42,19 @@ def test_gangs_from_regions_are_kkt_points_of_the_whole_graph(k, share, seed, re
     edges = random_edges(seed, vertices=400, density=0.05)
     matrix = sp.csr_array(dense(edges))
     options = GangOptions(k=k, region_edges=len(edges) // share)
-    gangs = search_in_rounds(LocalShards(matrix, 3), options)
+    gangs = search_in_rounds(LocalShards(matrix, 3), luck(400), options)
     scores = dense_scores(edges, members(gangs))
     assert scores.kkt_gap.max() < 1e-3 and scores.all_opposed.all()
     assert len(set(gangs.vertex)) == len(gangs.vertex)
-    assert gangs.total >= 0.85 * search(matrix, options).total
+    assert gangs.total >= 0.85 * search(matrix, luck(400), options).total
     assert len(region_sizes) > 1 and max(region_sizes) <= options.region_edges
 
 
 def test_small_regions_keep_planted_gangs_whole():
     edges, truth = synthetic.planted_gangs(5000, 30_000, 12, [2], 6, 1.0, 0.2, seed=1)
-    gangs = search_in_rounds(LocalShards(matrix_of(edges)), GangOptions(region_edges=3000))
+    gangs = search_in_rounds(
+        LocalShards(matrix_of(edges)), luck(5000), GangOptions(region_edges=3000)
+    )
     assert set(camps(members(gangs))[:12]) == set(camps(truth))
 
 
@@ -60,7 +62,9 @@ def test_a_hub_with_a_million_neighbours_keeps_to_the_budget(region_sizes):
     fans = np.arange(10, 1_000_010)
     star = pd.DataFrame({"src": 0, "dst": fans, "weight": np.where(fans % 3, 1.0, -1.0)})
     edges = pd.concat([war(range(5), range(5, 10)), star])
-    gangs = search_in_rounds(LocalShards(matrix_of(edges)), GangOptions(region_edges=50_000))
+    gangs = search_in_rounds(
+        LocalShards(matrix_of(edges)), luck(1_000_010), GangOptions(region_edges=50_000)
+    )
     assert camps(members(gangs)) == [{frozenset(range(5)), frozenset(range(5, 10))}]
     assert max(region_sizes) <= 50_000
 
@@ -68,8 +72,12 @@ def test_a_hub_with_a_million_neighbours_keeps_to_the_budget(region_sizes):
 def test_blocks_and_restarts_change_nothing():
     matrix = matrix_of(random_edges(3, vertices=1500, density=0.012))
     options, saved = GangOptions(region_edges=1500), []
-    whole = members(search_in_rounds(LocalShards(matrix, 1), options, save=saved.append))
+    whole = members(
+        search_in_rounds(LocalShards(matrix, 1), luck(1500), options, save=saved.append)
+    )
     assert len(saved) >= 2
     for standing in saved:
         resume = Standing.from_arrays(standing.to_arrays())
-        assert members(search_in_rounds(LocalShards(matrix, 7), options, resume)).equals(whole)
+        assert members(
+            search_in_rounds(LocalShards(matrix, 7), luck(1500), options, resume)
+        ).equals(whole)

@@ -11,8 +11,9 @@ from factions.gangs.groups import Gangs
 from factions.gangs.network import split_by_sign
 from factions.gangs.options import GangOptions
 from factions.gangs.proximal import project
-from factions.gangs.seeding import draw_seeds, first_seeds
+from factions.gangs.seeding import draw_seeds, promise, standing
 from factions.gangs.solve import Solver
+from factions.luck import mixed, race
 from networks import (
     assert_same_result,
     assert_sound_gangs,
@@ -20,6 +21,7 @@ from networks import (
     dense,
     dense_scores,
     frame,
+    luck,
     random_edges,
     refutations,
     sets,
@@ -71,9 +73,9 @@ def test_only_the_papers_method_splits_a_circle_of_friends_over_one_quarrel():
 @pytest.mark.parametrize("k", [2, 10])
 def test_the_solver_knows_the_objective_of_gangs_that_outgrow_its_working_set(k):
     edges = random_edges(3, vertices=300, density=0.9, negative=0.1 * k / 2, weighted=False)
-    network = split_by_sign(sp.csr_array(dense(edges)))
-    alive, rng = np.ones(300, bool), np.random.default_rng(0)
-    seeds = draw_seeds(network, alive, first_seeds(network, alive, rng)[:5], k, rng)
+    network = split_by_sign(sp.csr_array(dense(edges)), luck(300))
+    alive = np.ones(300, bool)
+    seeds = draw_seeds(network, alive, np.arange(5), np.zeros(5), k)
     for number in range(5):
         start = Gangs.from_seeds(seeds[[number]])
         gang = Solver(network, GangOptions(k=k)).solve(start, alive, at_war=False)
@@ -212,12 +214,23 @@ def test_a_bad_option_is_named_with_its_value(option):
 
 def test_seeds_follow_the_roulette_wheels_of_iocg():
     edges = frame([(0, 1, -1), (0, 2, -3), (0, 3, 3), (1, 4, 1)])
-    network, alive = split_by_sign(sp.csr_array(dense(edges))), np.ones(5, bool)
-    rng = np.random.default_rng(0)
-    firsts = [first_seeds(network, alive, rng)[0] for _ in range(2000)]
+    network, alive = split_by_sign(sp.csr_array(dense(edges)), luck(5)), np.ones(5, bool)
+    shares = standing(network, alive, np.arange(3, dtype=np.int32))
+    firsts = [race(mixed(luck(3), seed), 0, shares).argmin() for seed in range(2000)]
     assert np.mean(np.equal(firsts, 0)) == pytest.approx(3 / 4, abs=0.03)
-    foes = draw_seeds(network, alive, np.zeros(2000, np.int32), 2, rng)[:, 1]
+    foes = draw_seeds(network, alive, np.zeros(2000), np.arange(2000), 2)[:, 1]
     assert np.mean(foes == 2) == pytest.approx(3 / 4, abs=0.03)
+
+
+def test_a_seeds_promise_counts_its_balanced_triangles_among_the_living():
+    matrix = dense(random_edges(0, vertices=60))
+    seeds, alive = np.argwhere(matrix < 0), np.arange(60) % 7 > 0
+    found = promise(split_by_sign(sp.csr_array(matrix), luck(60)), alive, seeds)
+    one, other = matrix[seeds[:, 0]], matrix[seeds[:, 1]]
+    closing = (one * other < 0) & alive
+    np.testing.assert_array_equal(found.triangles, closing.sum(axis=1))
+    np.testing.assert_allclose(found.friendship, (np.maximum(one, other) * closing).sum(1), 1e-6)
+    np.testing.assert_allclose(found.enmity, -matrix[matrix < 0], 1e-6)
 
 
 @given(st.lists(st.floats(-5, 5), min_size=1, max_size=8))

@@ -114,37 +114,42 @@ def _listed(around: Any) -> tuple[int | str, ...]:
 
 
 def _mine(job: Job, options: GangOptions, anchors: Array | None) -> Gangs:
-    graph = job.graph
+    graph, luck = job.graph, job.graph.luck(options.seed)
     if job.workspace is None:
         with stage("mine"):
-            return search(graph.matrix, options, anchors=anchors)
+            return search(graph.matrix, luck, options, anchors=anchors)
     if graph.counts["edges"] <= options.region_edges:
         with stage("peel"):
-            return map_copies(graph.shards, 1, lambda _, m: search(m, options, anchors=anchors))[0]
+            return map_copies(
+                graph.shards, 1, lambda _, m: search(m, luck, options, anchors=anchors)
+            )[0]
     if anchors is not None:
         with stage("mine"):
-            return around_in_regions(graph.shards, options, anchors)
+            return around_in_regions(graph.shards, luck, options, anchors)
     checkpoint = Checkpoint.of(job.workspace.root, graph.shards, options)
     saved = checkpoint.load()
     resume = None if saved is None else Standing.from_arrays(saved)
-    return search_in_rounds(graph.shards, options, resume, lambda s: checkpoint.save(s.to_arrays()))
+    return search_in_rounds(
+        graph.shards, luck, options, resume, lambda s: checkpoint.save(s.to_arrays())
+    )
 
 
 def _best_of_copies(job: Job, options: GangOptions, anchors: Array | None) -> list[float]:
     """The score of the best gang that the very same search finds in each shuffled copy."""
     graph, edges, negative = job.graph, job.graph.counts["edges"], job.graph.counts["negative"]
+    luck = graph.luck(options.seed)
 
     def in_memory(matrix: sp.csr_array, copy: int) -> Gangs:
-        dealt = Dealt.of(LocalShards(matrix), edges, negative, options.seed, copy)
+        dealt = Dealt.of(LocalShards(matrix), luck, edges, negative, copy)
         return search(
-            stacked(dealt.scan(lambda block: block), dealt.vertices), options, anchors=anchors
+            stacked(dealt.scan(lambda block: block), dealt.vertices), luck, options, anchors=anchors
         )
 
     def in_regions(shards: Shards, copy: int) -> Gangs:
-        dealt = Dealt.of(shards, edges, negative, options.seed, copy)
+        dealt = Dealt.of(shards, luck, edges, negative, copy)
         if anchors is None:
-            return search_in_rounds(dealt, options)
-        return around_in_regions(dealt, options, anchors)
+            return search_in_rounds(dealt, luck, options)
+        return around_in_regions(dealt, luck, options, anchors)
 
     def best(gangs: Gangs) -> float:
         return float(gangs.objective.max(initial=0))

@@ -8,10 +8,9 @@ not, it gets the best anchored one, whose `kkt_gap` shows how much better off th
 import numpy as np
 import pandas as pd
 
-from factions.gangs.groups import Gangs
+from factions.gangs.groups import Gangs, grade
 from factions.gangs.network import Network, split_by_sign
 from factions.gangs.options import GangOptions
-from factions.gangs.peel import SCREENED
 from factions.gangs.rewards import Roster, per_camp
 from factions.gangs.seeding import draw_seeds, promise
 from factions.gangs.settle import LEAD, offers_over
@@ -21,6 +20,7 @@ from factions.native import Array
 from factions.shards import Shards, fit_regions, map_regions, per_vertex
 
 STARTS = 8  # for each vertex, at effort 1
+SCREENED = 8  # seeds drawn for each start
 MOST_REGIONS = 8
 
 
@@ -30,41 +30,49 @@ def around(network: Network, options: GangOptions, anchors: Array) -> Gangs:
     best = {int(v): _best(solver, alive, options, v) for v in np.unique(anchors)}
     accepted = []
     while best := {v: gang for v, gang in best.items() if alive[v] and gang.total}:
-        v = max(best, key=lambda v: best[v].objective[0])
+        v = max(best, key=lambda v: (grade(best[v].objective)[0], network.luck[v]))
         if best[v].intact(alive).all():
             accepted.append(best[v])
             alive[best[v].vertex] = False
         else:
             best[v] = _best(solver, alive, options, v)
-    return Gangs.join(accepted).ranked()
+    return Gangs.join(accepted).ranked(network.luck)
 
 
 def _best(solver: Solver, alive: Array, options: GangOptions, v: int) -> Gangs:
     held = solver.solve(_starts(solver.network, alive, options, v), alive, anchor=v)
-    held = held.ranked().distinct()
-    free = solver.solve(held, alive).ranked()
+    held = held.ranked(solver.network.luck).distinct()
+    free = solver.solve(held, alive).ranked(solver.network.luck)
     kept = free.take(free.group[free.vertex == v])
     return (kept if kept.total else held).take(slice(1))
 
 
 def _starts(network: Network, alive: Array, options: GangOptions, v: int) -> Gangs:
     """From v and one of its foes; failing that, from v, a friend and one of the friend's foes."""
-    rng, count = np.random.default_rng(options.seed), max(1, round(STARTS * options.effort))
-    seeds = draw_seeds(network, alive, np.full(SCREENED * count, v), options.first_sides, rng)
+    count = max(1, round(STARTS * options.effort))
+    seeds = _drawn(network, alive, np.full(SCREENED * count, v), options)
     if not len(seeds):
         friends = network.indices[network.indptr[2 * v] : network.indptr[2 * v + 1]]
-        friends = friends[network.indptr[2 * friends + 2] > network.indptr[2 * friends + 1]]
-        firsts = np.resize(rng.permutation(friends), SCREENED * count * bool(len(friends)))
-        seeds = draw_seeds(network, alive, firsts, options.first_sides, rng)
-    seeds = np.unique(seeds, axis=0)
-    seeds = seeds[np.argsort(-promise(network, alive, seeds), kind="stable")[:count]]
+        hostile = network.indptr[2 * friends + 2] > network.indptr[2 * friends + 1]
+        friends = friends[hostile & alive[friends]]
+        friends = friends[np.argsort(network.luck[friends])]
+        firsts = np.resize(friends, SCREENED * count * bool(len(friends)))
+        seeds = _drawn(network, alive, firsts, options)
+    seeds = seeds[np.argsort(-promise(network, alive, seeds).triangles, kind="stable")[:count]]
     if (seeds[:, 0] == v).all():
         return Gangs.from_seeds(seeds)
     starts = Gangs.from_seeds(np.column_stack([np.full(len(seeds), v), seeds]))
     return starts._replace(side=np.maximum(starts.side - 1, 0))
 
 
-def around_in_regions(shards: Shards, options: GangOptions, anchors: Array) -> Gangs:
+def _drawn(network: Network, alive: Array, firsts: Array, options: GangOptions) -> Array:
+    """The distinct whole rows of seeds, as they were drawn."""
+    seeds = draw_seeds(network, alive, firsts, np.arange(len(firsts)), options.first_sides)
+    seeds = seeds[seeds[:, -1] >= 0]
+    return seeds[np.sort(np.unique(seeds, axis=0, return_index=True)[1])]
+
+
+def around_in_regions(shards: Shards, luck: Array, options: GangOptions, anchors: Array) -> Gangs:
     """Search the anchors' surroundings, again with any vertex from outside that beats a member."""
     wish = np.concatenate([anchors, _neighbours(shards, anchors)])
     wish = np.concatenate([wish, _neighbours(shards, wish)])
@@ -76,7 +84,7 @@ def around_in_regions(shards: Shards, options: GangOptions, anchors: Array) -> G
         (gangs,) = map_regions(
             shards,
             [region],
-            lambda _, m, at=places: around(split_by_sign(m), options, at),  # type: ignore[misc]
+            lambda _, m, at=places, own=luck[region]: around(split_by_sign(m, own), options, at),  # type: ignore[misc]
         )
         gangs = gangs.renamed(region)
         roster = Roster.of(gangs, shards.vertices)

@@ -4,7 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from factions.luck import mixed
 from factions.native import Array, kernel, offsets, runs
+
+# Scores this close, relative to their size, are the same but for the solver's tolerance.
+TIE = 1e-6
+
+
+def grade(objective: Array) -> Array:
+    return np.floor(np.log(objective) / TIE)
 
 
 class Gangs(NamedTuple):
@@ -66,10 +74,14 @@ class Gangs(NamedTuple):
     def renamed(self, names: Array) -> "Gangs":
         return self._replace(vertex=names[self.vertex].astype(np.int32))
 
-    def ranked(self) -> "Gangs":
-        """Best first, without failed solves."""
-        order = np.argsort(-self.objective, kind="stable")
-        return self.take(order[self.sizes[order] > 0])
+    def ranked(self, luck: Array) -> "Gangs":
+        """Best first, without failed solves. The vertices' `luck` decides among equals."""
+        solved = np.flatnonzero(self.sizes)
+        keys = self._totals(mixed(luck[self.vertex], self.side))[solved]
+        return self.take(solved[np.lexsort((keys, -grade(self.objective[solved])))])
+
+    def _totals(self, keys: Array) -> Array:
+        return np.diff(offsets(keys)[self.indptr])
 
     def tidied(self) -> "Gangs":
         """Sides numbered by their lowest vertex, and members by side and falling weight."""
@@ -85,14 +97,12 @@ class Gangs(NamedTuple):
 
     def distinct(self) -> "Gangs":
         """The first of each set of gangs that have the same members."""
-        mixed = (self.vertex.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
-        mixed = (mixed ^ (mixed >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
-        sums = np.concatenate([np.zeros(1, np.uint64), np.cumsum(mixed ^ (mixed >> np.uint64(32)))])
-        return self.take(np.sort(np.unique(np.diff(sums[self.indptr]), return_index=True)[1]))
+        keys = self._totals(mixed(self.vertex, 0))
+        return self.take(np.sort(np.unique(keys, return_index=True)[1]))
 
     def intact(self, alive: Array) -> Array:
         """Whether each gang still has all its members."""
-        return np.diff(offsets(~alive[self.vertex])[self.indptr]) == 0
+        return self._totals(~alive[self.vertex]) == 0
 
 
 @kernel

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from factions.gangs.network import Network
-from factions.native import Array, find, inlined, int64, kernel
+from factions.native import Array, find, inlined, int64, kernel, lean
 
 # Outsiders admitted per side and update. More means fewer walks over the members' edges, but a
 # larger matrix to fill.
@@ -30,6 +30,7 @@ DUST = 1e-5
 MOST_MOVES_PER_SLOT = 2_000
 # Enough to draw a gang about its anchor, and to leave room for allies.
 HELD = 0.25
+MOST_LUCK = 2**63 - 1
 
 
 class Terms(NamedTuple):
@@ -89,7 +90,7 @@ def _strength(network: Network, row: int, v: int) -> float:
     return 0.0 if at < 0 else network.strength[at]
 
 
-@inlined
+@lean
 def fill_row(network: Network, terms: Terms, slots: Slots, s: int, count: int) -> None:
     v = slots.vertex[s]
     for t in range(slots.known[s], count):
@@ -166,7 +167,7 @@ def _by_side(side: Array, count: int, sides: int) -> tuple[Array, Array]:
     return order, bounds
 
 
-@kernel
+@lean
 def keep_members(slots: Slots, count: int) -> int:
     """Shrink the working set to the slots that have weight, and return their number."""
     kept = 0
@@ -187,7 +188,12 @@ def keep_members(slots: Slots, count: int) -> int:
     return kept
 
 
-@kernel
+@inlined
+def beats(reward: float, other: float, luck: Array, v: int, other_luck: int) -> bool:
+    return reward > other or (reward == other and other > 0 and luck[v] > other_luck)
+
+
+@lean
 def admit(
     network: Network,
     alive: Array,
@@ -203,7 +209,7 @@ def admit(
 
     `scratch` has a zero for every vertex, before and after. Returns the new number of slots.
     """
-    indptr, indices, strength = network.indptr, network.indices, network.strength
+    indptr, indices, strength, _, luck = network
     for s in range(members):
         across = slots.side[s] != side
         row = 2 * slots.vertex[s] + across
@@ -215,14 +221,15 @@ def admit(
             np.inf if slots.side[s] == side else terms.beta * slots.weight[s]
         )
 
-    first, least = count, np.float32(max(bar, 0.0))
+    # To get in, beat this reward, or match it with more luck.
+    first, least, least_luck = count, np.float32(max(bar, 0.0)), MOST_LUCK
     for s in range(members):
         row = 2 * slots.vertex[s] + (slots.side[s] != side)
         for i in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):
             v = indices[i]
             reward = scratch[v]
             scratch[v] = 0
-            if reward <= least or not alive[v]:
+            if not beats(reward, least, luck, v, least_luck) or not alive[v]:
                 continue
             # Dissent only lowers a reward, so it is looked up for the few that could get in.
             for t in range(members if terms.dissent > 0 else 0):
@@ -230,17 +237,22 @@ def admit(
                 against = _strength(network, 2 * slots.vertex[t] + 1 - across, int64(v))
                 against *= terms.dissent * slots.weight[t] * (terms.alpha if across else 1.0)
                 reward -= np.float32(against)
-                if reward <= least:
+                if reward < least:
                     break
-            if reward > least:
+            if beats(reward, least, luck, v, least_luck):
                 count = min(count + 1, first + ADMITTED)
                 t = count - 1
-                while t > first and slots.reward[t - 1] < reward:
+                while t > first and beats(
+                    reward, slots.reward[t - 1], luck, v, luck[slots.vertex[t - 1]]
+                ):
                     slots.vertex[t], slots.reward[t] = slots.vertex[t - 1], slots.reward[t - 1]
                     t -= 1
                 slots.vertex[t], slots.reward[t] = v, reward
                 if count == first + ADMITTED:
-                    least = np.float32(slots.reward[count - 1])
+                    least, least_luck = (
+                        np.float32(slots.reward[count - 1]),
+                        luck[slots.vertex[count - 1]],
+                    )
     for s in range(members):
         scratch[slots.vertex[s]] = 0
     for t in range(first, count):

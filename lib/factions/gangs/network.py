@@ -18,19 +18,22 @@ class Network(NamedTuple):
 
     Strengths are single precision, in multiples of `unit`, which halves the memory that a solve
     walks. Reported scores are computed afresh from the original weights.
+
+    `luck` is a key for each vertex, from its id and the seed. It decides every draw and every tie.
     """
 
     indptr: Array
     indices: Array
     strength: Array
     unit: float
+    luck: Array
 
     @property
     def vertices(self) -> int:
         return len(self.indptr) // 2
 
 
-def split_by_sign(adjacency: sp.csr_array) -> Network:
+def split_by_sign(adjacency: sp.csr_array, luck: Array) -> Network:
     block = Block.of(adjacency)
     largest = max(block.weights.max(initial=0), -block.weights.min(initial=0))
     network = Network(
@@ -38,6 +41,7 @@ def split_by_sign(adjacency: sp.csr_array) -> Network:
         np.empty(adjacency.nnz, np.uint32),
         np.empty(adjacency.nnz, np.float32),
         math.ldexp(0.5, math.frexp(largest)[1]),  # a power of two divides without rounding
+        luck,
     )
     spans = even_ranges(block.indptr, thread_count())
     thread_map(lambda span: _split_rows(block, network, *span), spans)
@@ -66,9 +70,8 @@ def without_dead(network: Network, alive: Array) -> Network:
     spans = even_ranges(network.indptr, thread_count())
     thread_map(lambda span: _count_alive(network, alive, lengths, *span), spans)
     indptr = offsets(lengths)
-    kept = Network(
-        indptr, np.empty(indptr[-1], np.uint32), np.empty(indptr[-1], np.float32), network.unit
-    )
+    indices, strength = np.empty(indptr[-1], np.uint32), np.empty(indptr[-1], np.float32)
+    kept = network._replace(indptr=indptr, indices=indices, strength=strength)
     thread_map(lambda span: _copy_alive(network, alive, kept, *span), spans)
     return kept
 

@@ -1,29 +1,55 @@
 """Peel-off (Chu et al. 2016, section 4.3): accept a gang, remove it, and look again.
 
-An early mediocre gang steals members from a better one, so order decides quality. With any effort,
-each round solves many starts against the same graph, and only the best results are accepted.
+An early mediocre gang steals members from a better one, so order decides quality. A bar on F falls
+through fixed levels. At each, the vertices whose seeds promise that much are solved, and the
+candidates that reach it are accepted. Nothing is counted or ranked across the graph, so what
+happens in one part of it never depends on another.
 """
+
+import math
+from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
 from factions.gangs.groups import Gangs, accept_disjoint
 from factions.gangs.network import Network, without_dead
 from factions.gangs.options import GangOptions
-from factions.gangs.seeding import draw_seeds, first_seeds, promise
+from factions.gangs.seeding import draw_seeds, promise, standing
 from factions.gangs.solve import Solver
-from factions.native import Array
+from factions.luck import chance, race
+from factions.native import Array, offsets, runs
 from factions.progress import advance
 
-# The first round accepts this many gangs, and each later round this share of all so far.
-FIRST_QUOTA, GROWTH = 16, 1.0
-# Starts per round at effort 1: a fixed number, and more for each gang to be accepted.
-STARTS, STARTS_PER_GANG = 2_000, 2
-# Seeds drawn for each one that is solved. Counting a seed's triangles is far cheaper than a solve.
-SCREENED = 8
-# Starts solved side by side at effort 0, as a share of those so far. More would collide.
-BATCH_GROWTH = 0.2
-# A vertex stops being a first seed once this many of its starts have lost their opposition.
+# Each level's F over the next one's.
+STEP = 1.01
+# At effort 1 a vertex is due up to this many levels after its promise, by chance. Few come early,
+# since starts that are solved side by side often reach for the same members.
+SPREAD = 8
+# Its next start comes at least REST levels later, and at most AHEAD levels above what it found.
+REST, AHEAD = 4, 8
+# Less effort stretches these delays, up to this many times.
+MOST_PATIENCE = 8
+# Counting a seed's triangles is far cheaper than a solve, so a vertex with many foes draws several.
+FOES_PER_DRAW, MOST_DRAWS = 8, 8
+# Seeds with fewer triangles have no denser corner to find by taking in their friends.
+BROAD = 3
+# At effort 0, each batch of starts is this much later in the race. Larger ones would collide.
+BATCH_GROWTH = 1.2
+# A vertex stops being a first seed once this many of its starts have come to nothing.
 MOST_FAILURES = 2
+NEVER, AT_ONCE = -(2**30), 2**30
+
+
+def level_of(value: Array, step: float = STEP) -> Array:
+    with np.errstate(divide="ignore"):
+        return np.clip(np.floor(np.log(value) / np.log(step)), NEVER, AT_ONCE).astype(np.int32)
+
+
+class Screened(NamedTuple):
+    seeds: Array
+    level: Array
+    broad: Array
 
 
 class Peeling:
@@ -32,97 +58,109 @@ class Peeling:
     def __init__(self, network: Network, options: GangOptions) -> None:
         self.options = options
         self.solver = Solver(network, options)
-        self.rng = np.random.default_rng(options.seed)
         self.alive = np.ones(network.vertices, np.bool_)
-        self.failures = np.zeros(network.vertices, np.int32)
+        self.foes = (network.indptr[2::2] - network.indptr[1::2]).astype(np.int32)
+        self.starts, self.failures = np.zeros((2, network.vertices), np.int32)
+        # By level: the vertices that are due to start a gang, and the candidates.
+        self.due: defaultdict[int, list[Array]] = defaultdict(list)
+        self.pool: defaultdict[int, list[Gangs]] = defaultdict(list)
         self.accepted: list[Gangs] = []
         self.total = 0
         self._dead_entries = 0
-        self._most_seeds = 1
 
-    def first_seeds(self) -> Array:
-        """Who can still start a gang, in IOCG's order."""
-        self.drop_dead_edges()
-        hopeful = self.alive & (self.failures < MOST_FAILURES)
-        firsts = first_seeds(self.solver.network, hopeful, self.rng)
-        self._most_seeds = max(self._most_seeds, len(firsts))
-        advance("mine", 1 - len(firsts) / self._most_seeds)
-        return firsts
+    def first_levels(self, vertices: Array) -> Array:
+        if self.options.effort:
+            return self._screen(vertices, AT_ONCE).level
+        network = self.solver.network
+        times = race(network.luck[vertices], 0, standing(network, self.alive, vertices))
+        return level_of(1 / times, BATCH_GROWTH)
 
-    def drop_dead_edges(self) -> None:
+    def enlist(self, vertices: Array, levels: Array) -> None:
+        order = np.argsort(levels, kind="stable")
+        found, firsts = np.unique(levels[order], return_index=True)
+        for level, share in zip(found, np.split(vertices[order], firsts[1:]), strict=False):
+            if level != NEVER:
+                self.due[int(level)].append(share)
+
+    def _screen(self, vertices: Array, ceiling: int) -> Screened:
+        """The most promising seeds of each vertex's next start, and the level that they earn."""
+        network, options, starts = self.solver.network, self.options, self.starts[vertices]
+        k = options.first_sides
+        if not options.effort:
+            seeds = draw_seeds(network, self.alive, vertices, starts, k)
+            return Screened(seeds, np.where(seeds[:, -1] < 0, NEVER, ceiling), starts >= 0)
+        counts = np.minimum(1 + self.foes[vertices] // FOES_PER_DRAW, MOST_DRAWS)
+        draws = runs(MOST_DRAWS * starts, counts)
+        seeds = draw_seeds(network, self.alive, vertices.repeat(counts), draws, k)
+        drawn = promise(network, self.alive, seeds)
+        hope, firsts = drawn.hope(k, options.alpha), offsets(counts)[:-1]
+        tops = np.flatnonzero(hope == np.maximum.reduceat(hope, firsts).repeat(counts))
+        best = tops[tops.searchsorted(firsts)]
+        lag = chance(network.luck[vertices], starts)
+        patience = drawn.density(options.min_size)[best] ** lag * STEP ** -(SPREAD * np.sqrt(lag))
+        level = level_of(hope[best] * patience ** min(1 / options.effort, MOST_PATIENCE))
+        return Screened(seeds[best], np.minimum(level, ceiling), drawn.triangles[best] >= BROAD)
+
+    def start(self, level: int) -> None:
+        """Solve from the vertices that are due, unless their seeds have since lost promise."""
+        vertices = np.concatenate([np.empty(0, np.int32), *self.due.pop(level, [])])
+        if not len(vertices := vertices[self.alive[vertices]]):
+            return
+        seeds, levels, broad = self._screen(vertices, level)
+        now = levels == level
+        self.enlist(vertices[~now], levels[~now])
+        solved = self.solver.solve(Gangs.from_seeds(seeds[now]), self.alive, broad=broad[now])
+        self._offer(solved, level)
+
+        vertices, failed = vertices[now], solved.sizes == 0
+        self.starts[vertices] += 1
+        self.failures[vertices[failed]] += 1
+        again = np.full(len(vertices), level - REST)
+        if effort := self.options.effort:
+            near = np.where(failed, level, level_of(solved.objective) + int(AHEAD * effort))
+            again = np.minimum(level - math.ceil(REST / max(effort, 1 / MOST_PATIENCE)), near)
+        self.enlist(vertices, np.where(self.failures[vertices] < MOST_FAILURES, again, NEVER))
+
+    def _offer(self, solved: Gangs, ceiling: int) -> None:
+        solved = solved.take(solved.sizes > 0)
+        levels = np.full(solved.total, ceiling)
+        if self.options.effort:
+            levels = np.minimum(levels, level_of(solved.objective))
+        for level in np.unique(levels):
+            self.pool[int(level)].append(solved.take(levels == level))
+
+    def accept(self, level: int) -> None:
+        """A candidate that has lost members is solved again from what it has left."""
+        while level in self.pool:
+            ranked = Gangs.join(self.pool.pop(level)).ranked(self.solver.network.luck).distinct()
+            taken = accept_disjoint(ranked, self.alive, ranked.total)
+            self._remove(ranked.take(taken))
+            if self.options.effort and not taken.all():
+                narrow = np.zeros(ranked.total, np.bool_)
+                self._offer(self.solver.solve(ranked.take(~taken), self.alive, broad=narrow), level)
+
+    def _remove(self, gangs: Gangs) -> None:
         """Copy the graph only once a good share of it is dead, so that all copies cost O(m)."""
-        if self._dead_entries > 0.25 * self.solver.network.indptr[-1]:
+        self.accepted.append(gangs)
+        self.total += gangs.total
+        rows, indptr = 2 * gangs.vertex, self.solver.network.indptr
+        self._dead_entries += int((indptr[rows + 2] - indptr[rows]).sum())
+        if self._dead_entries > 0.4 * indptr[-1]:
             self.solver.network = without_dead(self.solver.network, self.alive)
             self._dead_entries = 0
-
-    def seeds(self, firsts: Array) -> Array:
-        seeds = draw_seeds(
-            self.solver.network, self.alive, firsts, self.options.first_sides, self.rng
-        )
-        self.failures[firsts] += 1  # those left without enough foes keep this mark
-        self.failures[seeds[:, 0]] -= 1
-        return seeds
-
-    def solve(self, seeds: Array) -> Gangs:
-        solved = self.solver.solve(Gangs.from_seeds(seeds), self.alive)
-        self.failures[seeds[solved.sizes == 0, 0]] += 1
-        return solved.ranked()
-
-    def accept(self, ranked: Gangs, most: int) -> Array:
-        taken = accept_disjoint(ranked, self.alive, most)
-        self.accepted.append(ranked.take(taken))
-        self.total += int(taken.sum())
-        rows, indptr = 2 * self.accepted[-1].vertex, self.solver.network.indptr
-        self._dead_entries += int((indptr[rows + 2] - indptr[rows]).sum())
-        return taken
 
 
 def peel(network: Network, options: GangOptions, most: int | None = None) -> Gangs:
     """Find disjoint gangs, best first. Unlike the paper, stops once no opposition is left."""
     peeling = Peeling(network, options)
-    pool = Gangs.join([])
-    limit = network.vertices if most is None else most
-    while peeling.total < limit and (len(firsts := peeling.first_seeds()) or pool.total):
-        if options.effort == 0:
-            _one_start_each(peeling, firsts, limit)
-        else:
-            quota = min(max(FIRST_QUOTA, int(GROWTH * peeling.total)), limit - peeling.total)
-            pool = Gangs.join([pool, _many_starts(peeling, firsts, quota)]).ranked().distinct()
-            pool = _accept_best(peeling, pool, peeling.total + quota)
-    return Gangs.join(peeling.accepted).ranked()
-
-
-def _one_start_each(peeling: Peeling, firsts: Array, limit: int) -> None:
-    """The paper's peel-off, in batches that grow as the graph thins out and collisions get rare."""
-    start = 0
-    while start < len(firsts) and peeling.total < limit:
-        batch = max(FIRST_QUOTA, int(BATCH_GROWTH * start))
-        solved = peeling.solve(peeling.seeds(firsts[start : start + batch]))
-        peeling.accept(solved, limit - peeling.total)
-        peeling.drop_dead_edges()
-        start += batch
-
-
-def _many_starts(peeling: Peeling, firsts: Array, quota: int) -> Gangs:
-    starts = max(quota, int(peeling.options.effort * (STARTS + STARTS_PER_GANG * quota)))
-    seeds = peeling.seeds(firsts[: SCREENED * starts])
-    if len(seeds) > starts:
-        triangles = promise(peeling.solver.network, peeling.alive, seeds)
-        seeds = seeds[np.argsort(-triangles, kind="stable")[:starts]]
-    return peeling.solve(seeds)
-
-
-def _accept_best(peeling: Peeling, pool: Gangs, goal: int) -> Gangs:
-    """Accept from the head of the ranked pool until there are `goal` gangs; return the rest.
-
-    A candidate that loses members is solved again from what it has left, and rejoins the pool at
-    its new value. That waits until it nears the head, which most never do.
-    """
-    while pool.total and peeling.total < goal:
-        step = min(1 + peeling.total // 8, goal - peeling.total)
-        head, tail = pool.take(slice(4 * step + 32)), pool.take(slice(4 * step + 32, None))
-        head = head.take(~peeling.accept(head, step))
-        intact = head.intact(peeling.alive)
-        repaired = peeling.solver.solve(head.take(~intact), peeling.alive)
-        pool = Gangs.join([head.take(intact), repaired, tail]).ranked().distinct()
-    return pool
+    firsts = np.flatnonzero(peeling.foes).astype(np.int32)
+    if len(firsts):
+        peeling.enlist(firsts, peeling.first_levels(firsts))
+    while (peeling.due or peeling.pool) and peeling.total < (most or np.inf):
+        level = max([*peeling.due, *peeling.pool])
+        peeling.start(level)
+        peeling.accept(level)
+        waiting = sum(len(share) for shares in peeling.due.values() for share in shares)
+        advance("mine", 1 - waiting / len(firsts))
+    # A gang is a KKT point among the vertices that earlier ones left, so only later ones can go.
+    return Gangs.join(peeling.accepted).take(slice(most)).ranked(network.luck)

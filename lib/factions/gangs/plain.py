@@ -9,6 +9,7 @@ With dissent, `friends` and `foes` also hold the edges of the other sign, as neg
 import numpy as np
 import scipy.sparse as sp
 
+from factions.luck import race
 from factions.native import Array
 
 ZERO, TOLERANCE = 1e-7, 1e-4
@@ -16,17 +17,18 @@ MOST_STEPS, MOST_ROUNDS = 20_000, 200
 
 
 def iocg(
-    friends: sp.csr_array, foes: sp.csr_array, k: int, rng: np.random.Generator, hopeful: Array
+    friends: sp.csr_array, foes: sp.csr_array, k: int, luck: Array, tries: Array, hopeful: Array
 ) -> list[int]:
-    """Algorithm 3. Returns fewer than k seeds if the opposition runs out."""
-    degree = (friends.sum(axis=1) + ZERO) * hopeful
-    seeds = [int(rng.choice(len(degree), p=degree / degree.sum()))]
+    """Algorithm 3, with races for its wheels. Fewer than k seeds if the opposition runs out."""
+    times = race(luck, tries, friends.sum(axis=1) + ZERO)
+    seeds = [int(np.where(hopeful, times, np.inf).argmin())]
     while len(seeds) < k:
         opposition = foes[seeds].sum(axis=0)
         opposition[seeds] = 0
-        if not opposition.any():
+        if not len(rivals := np.flatnonzero(opposition)):
             break
-        seeds.append(int(rng.choice(len(opposition), p=opposition / opposition.sum())))
+        times = race(luck[rivals] ^ luck[seeds[-1]], tries[seeds[0]], opposition[rivals])
+        seeds.append(int(rivals[times.argmin()]))
     return seeds
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from factions.gangs.options import GangOptions
-from factions.gangs.seeding import FRIENDLESS, roulette_order
+from factions.gangs.seeding import FRIENDLESS
 from factions.matrix import Block
 from factions.native import Array, draw_seed, grown, inlined, kernel, uniform
 from factions.shards import Shards, fit_regions, per_vertex
@@ -68,7 +68,9 @@ def rank_seeds(
     for seeds, counts in shards.scan(visit):
         triangles[seeds] += counts
     firsts = np.flatnonzero(foe >= 0)
-    firsts = firsts[roulette_order(view.friendship[firsts] + FRIENDLESS, rng)]
+    firsts = firsts[
+        np.argsort(rng.exponential(size=len(firsts)) / (view.friendship[firsts] + FRIENDLESS))
+    ]
     return firsts[np.argsort(-triangles[firsts], kind="stable")]
 
 

@@ -6,7 +6,6 @@ search. This code runs on the driver, and sees per-vertex data and candidates al
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +16,7 @@ from factions.gangs.peel import MOST_FAILURES
 from factions.gangs.regions import Survey, grow_regions, rank_seeds, survey
 from factions.gangs.search import search
 from factions.gangs.settle import settle
-from factions.native import Array, draw_seed
+from factions.native import Array
 from factions.progress import advance, log, stage
 from factions.shards import Shards, map_regions
 
@@ -51,6 +50,7 @@ class Standing(NamedTuple):
 
 def search_in_rounds(
     shards: Shards,
+    luck: Array,
     options: GangOptions,
     resume: Standing | None = None,
     save: Callable[[Standing], None] = lambda standing: None,
@@ -71,20 +71,23 @@ def search_in_rounds(
         advance("rounds", 1 - hopeful.sum() / most_seeds)
         if not hopeful.any() or view.degree.sum() // 2 <= options.region_edges:
             break
-        standing = _round(shards, options, standing, alive, view, hopeful, rng)
+        standing = _round(shards, luck, options, standing, alive, view, hopeful, rng)
         save(standing)
         log.info("Round %d is finished: %d gangs so far.", standing.rounds, standing.accepted.total)
 
-    last = _peel_regions(shards, [np.flatnonzero(view.degree)], [options]) if hopeful.any() else []
-    gangs = Gangs.join([standing.accepted, *last]).ranked()
+    last = (
+        _peel_regions(shards, luck, [np.flatnonzero(view.degree)], options) if hopeful.any() else []
+    )
+    gangs = Gangs.join([standing.accepted, *last]).ranked(luck)
     if standing.rounds == 0:
         return gangs
     with stage("settle"):
-        return settle(shards, gangs, options)
+        return settle(shards, luck, gangs, options)
 
 
 def _round(
     shards: Shards,
+    luck: Array,
     options: GangOptions,
     standing: Standing,
     alive: Array,
@@ -104,10 +107,9 @@ def _round(
         # The best candidates get another look, with new neighbours.
         pinned = [standing.pool.take(slice(number, quota, count)).vertex for number in range(count)]
         regions = grow_regions(shards, alive, view, seeds, pinned, options)
-    settings = [replace(options, seed=draw_seed(rng)) for _ in regions]
-    found = _peel_regions(shards, regions, settings, max(FIRST_QUOTA, 4 * quota // count))
+    found = _peel_regions(shards, luck, regions, options, max(FIRST_QUOTA, 4 * quota // count))
 
-    pool = Gangs.join([standing.pool, *found]).ranked().distinct()
+    pool = Gangs.join([standing.pool, *found]).ranked(luck).distinct()
     taken = accept_disjoint(pool, alive, quota)
     failures = standing.failures.copy()
     if taken.sum() < quota:  # the regions gave all they had, so seeds that are left have failed
@@ -117,8 +119,10 @@ def _round(
 
 
 def _peel_regions(
-    shards: Shards, regions: list[Array], options: list[GangOptions], most: int | None = None
+    shards: Shards, luck: Array, regions: list[Array], options: GangOptions, most: int | None = None
 ) -> list[Gangs]:
     with stage("peel"):
-        found = map_regions(shards, regions, lambda i, matrix: search(matrix, options[i], most))
+        found = map_regions(
+            shards, regions, lambda i, matrix: search(matrix, luck[regions[i]], options, most)
+        )
     return [gangs.renamed(region) for gangs, region in zip(found, regions, strict=True)]

@@ -18,21 +18,23 @@ YARDSTICKS = {"plain": plain.focg, "proximal": proximal.proximal_gradient}
 
 def search(
     adjacency: sp.csr_array,
+    luck: Array,
     options: GangOptions,
     most: int | None = None,
     anchors: Array | None = None,
 ) -> Gangs:
     """Disjoint gangs, best first; with `most`, only the first that many to be accepted."""
     if anchors is not None:
-        return around(split_by_sign(adjacency), options, anchors)
+        return around(split_by_sign(adjacency, luck), options, anchors)
     if options.solver in YARDSTICKS:
-        return _peel_as_printed(adjacency, options, most or adjacency.shape[0])
-    return peel(split_by_sign(adjacency), options, most)
+        return _peel_as_printed(adjacency, luck, options, most or adjacency.shape[0])
+    return peel(split_by_sign(adjacency, luck), options, most)
 
 
-def _peel_as_printed(adjacency: sp.csr_array, options: GangOptions, most: int) -> Gangs:
+def _peel_as_printed(
+    adjacency: sp.csr_array, luck: Array, options: GangOptions, most: int
+) -> Gangs:
     """Section 4.3: one start per gang, on a fresh copy of what is left of the graph."""
-    rng = np.random.default_rng(options.seed)
     left = np.flatnonzero(np.diff(adjacency.indptr))
     friends, foes = (part.maximum(0)[left][:, left] for part in (adjacency, -adjacency))
     failures = np.zeros(adjacency.shape[0], np.int64)
@@ -43,7 +45,7 @@ def _peel_as_printed(adjacency: sp.csr_array, options: GangOptions, most: int) -
         if not hopeful.any():
             break
         advance("mine", 1 - hopeful.sum() / at_first)
-        seeds = plain.iocg(friends, foes, options.first_sides, rng, hopeful)
+        seeds = plain.iocg(friends, foes, options.first_sides, luck[left], failures[left], hopeful)
         gang = _solve(friends, foes, seeds, options) if len(seeds) == options.first_sides else None
         if gang is None:
             failures[left[seeds[0]]] += 1
@@ -51,7 +53,7 @@ def _peel_as_printed(adjacency: sp.csr_array, options: GangOptions, most: int) -
         found.append(gang.renamed(left))
         kept = np.setdiff1d(np.arange(len(left)), gang.vertex, assume_unique=True)
         left, friends, foes = left[kept], friends[kept][:, kept], foes[kept][:, kept]
-    return Gangs.join(found).ranked()
+    return Gangs.join(found).ranked(luck)
 
 
 def _solve(

@@ -35,7 +35,7 @@ NEAR = 0.9
 MOST_PASSES = 100
 
 
-def settle(shards: Shards, gangs: Gangs, options: GangOptions) -> Gangs:
+def settle(shards: Shards, luck: Array, gangs: Gangs, options: GangOptions) -> Gangs:
     for number in range(MOST_PASSES):
         roster = Roster.of(gangs, shards.vertices)
         bar = per_camp(np.minimum, roster, gangs.reward)
@@ -46,8 +46,8 @@ def settle(shards: Shards, gangs: Gangs, options: GangOptions) -> Gangs:
         if not beaten.any():
             return gangs
         group = _share_out(shards.vertices, gangs, beaten, roster, offers, bar)
-        solved = _solve_again(shards, gangs.take(beaten), group, options)
-        gangs = Gangs.join([gangs.take(~beaten), solved]).ranked()
+        solved = _solve_again(shards, luck, gangs.take(beaten), group, options)
+        gangs = Gangs.join([gangs.take(~beaten), solved]).ranked(luck)
     log.warning("Some gangs were still moving after %d passes: see their kkt_gap.", MOST_PASSES)
     return gangs
 
@@ -76,7 +76,9 @@ def _share_out(
     return group
 
 
-def _solve_again(shards: Shards, gangs: Gangs, group: Array, options: GangOptions) -> Gangs:
+def _solve_again(
+    shards: Shards, luck: Array, gangs: Gangs, group: Array, options: GangOptions
+) -> Gangs:
     """Solve each gang among the vertices of its group, in batches that fit a region."""
     sizes = np.bincount(group[group >= 0], minlength=gangs.total)
     batch = np.cumsum(sizes * (sizes - 1) // 2) // options.region_edges
@@ -91,7 +93,9 @@ def _solve_again(shards: Shards, gangs: Gangs, group: Array, options: GangOption
         edges, starts = Entries.join(pieces), gangs.take(batch == key)
         names = np.unique(np.concatenate([edges.src, edges.dst, starts.vertex]))
         ends = names.searchsorted(edges.src), names.searchsorted(edges.dst)
-        network = split_by_sign(adjacency_matrix(Entries(*ends, edges.weight), len(names)))
+        network = split_by_sign(
+            adjacency_matrix(Entries(*ends, edges.weight), len(names)), luck[names]
+        )
         starts = starts._replace(vertex=names.searchsorted(starts.vertex).astype(np.int32))
         alive = np.ones(len(names), np.bool_)
         return Solver(network, options).solve(starts, alive).renamed(names)

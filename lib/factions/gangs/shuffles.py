@@ -1,7 +1,7 @@
 """`--shuffles`: how good a gang the same search finds once the signs are dealt out anew.
 
 A copy keeps every edge with its strength, and the number of negative ones. Those are the edges
-with the lowest random numbers, and an edge's number follows from its ends, so that blocks agree.
+with the lowest random numbers, and an edge's number follows from the ids of its ends.
 """
 
 from collections.abc import Callable, Iterable
@@ -10,8 +10,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from factions.luck import mixed
 from factions.matrix import Block
-from factions.native import Array, inlined, int64, kernel, uniform
+from factions.native import Array, inlined, kernel, uniform
 from factions.shards import Shards
 
 R = TypeVar("R")
@@ -25,18 +26,18 @@ class Dealt:
     """A graph with new signs, which are worked out whenever a block is visited."""
 
     shards: Shards
-    key: int
+    luck: Array
     bar: float
 
     @classmethod
-    def of(cls, shards: Shards, edges: int, negative: int, seed: int, copy: int) -> "Dealt":
-        key = int(np.random.default_rng([seed, copy, 1]).integers(2**62))
+    def of(cls, shards: Shards, luck: Array, edges: int, negative: int, copy: int) -> "Dealt":
+        luck = mixed(luck, copy)
         # The bar is within ten standard deviations of here, so only those numbers are collected.
         margin = 5 * np.sqrt(edges) + 10
         low, high = (negative - margin) / edges, (negative + margin) / edges
-        below, near = zip(*shards.scan(lambda block: _near(block, key, low, high)), strict=True)
+        below, near = zip(*shards.scan(lambda block: _near(block, luck, low, high)), strict=True)
         return cls(
-            shards, key, float(np.sort(np.concatenate([[low], *near]))[negative - sum(below)])
+            shards, luck, float(np.sort(np.concatenate([[low], *near]))[negative - sum(below)])
         )
 
     @property
@@ -44,8 +45,8 @@ class Dealt:
         return self.shards.vertices
 
     def _then(self, visit: Callable[[Block], R]) -> Callable[[Block], R]:
-        key, bar = self.key, self.bar
-        return lambda block: visit(block._replace(weights=_dealt(block, key, bar)))
+        luck, bar = self.luck, self.bar
+        return lambda block: visit(block._replace(weights=_dealt(block, luck, bar)))
 
     def scan(self, visit: Callable[[Block], R]) -> list[R]:
         return self.shards.scan(self._then(visit))
@@ -72,17 +73,17 @@ def p_values(scores: Array, best_of_copies: Array) -> Array:
 
 
 @inlined
-def _number(key: int, u: int, v: int) -> float:
-    return uniform(key, (int64(min(u, v)) << 32) + max(u, v))
+def _number(one: int, other: int) -> float:
+    return uniform(min(one, other), max(one, other))
 
 
 @kernel
-def _near(block: Block, key: int, low: float, high: float) -> tuple[int, Array]:
+def _near(block: Block, luck: Array, low: float, high: float) -> tuple[int, Array]:
     below, near = 0, []
     for row in range(len(block.indptr) - 1):
         for v in block.indices[block.indptr[row] : block.indptr[row + 1]]:
             if v < block.first + row:
-                number = _number(key, block.first + row, v)
+                number = _number(luck[block.first + row], luck[v])
                 below += number <= low
                 if low < number <= high:
                     near.append(number)
@@ -90,9 +91,9 @@ def _near(block: Block, key: int, low: float, high: float) -> tuple[int, Array]:
 
 
 @kernel
-def _dealt(block: Block, key: int, bar: float) -> Array:
+def _dealt(block: Block, luck: Array, bar: float) -> Array:
     weights = np.abs(block.weights)
     for row in range(len(block.indptr) - 1):
         for i in range(block.indptr[row], block.indptr[row + 1]):
-            weights[i] *= 1 - 2 * (_number(key, block.first + row, block.indices[i]) <= bar)
+            weights[i] *= 1 - 2 * (_number(luck[block.first + row], luck[block.indices[i]]) <= bar)
     return weights

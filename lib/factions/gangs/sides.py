@@ -9,7 +9,7 @@ import numpy as np
 from factions.gangs import lua
 from factions.gangs.climb import Ground, between_sides, climb
 from factions.gangs.lua import Slots, Terms
-from factions.native import Array, find, kernel
+from factions.native import Array, find, int64, kernel
 
 OPPOSED = 0.5
 # A lone troublemaker can be the best challenger and yet start no side, so a few get a try.
@@ -49,7 +49,7 @@ def opposition_range(slots: Slots, count: int, sides: int) -> tuple[float, float
 def _challengers(ground: Ground, slots: Slots, count: int, sides: int, bar: float) -> Array:
     """The best few free vertices whose opposition to every side is at least the bar."""
     network, alive, scratch = ground
-    indptr, indices, strength = network.indptr, network.indices, network.strength
+    indptr, indices, strength, _, luck = network
     for s in range(count):
         for i in range(indptr[2 * slots.vertex[s] + 1], indptr[2 * slots.vertex[s] + 2]):
             scratch[indices[i]] += slots.weight[s] * strength[i]
@@ -60,15 +60,15 @@ def _challengers(ground: Ground, slots: Slots, count: int, sides: int, bar: floa
         for i in range(indptr[2 * slots.vertex[s] + 1], indptr[2 * slots.vertex[s] + 2]):
             v = indices[i]
             total, scratch[v] = scratch[v], 0
-            if total < sides * bar or total <= worth.min() or not alive[v]:
+            if total < sides * bar or total < worth[-1] or not alive[v]:
                 continue
             against[:] = 0
             for t in range(count):
                 at = find(indices, indptr[2 * v + 1], indptr[2 * v + 2], slots.vertex[t])
                 against[slots.side[t]] += 0.0 if at < 0 else slots.weight[t] * strength[at]
             if against.min() >= bar:
-                best[worth.argmin()], worth[worth.argmin()] = v, total
-    ranked = np.empty((best >= 0).sum(), np.int64)
-    for at in range(len(ranked)):
-        ranked[at], worth[worth.argmax()] = best[worth.argmax()], 0.0
-    return ranked
+                new = int64(v)
+                for at in range(CHALLENGERS):
+                    if lua.beats(total, worth[at], luck, new, luck[best[at]]):
+                        best[at], new, worth[at], total = new, best[at], total, worth[at]
+    return best[: (best >= 0).sum()]

@@ -25,15 +25,24 @@ class Solver:
         self.terms = Terms(alpha, beta, dissent, 1 / options.min_size, -1)
         self._scratches: SimpleQueue[Array] = SimpleQueue()
 
-    def solve(self, starts: Gangs, alive: Array, at_war: bool = True, anchor: int = -1) -> Gangs:
+    def solve(
+        self,
+        starts: Gangs,
+        alive: Array,
+        at_war: bool = True,
+        anchor: int = -1,
+        broad: Array | None = None,
+    ) -> Gangs:
         """A KKT point among the alive vertices for each start, less the start's dead members.
 
         With `at_war`, a point that is refuted, or where a side has no opponent, is a failed solve.
         An anchor keeps some weight on the first side. `objective` is the paper's F, without
-        dissent; with -k auto, it is the score that ranks.
+        dissent; with -k auto, it is the score that ranks. A start of two seeds first takes in their
+        friends, where `broad` is true or not given.
         """
-        parts = min(4 * thread_count() - 3, 1 + starts.total // 64)
+        parts = min(12 * thread_count() - 11, 1 + starts.total // 64)
         cuts = [starts.total * part // parts for part in range(parts + 1)]
+        broad = np.ones(starts.total, np.bool_) if broad is None else broad
         terms = self.terms._replace(anchor=int(anchor))
 
         def solve_part(part: int) -> Gangs:
@@ -42,9 +51,8 @@ class Solver:
             except Empty:
                 scratch = np.zeros(self.network.vertices, np.float32)
             share = starts._replace(indptr=starts.indptr[cuts[part] : cuts[part + 1] + 1])
-            solved = _solve_all(
-                Ground(self.network, alive, scratch), terms, share, at_war, self.auto
-            )
+            ground = Ground(self.network, alive, scratch)
+            solved = _solve_all(ground, terms, share, broad[cuts[part] :], at_war, self.auto)
             self._scratches.put(scratch)
             return solved
 
@@ -53,7 +61,7 @@ class Solver:
 
 @kernel
 def _solve_all(
-    ground: Ground, terms: Terms, starts: Gangs, at_war: bool, auto: bool | None
+    ground: Ground, terms: Terms, starts: Gangs, broad: Array, at_war: bool, auto: bool | None
 ) -> Gangs:
     """`auto` is None rather than false, so that numba does not compile what it would not run."""
     indptr, objective = np.zeros(len(starts.indptr), np.int64), np.zeros(len(starts.indptr) - 1)
@@ -70,7 +78,7 @@ def _solve_all(
                 count += 1
         # Two seeds would jump to the first triangle that they meet. Weight spread over their
         # friends, as by Equation 16, finds the denser corner. More sides gain nothing by it.
-        if count == sides == 2 and terms.anchor < 0 and slots.side[0] < slots.side[1]:
+        if broad[g] and count == sides == 2 and terms.anchor < 0 and slots.side[0] < slots.side[1]:
             for j in range(sides):
                 slots, count = widen(ground, terms, slots, count, j, slots.vertex[j])
         slots, count = climb(ground, terms, slots, count, sides)

@@ -1,0 +1,46 @@
+"""Chance that follows from a vertex's id, so that it outlasts any change elsewhere in a network."""
+
+import numpy as np
+import pyarrow as pa
+
+from factions.native import Array, kernel
+
+
+def id_keys(names: pa.Array) -> Array:
+    """A 64-bit hash of each id as it prints: one text id makes all ids text, and changes none."""
+    text = names.cast(pa.large_string())
+    _, ends, letters = text.buffers()
+    bounds = np.frombuffer(ends or bytes(8), np.int64)[text.offset : text.offset + len(text) + 1]
+    return mixed(_hashes(bounds.copy(), np.frombuffer(letters or b"", np.uint8).copy()), 0)
+
+
+@kernel
+def _hashes(bounds: Array, letters: Array) -> Array:
+    hashes = np.empty(len(bounds) - 1, np.uint64)
+    for i in range(len(hashes)):
+        h = np.uint64(0xCBF29CE484222325)
+        for at in range(bounds[i], bounds[i + 1]):
+            h = (h ^ np.uint64(letters[at])) * np.uint64(0x9E3779B97F4A7C15)
+            h ^= h >> np.uint64(32)
+        hashes[i] = h
+    return hashes
+
+
+def mixed(keys: Array, salt: int | Array) -> Array:
+    """Other keys, as good as independent for each salt."""
+    z = keys.astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15) * (
+        np.array(salt, np.uint64, ndmin=1) + 1
+    )
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return np.asarray(z ^ (z >> np.uint64(31))).view(np.int64)
+
+
+def chance(keys: Array, salt: int | Array) -> Array:
+    """A number in (0, 1) for each key."""
+    return ((mixed(keys, salt).view(np.uint64) >> np.uint64(12)) + 0.5) / 2.0**52
+
+
+def race(keys: Array, salt: int | Array, weights: Array) -> Array:
+    """Times whose order is that of draws from a roulette wheel with these weights."""
+    return -np.log(chance(keys, salt)) / weights
