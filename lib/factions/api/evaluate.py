@@ -64,7 +64,7 @@ def _groups(
     if run["job"] == "gangs":
         asked = {"dissent": 0} | run["options"]  # a run that records none counted none
         options = GangOptions(**{name: asked[name] for name in ("alpha", "dissent", "min_size")})
-        groups = scores.score_gangs(shards, gangs, options)
+        groups, _ = scores.score_gangs(shards, gangs, options)
         metrics = scores.overall(groups) | {
             "kkt_gap": float(groups.kkt_gap.to_numpy().max(initial=0))
         }

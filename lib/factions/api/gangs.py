@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 import scipy.sparse as sp
 
 from factions.api.job import Job, start
@@ -25,7 +24,7 @@ from factions.metrics import gangs as scores
 from factions.native import Array
 from factions.progress import counted, log, stage
 from factions.result import Result
-from factions.shards import LocalShards, Shards, edges_within, map_copies, stacked
+from factions.shards import LocalShards, Shards, map_copies, stacked
 
 # Each task gets the whole graph, and searches its share of the shuffled copies.
 SHUFFLE_TASKS = 16
@@ -80,8 +79,9 @@ def find_gangs(
         anchors = look_up(job.graph.names, options.around) if options.around else None
         gangs = _mine(job, options, anchors).tidied()
         with stage("score"):
-            groups = scores.score_gangs(job.graph.shards, gangs, options)
-            edges = _edges(job, gangs)
+            groups, (src, dst, weight) = scores.score_gangs(job.graph.shards, gangs, options)
+            inside = Entries(gangs.vertex[src], gangs.vertex[dst], weight)
+            edges = job.edge_table(inside, group=gangs.group[src])
         if k != "auto":
             del groups["score"]
         metrics: dict[str, Any] = scores.overall(groups)
@@ -169,14 +169,6 @@ def _best_of_copies(job: Job, options: GangOptions, anchors: Array | None) -> li
             )
             found = [score for share in shares for score in share]
     return sorted(found, reverse=True)
-
-
-def _edges(job: Job, gangs: Gangs) -> pa.Table:
-    group = np.full(len(job.graph.names), -1, np.int32)
-    group[gangs.vertex] = gangs.group
-    edges = Entries.join(job.graph.shards.scan(lambda block: edges_within(block, group)))
-    edges = edges.take(np.argsort(group[edges.src], kind="stable"))
-    return job.edge_table(edges, group=group[edges.src].astype(np.int64))
 
 
 def _notes(job: Job, gangs: Gangs, options: GangOptions) -> list[str]:

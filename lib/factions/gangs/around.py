@@ -88,7 +88,7 @@ def around_in_regions(shards: Shards, luck: Array, options: GangOptions, anchors
         )
         gangs = gangs.renamed(region)
         roster = Roster.of(gangs, shards.vertices)
-        bar = (1 + LEAD) * per_camp(np.minimum, roster, gangs.reward)
+        bar = (1 + LEAD) * per_camp(np.minimum, roster.camp, gangs.reward)
         better = np.setdiff1d(offers_over(shards, roster, options, bar).vertex, region)
         if not len(better):
             break

@@ -66,6 +66,11 @@ class Gangs(NamedTuple):
         np.maximum.at(counts, self.group, self.side.astype(np.int64) + 1)
         return counts
 
+    @property
+    def camp(self) -> Array:
+        """The side of each member, numbered through all the gangs."""
+        return np.asarray(offsets(self.side_counts)[self.group] + self.side, np.int32)
+
     def take(self, which: Array | slice) -> "Gangs":
         sizes = self.sizes[which]
         at = runs(self.indptr[:-1][which], sizes)
@@ -85,8 +90,7 @@ class Gangs(NamedTuple):
 
     def tidied(self) -> "Gangs":
         """Sides numbered by their lowest vertex, and members by side and falling weight."""
-        group = self.group
-        camp = offsets(self.side_counts)[group] + self.side
+        group, camp = self.group, self.camp
         lowest = np.full(len(camp), np.iinfo(np.int32).max)
         np.minimum.at(lowest, camp, self.vertex)
         order = np.lexsort((self.vertex, -self.weight.round(4), lowest[camp], group))

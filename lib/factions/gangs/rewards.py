@@ -26,9 +26,8 @@ class Roster(NamedTuple):
         member = np.full(vertices, -1, np.int32)
         member[gangs.vertex] = np.arange(len(gangs.vertex))
         camps = offsets(gangs.side_counts)
-        camp = (camps[gangs.group] + gangs.side).astype(np.int32)
         gang = np.repeat(np.arange(gangs.total, dtype=np.int32), np.diff(camps))
-        return cls(member, camp, gangs.weight, gang, camps)
+        return cls(member, gangs.camp, gangs.weight, gang, camps)
 
 
 class Offers(NamedTuple):
@@ -84,9 +83,9 @@ def best_offers(parts: list[Offers], most: int) -> Offers:
     return Offers(*(column[kept] for column in offers))
 
 
-def per_camp(extreme: np.ufunc, roster: Roster, values: Array) -> Array:
+def per_camp(extreme: np.ufunc, camp: Array, values: Array) -> Array:
     """The np.minimum or np.maximum of each camp's members' values."""
-    result = np.empty(len(roster.gang))
-    result[roster.camp] = values
-    extreme.at(result, roster.camp, values)
+    result = np.empty(camp.max(initial=-1) + 1)
+    result[camp] = values
+    extreme.at(result, camp, values)
     return result

@@ -38,7 +38,7 @@ MOST_PASSES = 100
 def settle(shards: Shards, luck: Array, gangs: Gangs, options: GangOptions) -> Gangs:
     for number in range(MOST_PASSES):
         roster = Roster.of(gangs, shards.vertices)
-        bar = per_camp(np.minimum, roster, gangs.reward)
+        bar = per_camp(np.minimum, roster.camp, gangs.reward)
         offers = offers_over(shards, roster, options, NEAR * bar)
         beaten = np.zeros(gangs.total, np.bool_)
         beaten[roster.gang[offers.camp[offers.reward > (1 + LEAD) * bar[offers.camp]]]] = True

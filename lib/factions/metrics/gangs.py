@@ -1,98 +1,69 @@
 """Scores of gangs (Chu et al. 2016, sections 3 and 5.1), measured afresh on the whole graph."""
 
-from typing import NamedTuple
+from functools import reduce
 
 import numpy as np
 import pandas as pd
 
 from factions.gangs.groups import Gangs
 from factions.gangs.options import GangOptions
-from factions.gangs.rewards import Offers, Roster, best_offers, offers_above, per_camp
-from factions.matrix import Block
-from factions.native import Array, kernel
-from factions.shards import Shards
+from factions.gangs.rewards import Roster, offers_above, per_camp
+from factions.matrix import Block, Entries
+from factions.native import Array
+from factions.shards import Shards, edges_within
 
 
-class Sums(NamedTuple):
-    """Per member, within its gang. R is support + enmity - dissent * discord."""
-
-    member: Array
-    support: Array
-    enmity: Array
-    discord: Array
-    cohesion: Array
-    opposition: Array
-    fitting: Array
-    misfitting: Array
-
-
-def score_gangs(shards: Shards, gangs: Gangs, options: GangOptions) -> pd.DataFrame:
-    """A row for each gang. Each block sums up its own members, and names its best outsiders."""
+def score_gangs(shards: Shards, gangs: Gangs, options: GangOptions) -> tuple[pd.DataFrame, Entries]:
+    """A row for each gang, and the edges within gangs, by their ends' places among the members."""
     roster = Roster.of(gangs, shards.vertices)
+    group = np.append(gangs.group, -1).astype(np.int32)[roster.member]
     alpha, dissent = float(options.alpha), float(options.dissent)
-    sizes = np.bincount(roster.camp, minlength=len(roster.gang))
     # Outsiders far below what the solver saw in a member cannot matter, and they are very many.
-    bar = 0.9 * per_camp(np.minimum, roster, gangs.reward)
+    bar = 0.9 * per_camp(np.minimum, roster.camp, gangs.reward)
 
-    def visit(block: Block) -> tuple[Sums, Offers]:
-        offers = best_offers([offers_above(block, roster, alpha, dissent, bar)], 1)
-        return _member_sums(block, roster, sizes, alpha), offers
+    def visit(block: Block) -> tuple[Entries, Array]:
+        offers, best = offers_above(block, roster, alpha, dissent, bar), np.zeros(len(bar))
+        np.maximum.at(best, offers.camp, offers.reward)
+        return edges_within(block, group), best
 
-    parts = shards.scan(visit)
-    totals = np.zeros((7, len(gangs.vertex)))
-    support, enmity, discord, cohesion, opposition, fitting, misfitting = totals
-    for sums, _ in parts:
-        totals[:, sums.member] = sums[1:]
-    reward = support + enmity - dissent * discord
+    parts, outsiders = zip(*shards.scan(visit), strict=True)
+    src, dst, weight = Entries.join(list(parts))
+    edges = Entries(roster.member[src], roster.member[dst], weight)
+    edges = edges.take(np.argsort(group[src], kind="stable"))
+    return gang_table(gangs, edges, reduce(np.maximum, outsiders), options), edges
 
-    can_grow = gangs.weight < 1 / options.min_size - 1e-6
-    best = per_camp(np.maximum, roster, np.where(can_grow, reward, 0))
-    outsiders = best_offers([offers for _, offers in parts], 1)
-    np.maximum.at(best, outsiders.camp, outsiders.reward)
+
+def gang_table(
+    gangs: Gangs, edges: Entries, outsiders: Array, options: GangOptions
+) -> pd.DataFrame:
+    """`edges` join members, by their places. `outsiders` has each camp's best reward from outside."""
+    k, group, camp, x = gangs.side_counts, gangs.group, gangs.camp, gangs.weight
+    u, v = np.concatenate([edges.src, edges.dst]), np.concatenate([edges.dst, edges.src])
+    allied, size = camp[u] == camp[v], np.bincount(camp)[camp]
+    signed = np.tile(edges.weight, 2) * np.where(allied, 1, -1)
+    fit, misfit = np.maximum(signed, 0), np.maximum(-signed, 0)
+    pull = x[v] * np.where(allied, 1, options.alpha)
+
+    def per_gang(values: Array) -> Array:
+        return np.bincount(group[u], values, gangs.total).astype(float)
+
+    reward = np.bincount(u, pull * (fit - options.dissent * misfit), len(x)).astype(float)
+    can_grow = x < 1 / options.min_size - 1e-6
+    best = np.maximum(per_camp(np.maximum, camp, np.where(can_grow, reward, 0)), outsiders)
     gap = np.zeros(gangs.total)
-    np.maximum.at(gap, roster.gang, best - per_camp(np.minimum, roster, reward))
+    np.maximum.at(gap, group, (best - per_camp(np.minimum, camp, reward))[camp])
 
-    k, group = gangs.side_counts, gangs.group
     table = pd.DataFrame({"group": np.arange(gangs.total), "k": k, "size": gangs.sizes})
-    objective = np.bincount(group, gangs.weight * (support + enmity), gangs.total)
-    table["objective"] = objective.astype(float)
-    table["cohesion"] = np.bincount(group, cohesion, gangs.total) / k
-    table["opposition"] = np.bincount(group, opposition, gangs.total) / (k * (k - 1))
+    table["objective"] = per_gang(x[u] * pull * fit)
+    mean = fit / (size[u] * (size[v] - allied))
+    table["cohesion"] = per_gang(mean * allied) / k
+    table["opposition"] = per_gang(mean * ~allied) / (k * (k - 1))
     table = table.assign(ham=harmonic_mean(table.cohesion, table.opposition), kkt_gap=gap)
-    fit, misfit = (np.bincount(group, sums, gangs.total) for sums in (fitting, misfitting))
-    table["agreement"] = fit / np.where(fit > 0, fit + misfit, 1)
+    weight = per_gang(fit + misfit)
+    table["agreement"] = per_gang(fit) / np.where(weight > 0, weight, 1)
     # F grows with k², but this is the F of an average two of the sides.
-    within = np.bincount(group, gangs.weight * support, gangs.total)
+    within = per_gang(x[u] * pull * fit * allied)
     return table.assign(score=2 * (within + (table.objective - within) / (k - 1)) / k)
-
-
-@kernel
-def _member_sums(block: Block, roster: Roster, sizes: Array, alpha: float) -> Sums:
-    rows = np.flatnonzero(roster.member[block.first : block.first + len(block.indptr) - 1] >= 0)
-    count = len(rows)
-    a, b, c, d, e, f, g = np.zeros((7, count))
-    sums = Sums(np.empty(count, np.int32), a, b, c, d, e, f, g)
-    for out, row in enumerate(rows):
-        sums.member[out] = roster.member[block.first + row]
-        mine = roster.camp[sums.member[out]]
-        first, stop = roster.camps[roster.gang[mine]], roster.camps[roster.gang[mine] + 1]
-        for i in range(block.indptr[row], block.indptr[row + 1]):
-            other, weight = roster.member[block.indices[i]], block.weights[i]
-            if other < 0 or not first <= roster.camp[other] < stop:
-                continue
-            if (roster.camp[other] == mine) == (weight > 0):
-                sums.fitting[out] += abs(weight)
-            else:
-                sums.misfitting[out] += abs(weight)
-            if roster.camp[other] == mine and weight > 0:
-                sums.support[out] += roster.weight[other] * weight
-                sums.cohesion[out] += weight / (sizes[mine] * (sizes[mine] - 1))
-            elif roster.camp[other] != mine and weight < 0:
-                sums.enmity[out] -= alpha * roster.weight[other] * weight
-                sums.opposition[out] -= weight / (sizes[mine] * sizes[roster.camp[other]])
-            else:
-                sums.discord[out] += roster.weight[other] * max(-weight, alpha * weight)
-    return sums
 
 
 def harmonic_mean(a: Array | float, b: Array | float) -> Array:
