@@ -96,8 +96,8 @@ def speed(data: Path) -> None:
     # Early gangs cost more than late ones in both, so compare the same stretch. The plain version
     # takes too long to finish, but that stretch alone bounds the ratio of whole runs from below.
     whole = timed(lambda: search(matrix, luck, GangOptions(effort=0)))[0]
-    quick = timed(lambda: search(matrix, luck, GangOptions(effort=0), PLAIN_GANGS))[0]
-    slow = timed(lambda: search(matrix, luck, GangOptions(solver="plain"), PLAIN_GANGS))[0]
+    quick = timed(lambda: search(matrix, luck, GangOptions(effort=0, top=PLAIN_GANGS)))[0]
+    slow = timed(lambda: search(matrix, luck, GangOptions(solver="plain", top=PLAIN_GANGS)))[0]
     show("effort 0, beside plain", times_faster=slow / quick, whole_run_at_least=slow / whole)
 
     with scratch() as out:
@@ -115,7 +115,7 @@ def queries(data: Path) -> None:
     degree = np.diff(network.indptr[::2])
     drawn = np.random.default_rng(0).choice(network.vertices, 200, replace=False)
     around(network, options, drawn)  # load the compiled code
-    peel(network, options, 1)
+    peel(network, GangOptions(top=1))
     full = timed(partial(peel, network, options))[0]
     for label, vertices in (
         ("200 random vertices", drawn),

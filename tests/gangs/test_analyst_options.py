@@ -1,4 +1,4 @@
-"""--min-size, -k auto, --shuffles and --around."""
+"""--min-size, --top, -k auto, --shuffles and --around."""
 
 import numpy as np
 import pandas as pd
@@ -32,6 +32,20 @@ def test_min_size_finds_a_gang_that_a_filter_would_lose():
 def test_a_min_size_that_nothing_meets_says_so():
     result = find_gangs(war("ab", "cd"), min_size=3)
     assert result.members.empty and "3 or more members" in result.run["notes"][0]
+
+
+@pytest.mark.parametrize("top", [1, 7, 30])
+def test_top_stops_at_the_best_gangs_of_the_whole_search(top):
+    edges = random_edges(top, 400, 0.04)
+    best, whole = find_gangs(edges, top=top), find_gangs(edges)
+    assert len(best.groups) == top and set(camps(best.members)) < set(camps(whole.members))
+    assert best.groups.objective.mean() >= 0.99 * whole.groups.objective[:top].mean()
+    assert_sound_gangs(edges, best)
+
+
+def test_top_says_when_the_search_has_no_order_of_merit():
+    assert "not its best" in find_gangs(random_edges(0), top=2, effort=0).run["notes"][0]
+    assert len(find_gangs(war("ab", "cd"), top=5).groups) == 1
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -61,12 +61,12 @@ def test_no_gang_is_refuted_by_its_own_edges(seed, k, min_size, dissent, negativ
     assert_sound_gangs(edges, result, min_size=min_size)
 
 
-def test_only_the_papers_method_splits_a_circle_of_friends_over_one_quarrel():
-    edges = war(range(8))
-    edges.loc[0, "weight"] = -1
-    paper, default = (find_gangs(edges, min_size=2, dissent=dissent) for dissent in (0, 1))
+def test_only_the_papers_method_sees_a_war_in_a_circle_of_friends_with_a_few_quarrels():
+    edges = war(range(12))
+    edges.loc[edges.dst - edges.src == 6, "weight"] = -1
+    paper, default = (find_gangs(edges, min_size=3, dissent=dissent) for dissent in (0, 1))
     assert (0, "sides that are no foes") in refutations(edges, paper.members)
-    assert paper.groups.agreement[0] < 0.6 and paper.run["options"]["dissent"] == 0
+    assert paper.groups.agreement[0] < 0.7 and paper.run["options"]["dissent"] == 0
     assert default.members.empty
 
 

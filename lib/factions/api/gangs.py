@@ -39,6 +39,7 @@ def find_gangs(
     dissent: float = GangOptions.dissent,
     effort: float = GangOptions.effort,
     min_size: int = GangOptions.min_size,
+    top: int | None = None,
     around: Any = (),
     shuffles: int = GangOptions.shuffles,
     solver: str = GangOptions.solver,
@@ -66,6 +67,7 @@ def find_gangs(
         dissent=dissent,
         effort=effort,
         min_size=min_size,
+        top=top,
         around=_listed(around),
         shuffles=shuffles,
         solver=solver,
@@ -174,6 +176,8 @@ def _best_of_copies(job: Job, options: GangOptions, anchors: Array | None) -> li
 def _notes(job: Job, gangs: Gangs, options: GangOptions) -> list[str]:
     if not job.graph.counts["negative"]:
         return ["The network has no negative edges, so it has no gangs."]
+    if gangs.total == options.top and (not options.effort or options.solver != "tuned"):
+        return ["This search takes gangs as they come, so --top gave its first and not its best."]
     sized = f" and {options.min_size} or more members" * (options.min_size > 1)
     lacking = f"No gang was found in which all {options.first_sides} sides have a foe{sized}."
     return [] if gangs.total else [lacking]

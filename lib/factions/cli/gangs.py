@@ -26,6 +26,7 @@ def _sides(value: object) -> int | str:
     help="Sides per gang. auto gives each gang as many as stay opposed to each other.",
 )
 @click.option("--min-size", default=GangOptions.min_size, help="The fewest members on each side.")
+@click.option("--top", type=int, metavar="N", help="Stop once the best N gangs are in hand.")
 @click.option(
     "--around",
     metavar="VERTEX",

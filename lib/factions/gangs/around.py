@@ -36,7 +36,7 @@ def around(network: Network, options: GangOptions, anchors: Array) -> Gangs:
             alive[best[v].vertex] = False
         else:
             best[v] = _best(solver, alive, options, v)
-    return Gangs.join(accepted).ranked(network.luck)
+    return Gangs.join(accepted).take(slice(options.top)).ranked(network.luck)
 
 
 def _best(solver: Solver, alive: Array, options: GangOptions, v: int) -> Gangs:

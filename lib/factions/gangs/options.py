@@ -17,6 +17,7 @@ class GangOptions:
     dissent: float = 1.0
     effort: float = 1.0
     min_size: int = 1
+    top: int | None = None
     around: tuple[int | str, ...] = ()
     shuffles: int = 0
     solver: str = "tuned"
@@ -28,6 +29,8 @@ class GangOptions:
         if self.k != "auto":
             check_whole("k", self.k, 2, 1_000)
         check_whole("min_size", self.min_size, 1, 1_000)
+        if self.top is not None:
+            check_whole("top", self.top, 1)
         check_whole("shuffles", self.shuffles, 0, 100_000)
         check_number("alpha", self.alpha, 1e-6, 1e6)
         check_number("beta", self.beta)

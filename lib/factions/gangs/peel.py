@@ -150,17 +150,17 @@ class Peeling:
             self._dead_entries = 0
 
 
-def peel(network: Network, options: GangOptions, most: int | None = None) -> Gangs:
+def peel(network: Network, options: GangOptions) -> Gangs:
     """Find disjoint gangs, best first. Unlike the paper, stops once no opposition is left."""
     peeling = Peeling(network, options)
     firsts = np.flatnonzero(peeling.foes).astype(np.int32)
     if len(firsts):
         peeling.enlist(firsts, peeling.first_levels(firsts))
-    while (peeling.due or peeling.pool) and peeling.total < (most or np.inf):
+    while (peeling.due or peeling.pool) and peeling.total < (options.top or np.inf):
         level = max([*peeling.due, *peeling.pool])
         peeling.start(level)
         peeling.accept(level)
         waiting = sum(len(share) for shares in peeling.due.values() for share in shares)
         advance("mine", 1 - waiting / len(firsts))
     # A gang is a KKT point among the vertices that earlier ones left, so only later ones can go.
-    return Gangs.join(peeling.accepted).take(slice(most)).ranked(network.luck)
+    return Gangs.join(peeling.accepted).take(slice(options.top)).ranked(network.luck)

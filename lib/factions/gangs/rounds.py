@@ -6,6 +6,7 @@ search. This code runs on the driver, and sees per-vertex data and candidates al
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -69,6 +70,7 @@ def search_in_rounds(
         hopeful = (view.foe >= 0) & (standing.failures < MOST_FAILURES)
         most_seeds = max(most_seeds, int(hopeful.sum()))
         advance("rounds", 1 - hopeful.sum() / most_seeds)
+        hopeful &= standing.accepted.total < (options.top or np.inf)
         if not hopeful.any() or view.degree.sum() // 2 <= options.region_edges:
             break
         standing = _round(shards, luck, options, standing, alive, view, hopeful, rng)
@@ -79,6 +81,7 @@ def search_in_rounds(
         _peel_regions(shards, luck, [np.flatnonzero(view.degree)], options) if hopeful.any() else []
     )
     gangs = Gangs.join([standing.accepted, *last]).ranked(luck)
+    gangs = gangs.take(slice(options.top))
     if standing.rounds == 0:
         return gangs
     with stage("settle"):
@@ -123,6 +126,8 @@ def _peel_regions(
 ) -> list[Gangs]:
     with stage("peel"):
         found = map_regions(
-            shards, regions, lambda i, matrix: search(matrix, luck[regions[i]], options, most)
+            shards,
+            regions,
+            lambda i, matrix: search(matrix, luck[regions[i]], replace(options, top=most)),
         )
     return [gangs.renamed(region) for gangs, region in zip(found, regions, strict=True)]

@@ -20,27 +20,24 @@ def search(
     adjacency: sp.csr_array,
     luck: Array,
     options: GangOptions,
-    most: int | None = None,
     anchors: Array | None = None,
 ) -> Gangs:
-    """Disjoint gangs, best first; with `most`, only the first that many to be accepted."""
+    """Disjoint gangs, best first. `options.top` stops the search at that many."""
     if anchors is not None:
         return around(split_by_sign(adjacency, luck), options, anchors)
     if options.solver in YARDSTICKS:
-        return _peel_as_printed(adjacency, luck, options, most or adjacency.shape[0])
-    return peel(split_by_sign(adjacency, luck), options, most)
+        return _peel_as_printed(adjacency, luck, options)
+    return peel(split_by_sign(adjacency, luck), options)
 
 
-def _peel_as_printed(
-    adjacency: sp.csr_array, luck: Array, options: GangOptions, most: int
-) -> Gangs:
+def _peel_as_printed(adjacency: sp.csr_array, luck: Array, options: GangOptions) -> Gangs:
     """Section 4.3: one start per gang, on a fresh copy of what is left of the graph."""
     left = np.flatnonzero(np.diff(adjacency.indptr))
     friends, foes = (part.maximum(0)[left][:, left] for part in (adjacency, -adjacency))
     failures = np.zeros(adjacency.shape[0], np.int64)
     found: list[Gangs] = []
     at_first = np.count_nonzero(np.diff(foes.indptr))
-    while len(found) < most:
+    while len(found) < (options.top or np.inf):
         hopeful = (np.diff(foes.indptr) > 0) & (failures[left] < MOST_FAILURES)
         if not hopeful.any():
             break

@@ -19,7 +19,7 @@ FEWEST_PER_THREAD = 512
 
 @kernel
 def standing(network: Network, alive: Array, vertices: Array) -> Array:
-    """Each vertex's share of the first wheel (line 2), or 0 if it has no foe to start a gang with."""
+    """Each vertex's share of the first wheel (line 2), or 0 if it has no foe left."""
     shares = np.zeros(len(vertices))
     for at, v in enumerate(vertices):
         friendship = enmity = 0.0

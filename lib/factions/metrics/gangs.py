@@ -36,7 +36,7 @@ def score_gangs(shards: Shards, gangs: Gangs, options: GangOptions) -> tuple[pd.
 def gang_table(
     gangs: Gangs, edges: Entries, outsiders: Array, options: GangOptions
 ) -> pd.DataFrame:
-    """`edges` join members, by their places. `outsiders` has each camp's best reward from outside."""
+    """`edges` join members, by their places. `outsiders` has each camp's best offer."""
     k, group, camp, x = gangs.side_counts, gangs.group, gangs.camp, gangs.weight
     u, v = np.concatenate([edges.src, edges.dst]), np.concatenate([edges.dst, edges.src])
     allied, size = camp[u] == camp[v], np.bincount(camp)[camp]
