@@ -96,6 +96,20 @@ def test_random_signs_are_seldom_significant():
     assert 1 <= sum((run.groups.p_value <= 0.05).any() for run in runs) <= 10
 
 
+@pytest.mark.parametrize(("variables", "least", "digits"), [(5, 0, 9), (40, 0, 2), (80, 0.3, 3)])
+def test_p_values_of_correlations_come_with_a_warning(variables, least, digits):
+    matrix = np.corrcoef(np.random.default_rng(0).normal(size=(variables, 30))).round(digits)
+    matrix[np.abs(matrix) < least] = 0
+    assert "build correlation" in find_gangs(matrix, shuffles=1).run["notes"][-1]
+    assert not find_gangs(matrix).run["notes"]
+
+
+@pytest.mark.parametrize("weights", [np.sign, lambda w: w, lambda w: (w / 3).round(1)])
+def test_signs_amounts_and_ratings_are_not_taken_for_correlations(weights):
+    edges = random_edges(0, density=1)
+    assert not find_gangs(edges.assign(weight=weights(edges.weight)), shuffles=1).run["notes"]
+
+
 def test_around_gives_the_gangs_of_those_vertices_alone():
     edges, truth = synthetic.planted_gangs(1000, 4000, 5, [2], 5, 1.0, 0.2, seed=0)
     wanted = truth[truth.group.isin([1, 3])]

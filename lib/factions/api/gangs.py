@@ -14,7 +14,7 @@ from factions.gangs.groups import Gangs
 from factions.gangs.options import COVERAGE, GangOptions
 from factions.gangs.rounds import Standing, search_in_rounds
 from factions.gangs.search import search
-from factions.gangs.shuffles import Dealt, p_values
+from factions.gangs.shuffles import UNFAIR, Dealt, looks_like_correlations, p_values
 from factions.io.checkpoint import Checkpoint
 from factions.io.labels import Labels
 from factions.io.names import look_up
@@ -106,6 +106,8 @@ def find_gangs(
         notes = _notes(job, gangs, options)
         if anchors is not None and job.graph.counts["negative"]:
             notes = _anchor_notes(gangs, groups, dict(zip(options.around, anchors, strict=True)))
+        if shuffles and looks_like_correlations(job.graph.shards):
+            notes.append(UNFAIR)
         return job.finish("gangs", options, tables, metrics, notes)
 
 

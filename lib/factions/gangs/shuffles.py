@@ -19,6 +19,13 @@ R = TypeVar("R")
 P = TypeVar("P")
 # Scores this close are the same but for the solver's tolerance, and a tie counts against a gang.
 TIE = 1e-5
+# More strengths than a scale of ratings has, and fewer than correlations to two decimals.
+GRADES = 12
+UNFAIR = (
+    "Warning: these weights look like correlations, which are balanced by construction, so even "
+    "noise can beat its shuffled copies. Do not trust p_value. Test the correlations themselves, "
+    "as `factions build correlation` does."
+)
 
 
 @dataclass(frozen=True)
@@ -64,6 +71,20 @@ class Dealt:
 
     def spread(self, work: Callable[[int], R], keys: int) -> Any:
         return self.shards.spread(work, keys)
+
+
+def looks_like_correlations(shards: Shards) -> bool:
+    """Whether the weights are finely graded between -1 and 1, as a vote or a rating is not."""
+
+    def visit(block: Block) -> tuple[float, Array, int, int]:
+        sizes = np.abs(block.weights)
+        grades = np.unique(sizes)[: GRADES + 1]
+        return sizes.max(initial=0), grades, int((sizes == 1).sum()), len(sizes)
+
+    largest, grades, whole, entries = zip(*shards.scan(visit), strict=True)
+    # A few variables have few pairs, each listed twice.
+    graded = len(np.unique(np.concatenate(grades))) > np.clip(sum(entries) // 4, 2, GRADES)
+    return bool(max(largest) <= 1 + 1e-6 and graded and 2 * sum(whole) < sum(entries))
 
 
 def p_values(scores: Array, best_of_copies: Array) -> Array:
