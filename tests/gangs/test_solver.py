@@ -61,13 +61,12 @@ def test_no_gang_is_refuted_by_its_own_edges(seed, k, min_size, dissent, negativ
     assert_sound_gangs(edges, result, min_size=min_size)
 
 
-def test_only_the_papers_method_sees_a_war_in_a_circle_of_friends_with_a_few_quarrels():
-    edges = war(range(12))
-    edges.loc[edges.dst - edges.src == 6, "weight"] = -1
-    paper, default = (find_gangs(edges, min_size=3, dissent=dissent) for dissent in (0, 1))
-    assert (0, "sides that are no foes") in refutations(edges, paper.members)
-    assert paper.groups.agreement[0] < 0.7 and paper.run["options"]["dissent"] == 0
-    assert default.members.empty
+def test_only_the_papers_method_sees_wars_between_sides_that_are_friends():
+    edges = random_edges(0, vertices=60, density=0.7, negative=0.1, weighted=False)
+    paper, default = (find_gangs(edges, min_size=4, dissent=dissent) for dissent in (0, 1))
+    assert "sides that are no foes" in dict(refutations(edges, paper.members)[::-1]).values()
+    assert paper.run["options"]["dissent"] == 0 and default.run["options"]["dissent"] == 1
+    assert not refutations(edges, default.members)
 
 
 @pytest.mark.parametrize("k", [2, 10])
