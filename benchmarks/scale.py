@@ -33,6 +33,7 @@ def local(full: Path, tenth: Path) -> None:
     base = floor("load", full / "edges")
     show("load floor", seconds=base.seconds, gb=base.gigabytes)
     run("local, effort 0", full, base, "--effort", 0)
+    run("local, top 100", full, base, "--top", 100)
     growth("local, tenth to full", run("local", full, base), run("local, a tenth", tenth, None))
 
 
