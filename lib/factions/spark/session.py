@@ -17,10 +17,15 @@ from factions.spark.jars import graphframes_jars
 LAPTOP = {
     "spark.driver.memory": "4g",
     "spark.driver.maxResultSize": "0",
+    "spark.driver.extraJavaOptions": "-XX:+UseParallelGC",
+    "spark.shuffle.compress": "false",
     "spark.ui.enabled": "false",
     "spark.ui.showConsoleProgress": "false",
     "spark.log.level": "ERROR",
 }
+if sys.platform != "win32":  # quicker than TCP for short tasks; a socket's path must be short
+    LAPTOP["spark.python.unix.domain.socket.enabled"] = "true"
+    LAPTOP["spark.python.unix.domain.socket.dir"] = "/tmp"
 # Set by spark-submit, by Spark Connect users, and by Databricks.
 _SUBMITTED, _REMOTE, _DATABRICKS = (
     "PYSPARK_GATEWAY_PORT",
