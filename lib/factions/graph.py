@@ -2,59 +2,104 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import scipy.sparse as sp
 
-from factions.luck import id_keys, mixed
+from factions.flows import Flow
 from factions.matrix import Block, View
 from factions.native import Array
-from factions.shards import Shards
+from factions.shards import LocalShards, Shards
+
+
+class Whole(NamedTuple):
+    """A graph in memory."""
+
+    matrix: sp.csr_array
+    names: pa.Array
+
+
+class Split(NamedTuple):
+    """A graph in parts. Key b has the "block" and "names" of bounds[b]:bounds[b + 1]."""
+
+    blocks: Flow
+    names: Flow
+    bounds: Array
+    kind: pa.DataType  # of the names
+
+    @property
+    def keys(self) -> range:
+        return range(len(self.bounds) - 1)
+
+
+def census(block: Block) -> Counter[str]:
+    linked, negative = np.count_nonzero(np.diff(block.indptr)), np.count_nonzero(block.weights < 0)
+    return Counter(linked=int(linked), entries=len(block.weights), negative=int(negative))
 
 
 @dataclass(frozen=True)
 class SignedGraph:
-    """Vertex i is called names[i]. `matrix` is there on the local engine alone.
+    """Vertex i is called names[i]. `tally` counts the rows of the input, and each block's census.
 
     Names are sorted, so the numbering ignores the order of the input. A vertex whose rows all
     cancel keeps its number, and is not `linked`.
     """
 
-    names: pa.Array
     shards: Shards
-    linked: Array
-    counts: dict[str, int]
-    matrix: sp.csr_array | None = None
-
-    def luck(self, seed: int) -> Array:
-        """A random key for each vertex, which follows from its id."""
-        return mixed(id_keys(self.names), seed)
+    tally: Counter[str]
+    view: View
+    held: Whole | Split
 
     @classmethod
-    def of(
-        cls,
-        names: pa.Array,
-        shards: Shards,
-        tally: Counter[str],
-        view: View,
-        matrix: sp.csr_array | None = None,
-    ) -> "SignedGraph":
-        arcs, vertices = view == "arcs", len(names)
+    def in_memory(cls, whole: Whole, tally: Counter[str], view: View) -> "SignedGraph":
+        shards = LocalShards(whole.matrix)
+        for counts in shards.scan(census):
+            tally.update(counts)
+        return cls(shards, tally, view, whole)
 
-        def census(block: Block) -> tuple[Array, int, int]:
+    @property
+    def matrix(self) -> sp.csr_array | None:
+        return self.held.matrix if isinstance(self.held, Whole) else None
+
+    @cached_property
+    def names(self) -> pa.Array:
+        """On Spark, this brings them all to the driver."""
+        if isinstance(self.held, Whole):
+            return self.held.names
+        return pa.concat_arrays(self.held.names.collect())
+
+    @cached_property
+    def linked(self) -> Array:
+        arcs, vertices = self.view == "arcs", self.shards.vertices
+        if self.tally["linked"] == vertices or (arcs and not self._merged):
+            return np.ones(vertices, np.bool_)
+
+        def visit(block: Block) -> Array:
             linked = np.zeros(vertices, np.bool_)
             linked[block.vertices] = np.diff(block.indptr) > 0
             if arcs:
                 linked[block.indices] = True
-            return np.packbits(linked), len(block.weights), int((block.weights < 0).sum())
+            return np.packbits(linked)
 
-        bits, entries, negative = zip(*shards.scan(census), strict=True)
-        linked = np.unpackbits(np.bitwise_or.reduce(bits), count=vertices).astype(np.bool_)
-        edges, foes = (int(sum(column)) // (1 if arcs else 2) for column in (entries, negative))
-        dropped = {name: tally[name] for name in ("bad_rows", "loops", "zero_weights")}
-        counts = {"vertices": int(linked.sum()), "edges": edges}
-        counts |= {"positive": edges - foes, "negative": foes, "rows": tally["rows"], **dropped}
-        counts["merged_rows"] = tally["rows"] - sum(dropped.values()) - edges
-        counts |= {name: count for name, count in tally.items() if name.startswith("listed_")}
-        return cls(names, shards, linked, counts, matrix)
+        bits = np.bitwise_or.reduce(self.shards.scan(visit))
+        return np.unpackbits(bits, count=vertices).astype(np.bool_)
+
+    @property
+    def _merged(self) -> int:
+        dropped = sum(self.tally[name] for name in _DROPPED)
+        return self.tally["rows"] - dropped - self.tally["entries"] // (1 + (self.view != "arcs"))
+
+    @cached_property
+    def counts(self) -> dict[str, int]:
+        tally, arcs = self.tally, self.view == "arcs"
+        edges, foes = (tally[name] // (1 if arcs else 2) for name in ("entries", "negative"))
+        counts = {"vertices": int(self.linked.sum()) if arcs else tally["linked"], "edges": edges}
+        counts |= {"positive": edges - foes, "negative": foes, "rows": tally["rows"]}
+        counts |= {name: tally[name] for name in _DROPPED} | {"merged_rows": self._merged}
+        return counts | {name: n for name, n in tally.items() if name.startswith("listed_")}
+
+
+_DROPPED = "bad_rows", "loops", "zero_weights"

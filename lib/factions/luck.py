@@ -6,12 +6,13 @@ import pyarrow as pa
 from factions.native import Array, kernel
 
 
-def id_keys(names: pa.Array) -> Array:
-    """A 64-bit hash of each id as it prints: one text id makes all ids text, and changes none."""
+def luck_of(names: pa.Array, seed: int) -> Array:
+    """A random key for each id, as it prints: one text id makes all ids text, and changes none."""
     text = names.cast(pa.large_string())
     _, ends, letters = text.buffers()
     bounds = np.frombuffer(ends or bytes(8), np.int64)[text.offset : text.offset + len(text) + 1]
-    return mixed(_hashes(bounds.copy(), np.frombuffer(letters or b"", np.uint8).copy()), 0)
+    hashes = _hashes(bounds.copy(), np.frombuffer(letters or b"", np.uint8).copy())
+    return mixed(mixed(hashes, 0), seed)
 
 
 @kernel

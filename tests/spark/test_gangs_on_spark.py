@@ -6,7 +6,7 @@ import pytest
 from factions import InputError, Result, find_gangs, read_result
 from factions.datasets import synthetic
 from factions.io.checkpoint import Checkpoint
-from factions.spark import loading, parcels
+from factions.spark import flows, loading
 from networks import assert_same_result, assert_sound_gangs, camps, frame, random_edges, shuffled
 
 EDGES = random_edges(0, vertices=300, density=0.05)
@@ -103,6 +103,6 @@ def test_a_bad_row_of_a_dataframe_is_shown(spark):
 
 
 def test_each_key_gets_a_task_of_its_own(spark):
-    rows = spark.createDataFrame([(a,) for a in parcels._addresses(7)], "address int")
+    rows = spark.createDataFrame([(a,) for a in flows.addresses(7)], "address int")
     spread = rows.repartition(7, "address").selectExpr("spark_partition_id()").collect()
     assert sorted(row[0] for row in spread) == list(range(7))

@@ -5,10 +5,10 @@ from factions.io.options import ReadOptions
 from factions.io.rows import number_rows
 from factions.io.sources import open_source
 from factions.io.storage import Place
-from factions.spark import parcels, reading
+from factions.spark import loading, numbering, reading
 from factions.spark.workspace import Workspace
 from forms import FORMS, PLAIN, ROWS, as_dict, edges_of, late_text_id, lines, read, write
-from networks import frame
+from networks import frame, random_edges
 
 
 @pytest.fixture
@@ -21,10 +21,27 @@ def test_every_form_gives_the_same_rows_on_both_engines(form, workspace, tmp_pat
     """Up to the numbered chunks. From there on, the form plays no part."""
     source = open_source(write(tmp_path / "my net [1] {a}", FORMS[form][0]), ReadOptions())
     local = number_rows(source.batches())
-    found = parcels.collect(reading.chunk_parcels(workspace, source, number_rows))
-    assert found[0] == local.tally
-    assert found[1].names.equals(local.names)
-    assert [list(column) for column in found[1].entries] == [list(c) for c in local.entries]
+    rows, ids, (_, _, tally) = reading.chunk_flow(workspace, source, loading.edge_chunk).collect()
+    assert tally == local.tally and ids.names.equals(local.names)
+    assert [list(column) for column in rows] == [list(column) for column in local.entries]
+
+
+@pytest.mark.parametrize("spelling", ["{}", "é{}", "mixed"])
+def test_many_chunks_ranges_and_blocks_number_the_vertices_as_one_machine_does(
+    spelling, workspace, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(numbering, "IDS_PER_RANGE", 150)
+    monkeypatch.setattr(loading, "FEWEST_ENTRIES", 400)
+    edges = random_edges(0, vertices=200, density=0.05)
+    for part in range(3):
+        rows = edges[part::3].copy()
+        if spelling == "é{}" or (spelling == "mixed" and part == 1):
+            rows["src"] = rows.src.map("é{}".format)
+        write(tmp_path / f"parts/{part}.parquet", rows.to_parquet(index=False))
+    monkeypatch.setattr(reading, "CHUNK_ROWS", 320 if spelling == "mixed" else reading.CHUNK_ROWS)
+    graph, local = read(tmp_path / "parts", workspace), read(tmp_path / "parts")
+    assert len(graph.held.keys) > 3 and graph.names.equals(local.names)
+    assert edges_of(graph) == edges_of(local) and graph.counts == local.counts
 
 
 def test_executors_read_a_folder_of_parts(workspace, tmp_path):

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 
 from factions.errors import InputError, check_choice, check_whole
-from factions.graph import SignedGraph
+from factions.graph import SignedGraph, Whole
 from factions.io.columns import Roles
 from factions.io.options import ReadOptions
 from factions.io.rows import Source, number_rows
@@ -19,7 +19,6 @@ from factions.io.sources import open_source
 from factions.io.storage import Location, Place
 from factions.matrix import View, adjacency_matrix, count_listing
 from factions.progress import stage
-from factions.shards import LocalShards
 
 if TYPE_CHECKING:
     from factions.spark.workspace import Workspace
@@ -78,7 +77,7 @@ def load(
         if listing:
             tally.update(count_listing(entries, 0, len(names)))
         matrix = adjacency_matrix(entries, len(names), view)
-        return SignedGraph.of(names, LocalShards(matrix), tally, view, matrix)
+        return SignedGraph.in_memory(Whole(matrix, names), tally, view)
 
 
 @contextmanager
@@ -96,7 +95,7 @@ def spark_workspace(
             root = _work_root(run, default, stack)
             workspace = Workspace(spark, root)
             stack.callback(_clear_attempt, workspace)
-            workspace.check_shared()
+            stack.enter_context(workspace.explaining())
         yield workspace
         root.remove()
 

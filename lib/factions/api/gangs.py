@@ -19,6 +19,7 @@ from factions.io.checkpoint import Checkpoint
 from factions.io.labels import Labels
 from factions.io.names import look_up
 from factions.io.weights import quoted
+from factions.luck import luck_of
 from factions.matrix import Entries
 from factions.metrics import gangs as scores
 from factions.native import Array
@@ -118,7 +119,7 @@ def _listed(around: Any) -> tuple[int | str, ...]:
 
 
 def _mine(job: Job, options: GangOptions, anchors: Array | None) -> Gangs:
-    graph, luck = job.graph, job.graph.luck(options.seed)
+    graph, luck = job.graph, luck_of(job.graph.names, options.seed)
     if job.workspace is None:
         with stage("mine"):
             return search(graph.matrix, luck, options, anchors=anchors)
@@ -141,7 +142,7 @@ def _mine(job: Job, options: GangOptions, anchors: Array | None) -> Gangs:
 def _best_of_copies(job: Job, options: GangOptions, anchors: Array | None) -> list[float]:
     """The score of the best gang that the very same search finds in each shuffled copy."""
     graph, edges, negative = job.graph, job.graph.counts["edges"], job.graph.counts["negative"]
-    luck = graph.luck(options.seed)
+    luck = luck_of(graph.names, options.seed)
 
     def in_memory(matrix: sp.csr_array, copy: int) -> Gangs:
         dealt = Dealt.of(LocalShards(matrix), luck, edges, negative, copy)

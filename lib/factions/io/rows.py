@@ -1,8 +1,10 @@
 """Rows as every reader gives them, and their way to numbered vertices."""
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -94,10 +96,23 @@ def number_ids(columns: list[pa.Array]) -> tuple[pa.Array, Array]:
         return pa.array([], pa.int64()), codes
     found = _by_table(columns, len(codes)) if pa.types.is_integer(columns[0].type) else None
     names, keys, low, place = found or _by_hash(columns)
-    if len(names) >= 2**31:
-        raise InputError(f"{len(names):,} vertices are over the limit of 2,147,483,647.")
+    check_vertices(len(names))
     thread_map(lambda i: _look_up(keys[i], low, place, codes[starts[i] :]), range(len(keys)))
     return names, codes
+
+
+def check_vertices(count: int) -> None:
+    if count >= 2**31:
+        raise InputError(f"{count:,} vertices are over the limit of 2,147,483,647.")
+
+
+def split_by_range(names: pa.Array, splitters: pa.Array, ordered: bool) -> list[Array | slice]:
+    """The places of the names in each range that a sorted splitter starts, and before the first."""
+    order = None if ordered else pc.sort_indices(names).to_numpy()
+    rising = names if order is None else names.take(order)
+    cuts = [bisect_left(rising, at, key=lambda name: name.as_py()) for at in splitters.to_pylist()]
+    spans = (slice(*span) for span in pairwise([0, *cuts, len(names)]))
+    return [span if order is None else order[span] for span in spans]
 
 
 _Lookup = tuple[pa.Array, list[Array], int, Array]

@@ -10,7 +10,7 @@ from pyspark.sql import DataFrame
 from factions.dac.chains import shorten
 from factions.native import Array
 from factions.spark import jars
-from factions.spark.workspace import Workspace
+from factions.spark.workspace import Workspace, is_remote
 
 # The loop ends when it converges. Any smaller limit would silently split true components.
 UNTIL_DONE = 2**31 - 1
@@ -19,7 +19,7 @@ UNTIL_DONE = 2**31 - 1
 def obstacle(workspace: Workspace) -> str | None:
     """Why GraphFrames cannot run here, and the remedy; None if it can."""
     spark = workspace.spark
-    if "connect" in type(spark).__module__:
+    if is_remote(spark):
         return "this is a Spark Connect session. Use a classic session, or --scc scipy"
     if find_spec("graphframes") is None:
         return "the Python package graphframes-py is missing. Install it, or use --scc scipy"

@@ -1,109 +1,99 @@
 """From chunks of rows to the graph in blocks: number the vertices, then canonicalise the edges."""
 
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
-from pyspark.sql import DataFrame
-from pyspark.sql import functions as F
 
-from factions.graph import SignedGraph
-from factions.io.rows import Numbered, Source, places, sum_by_id
+from factions.flows import NOTE, Inbox, Parcel
+from factions.graph import SignedGraph, Split, census
+from factions.io.rows import Rows, Source, number_rows
 from factions.matrix import Entries, View, canonical_block, count_listing
-from factions.native import Array, even_ranges, offsets
+from factions.native import Array
 from factions.progress import stage
 from factions.shards import split_by_key
-from factions.spark import parcels
-from factions.spark.parcels import Parcel
-from factions.spark.reading import FrameSource, read_chunks
+from factions.spark.numbering import Listed, Numbering, number, numbers_of
+from factions.spark.reading import Chunk, FrameSource, read_chunks
 from factions.spark.shards import SparkShards
 from factions.spark.workspace import Workspace
 
 # A graph gets this many blocks, unless they would be too small to pay for a task, or too large
-# for a worker. The number follows the graph alone.
-BLOCKS, FEWEST_ENTRIES, MOST_ENTRIES = 16, 200_000, 4_000_000
+# for a row: the largest takes 30 MB. The blocks follow the graph alone.
+BLOCKS, FEWEST_ENTRIES, MOST_ENTRIES = 16, 200_000, 2_500_000
 
 
 def load(
     workspace: Workspace, source: Source | FrameSource, view: View, listing: bool
 ) -> SignedGraph:
     with stage("read"):
-        chunks, tally = read_chunks(workspace, source)
+        chunks = read_chunks(workspace, source, edge_chunk)
     with stage("number"):
-        names, rows = count_names(chunks, _row_counts)
+        numbering = number(chunks.ids, chunks.samples)
+        bounds = _bounds(numbering)
     with stage("canonicalise"):
-        if listing:
-            for counts in parcels.collect(_by_block(workspace, chunks, names, rows, count_listing)):
-                tally.update(counts)
-        build = partial(canonical_block, view=view)
-        blocks = workspace.store(_by_block(workspace, chunks, names, rows, build, view == "arcs"))
-        return SignedGraph.of(names, SparkShards(workspace, blocks, len(names)), tally, view)
+        firsts, keys = numbering.firsts, range(len(bounds) - 1)
+        cut = partial(_cut, firsts, bounds, view == "arcs" and not listing)
+        pieces = (chunks.rows + numbering.places).gather(cut, chunks.keys)
+        names = numbering.ranges.each(partial(_deal_names, firsts, bounds))
+        if not bounds[-1]:  # a graph without vertices still has its one block
+            names = names.beside([("names", 0, pa.array([], numbering.kind))])
+        built = (pieces + names).gather(partial(_build, bounds, view, listing), keys)
+        kept = built.keep("block", "names")
+    tally = chunks.tally
+    for counts in kept.notes:
+        tally.update(counts)
+    split = Split(kept.topics["block"], kept.topics["names"], bounds, numbering.kind)
+    return SignedGraph(SparkShards(workspace, split.blocks, int(bounds[-1])), tally, view, split)
 
 
-def _row_counts(chunk: Numbered) -> tuple[pa.Array, Array]:
-    size = len(chunk.names)
-    as_source, as_target = (np.bincount(end, minlength=size) for end in chunk.entries[:2])
-    return chunk.names, as_source + as_target
+def edge_chunk(rows: list[Rows]) -> Chunk:
+    names, entries, tally = number_rows(rows)
+    as_source, as_target = (np.bincount(end, minlength=len(names)) for end in entries[:2])
+    return Chunk(entries, Listed(names, (as_source + as_target).astype(np.int32)), tally)
 
 
-def count_names(
-    chunks: DataFrame, counts_of: Callable[[Any], tuple[pa.Array, Array]]
-) -> tuple[pa.Array, Array]:
-    """The sorted ids of all chunks, and the sum of each one's counts."""
+def _bounds(numbering: Numbering) -> Array:
+    """The first vertex of each block, and the number of vertices."""
+    firsts, before = numbering.firsts, numbering.costs
+    total = int(before[-1])
+    count = max(1, round(total / np.clip(total // BLOCKS, FEWEST_ENTRIES, MOST_ENTRIES)))
+    marks = total * np.arange(1, count) // count
 
-    def listed(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-        for _, _, chunk in parcels.from_batches(batches):
-            names, counts = counts_of(chunk)
-            both = [names if names.type == kind else pa.nulls(len(names), kind) for kind in _KINDS]
-            yield pa.record_batch([*both, pa.array(counts, pa.int64())], ["number", "text", "rows"])
+    def cuts(key: int, listed: Listed) -> Iterator[Parcel]:
+        own = marks[(before[key] < marks) & (marks <= before[key + 1])] - before[key]
+        yield NOTE, key, firsts[key] + 1 + np.searchsorted(np.cumsum(listed.costs), own)
 
-    def packed(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-        for batch in batches:
-            for column in range(len(_KINDS)):
-                named = batch.filter(batch[column].is_valid())
-                if len(named):
-                    names = named[column].cast(_KINDS[column])
-                    yield parcels.to_batch(0, 0, (names, named[2].to_numpy()))
-
-    rows = parcels.map_batches(chunks, listed, "number long, text string, rows long")
-    totals = rows.groupBy("number", "text").agg(F.sum("rows"))
-    return sum_by_id(parcels.collect(parcels.map_batches(totals, packed)))
+    inner = numbering.ranges.each(cuts).collect() if count > 1 else []
+    return np.append(0, np.unique(np.concatenate([*inner, firsts[-1:]])))
 
 
-_KINDS = pa.int64(), pa.string()
+def _cut(
+    firsts: Array, bounds: Array, sources_only: bool, _: int, inbox: Inbox
+) -> Iterator[Parcel]:
+    """Send each of a chunk's rows to the blocks of its ends."""
+    (rows,), numbers, count = inbox["rows"], numbers_of(inbox["places"], firsts), len(bounds) - 1
+    home = (np.searchsorted(bounds, numbers, side="right") - 1).astype(np.int32)
+    near, far = home[rows.src], home[rows.dst]
+    far[(far == near) | sources_only] = -1
+    rows = Entries(numbers[rows.src], numbers[rows.dst], rows.weight)
+    for keys in (near, far):
+        parts = enumerate(split_by_key(rows, keys, count))
+        yield from (("rows", key, part) for key, part in parts if len(part.src))
 
 
-def _by_block(
-    workspace: Workspace,
-    chunks: DataFrame,
-    names: pa.Array,
-    rows: Array,
-    visit: Callable[[Entries, int, int], Any],
-    sources_only: bool = False,
-) -> DataFrame:
-    """Visit each block's range of vertices, with all the rows that name one of them."""
-    total = int(rows.sum())
-    size = np.clip(total // BLOCKS, FEWEST_ENTRIES, MOST_ENTRIES)
-    spans = even_ranges(offsets(rows), max(1, round(total / size)))
-    lengths = [stop - first for first, stop in spans]
+def _deal_names(firsts: Array, bounds: Array, key: int, listed: Listed) -> Iterator[Parcel]:
+    for block, (start, stop) in enumerate(pairwise(np.maximum(bounds - firsts[key], 0))):
+        if len(names := listed.names[start:stop]):
+            yield "names", block, names
 
-    def cut(_key: int, _part: int, chunk: Numbered) -> Iterator[Parcel]:
-        number = places(names, chunk.names)
-        entries = Entries(
-            number[chunk.entries.src], number[chunk.entries.dst], chunk.entries.weight
-        )
-        block_of = np.repeat(np.arange(len(spans), dtype=np.int32), lengths)
-        near, far = block_of[entries.src], block_of[entries.dst]
-        far[(far == near) | sources_only] = -1
-        pairs = zip(*(split_by_key(entries, keys, len(spans)) for keys in (near, far)), strict=True)
-        for key, pair in enumerate(pairs):
-            yield key, 0, Entries.join(list(pair))
 
-    def build(key: int, pieces: list[Entries]) -> Any:
-        return visit(Entries.join(pieces), *spans[key])
-
-    if not total:
-        return workspace.upload([parcels.to_batch(0, 0, build(0, []))])
-    return parcels.regroup(parcels.flat_map(chunks, cut), build, len(spans))
+def _build(bounds: Array, view: View, listing: bool, key: int, inbox: Inbox) -> Iterator[Parcel]:
+    rows, (first, stop) = Entries.join(inbox.pop("rows", [])), map(int, bounds[key : key + 2])
+    block = canonical_block(rows, first, stop, view)
+    yield "block", key, block
+    yield "names", key, pa.concat_arrays(inbox["names"])
+    yield NOTE, key, census(block)
+    yield NOTE, key, count_listing(rows, first, stop) if listing else Counter()

@@ -1,27 +1,38 @@
-"""Python objects as rows of a DataFrame: a key, and the object in bytes.
+"""Python objects as rows of a DataFrame: a topic, a key, and the object in bytes.
 
 A block of the graph travels as one value, so the JVM moves a few large rows where a table of
-edges would have millions. Only what this run packed is ever unpacked.
+edges would have millions. Only what a run of factions put in its work folder is ever unpacked.
 """
 
+import gc
 import io
 import pickle
+import sys
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from importlib import import_module
 from typing import Any
+from zipimport import zipimporter
 
 import numpy as np
 import pyarrow as pa
 from numba.extending import is_jitted
 from pyspark import cloudpickle
 from pyspark.sql import DataFrame
-from pyspark.sql import functions as F
 
+from factions.flows import Parcel
 from factions.native import Array, thread_limit
 
-SCHEMA = "key long, part long, payload binary"
-# A key, the place of this parcel among those with that key, and the object.
-Parcel = tuple[int, int, Any]
+# `part` orders the parcels of one key: it is the sender's key, and a count.
+SCHEMA = "topic string, key long, part long, payload binary"
+_ARROW = pa.schema(
+    {"topic": pa.string(), "key": pa.int64(), "part": pa.int64(), "payload": pa.binary()}
+)
+PART_BITS = 24
+# Small parcels share a batch up to this size.
+BATCH_BYTES = 1 << 22
+Row = tuple[str, int, int, Any]
+Task = Callable[[Iterator[pa.RecordBatch]], Iterable[pa.RecordBatch]]
 
 
 def _kernel(module: str, name: str) -> Any:
@@ -32,11 +43,18 @@ def _widen(values: Array) -> Array:
     return values.astype(np.float64)
 
 
+def _sliced_out(array: pa.Array) -> Any:
+    """Pickled as it is, a slice would take all of its parent along."""
+    return pa.concat_arrays([array]).__reduce__()
+
+
 class _Packer(cloudpickle.CloudPickler):
     def reducer_override(self, value: Any) -> Any:
         if is_jitted(value):  # by name: sent whole, it would be compiled again without its cache
             return _kernel, (value.py_func.__module__, value.py_func.__name__)
-        if type(value) is np.ndarray and value.dtype == np.float64 and value.size > 1_000:
+        if isinstance(value, pa.Array):
+            return _sliced_out(value)
+        if type(value) is np.ndarray and value.dtype == np.float64 and value.size > 100:
             with np.errstate(invalid="ignore"):  # most weights are small integers
                 if np.array_equal(narrow := value.astype(np.int8), value):
                     return _widen, (narrow,)
@@ -49,76 +67,55 @@ def pack(value: Any) -> bytes:
     return stream.getvalue()
 
 
-def to_batch(key: int, part: int, value: Any) -> pa.RecordBatch:
-    columns = [pa.array([key], pa.int64()), pa.array([part], pa.int64()), pa.array([pack(value)])]
-    return pa.RecordBatch.from_arrays(columns, ["key", "part", "payload"])
+def unpack(payload: Any) -> Any:
+    return pickle.loads(payload)
 
 
-def from_batches(batches: Iterable[pa.RecordBatch]) -> Iterator[Parcel]:
+def to_batches(parcels: Iterable[Parcel], sender: int = 0) -> Iterator[pa.RecordBatch]:
+    rows: list[Row] = []
+    size = 0
+    for count, (topic, key, value) in enumerate(parcels):
+        rows.append((topic, int(key), (sender << PART_BITS) + count, pack(value)))
+        if (size := size + len(rows[-1][3])) >= BATCH_BYTES:
+            yield _batch(rows)
+            rows, size = [], 0
+    if rows:
+        yield _batch(rows)
+
+
+def _batch(rows: list[Row]) -> pa.RecordBatch:
+    return pa.record_batch([list(column) for column in zip(*rows, strict=True)], schema=_ARROW)
+
+
+def from_batches(batches: Iterable[pa.RecordBatch]) -> Iterator[Row]:
+    """Rows whose payloads are still packed."""
     for batch in batches:
-        for key, part, payload in zip(*(batch[c] for c in ("key", "part", "payload")), strict=True):
-            yield key.as_py(), part.as_py(), pickle.loads(payload.as_buffer())
+        labels = (batch[name].to_pylist() for name in _ARROW.names[:3])
+        yield from zip(*labels, (cell.as_buffer() for cell in batch["payload"]), strict=True)
 
 
-Task = Callable[[Iterator[pa.RecordBatch]], Iterable[pa.RecordBatch]]
-
-
-def map_batches(frame: DataFrame, task: Task, schema: str = SCHEMA) -> DataFrame:
+def map_batches(frame: DataFrame, task: Task, schema: Any = SCHEMA) -> DataFrame:
     """Run a task on each partition, on one thread: Spark counts a core for it."""
     packed = pack(task)
 
     def run(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         with thread_limit(1):
-            yield from pickle.loads(packed)(batches)
+            yield from unpack(packed)(batches)
+        _spare_the_next_task()
 
     return frame.mapInArrow(run, schema)  # type: ignore[arg-type]
 
 
-def flat_map(frame: DataFrame, visit: Callable[[int, int, Any], Iterable[Parcel]]) -> DataFrame:
-    def task(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-        for parcel in from_batches(batches):
-            for result in visit(*parcel):
-                yield to_batch(*result)
-
-    return map_batches(frame, task)
-
-
-def regroup(frame: DataFrame, work: Callable[[int, list[Any]], Any], keys: int) -> DataFrame:
-    """One task for each key in range(keys), with that key's objects in order. None is no object."""
-
-    def task(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-        groups: dict[int, list[Any]] = {}
-        for key, _, value in sorted(from_batches(batches), key=lambda parcel: parcel[:2]):
-            groups.setdefault(key, []).extend([] if value is None else [value])
-        value = None  # `work` may want to free its pieces
-        for key, values in groups.items():
-            yield to_batch(key, 0, work(key, values))
-
-    # Hashing the keys themselves would leave a third of the tasks idle and double others up.
-    address = F.array(*map(F.lit, _addresses(keys)))[F.col("key").cast("int")]
-    return map_batches(frame.repartition(keys, address), task)
+def _spare_the_next_task() -> None:
+    """Between tasks, a worker reads Spark's zips anew for each importer that it has made, and
+    collects garbage among all that is imported. That would cost 0.2 s a task."""
+    for path, finder in list(sys.path_importer_cache.items()):
+        if isinstance(finder, zipimporter):
+            del sys.path_importer_cache[path]
+    _freeze(len(sys.modules))
 
 
-def _addresses(partitions: int) -> list[int]:
-    """For each partition, an int that Spark's hash (Murmur3, seed 42) sends there.
-
-    If Spark ever hashes otherwise, tasks get uneven and results stay the same.
-    """
-
-    def rotate(x: Array, bits: int) -> Array:
-        return (x << np.uint32(bits)) | (x >> np.uint32(32 - bits))
-
-    x = np.arange(40 * partitions, dtype=np.uint32)
-    x = rotate(x * np.uint32(0xCC9E2D51), 15) * np.uint32(0x1B873593)
-    x = (rotate(x ^ np.uint32(42), 13) * np.uint32(5) + np.uint32(0xE6546B64)) ^ np.uint32(4)
-    x = (x ^ (x >> np.uint32(16))) * np.uint32(0x85EBCA6B)
-    x = (x ^ (x >> np.uint32(13))) * np.uint32(0xC2B2AE35)
-    target = (x ^ (x >> np.uint32(16))).view(np.int32) % partitions
-    found = np.zeros(partitions, np.int64)
-    found[target] = np.arange(len(target))
-    return found.tolist()
-
-
-def collect(frame: DataFrame) -> list[Any]:
-    rows = sorted(frame.collect(), key=lambda row: (row.key, row.part), reverse=True)
-    return [pickle.loads(rows.pop().payload) for _ in range(len(rows))]
+@cache
+def _freeze(modules: int) -> None:
+    gc.collect()
+    gc.freeze()

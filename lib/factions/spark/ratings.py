@@ -1,34 +1,48 @@
 """The ratings recipe on Spark: executors read, and each compares two groups of users."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 
+import numpy as np
 import pyarrow as pa
 
 from factions.datasets.options import RatingOptions
 from factions.datasets.ratings import Comparison
-from factions.io.ratings import Chunk, number_friends, number_ratings
-from factions.io.rows import Source
+from factions.flows import NOTE, Inbox, Parcel
+from factions.io import ratings as rated
+from factions.io.rows import Rows, Source, sum_by_id
 from factions.matrix import Entries
-from factions.spark import parcels
-from factions.spark.loading import count_names
-from factions.spark.reading import read_chunks
+from factions.spark.flows import SparkFlow
+from factions.spark.numbering import Listed, number
+from factions.spark.reading import Chunk, read_chunks
 from factions.spark.workspace import Workspace
 
 
 def compare(
     workspace: Workspace, friends: Source, ratings: Source, options: RatingOptions
 ) -> tuple[pa.Array, Comparison, Counter[str], Iterator[Entries]]:
-    friend_chunks, friend_tally = read_chunks(workspace, friends, number_friends)
-    rating_chunks, tally = read_chunks(workspace, ratings, number_ratings)
-    chunks = friend_chunks.union(rating_chunks)
-    users, by_user = count_names(chunks, Chunk.user_counts)
-    items, by_item = count_names(rating_chunks, Chunk.item_counts)
+    linked = read_chunks(workspace, friends, partial(_chunk, rated.number_friends))
+    given = read_chunks(workspace, ratings, partial(_chunk, rated.number_ratings))
+    merged = number(linked.ids + given.ids, linked.samples + given.samples).ranges.collect()
+    users = pa.concat_arrays([part.names for part in merged] or [pa.array([], pa.int64())])
+    by_user = np.concatenate([np.empty(0, np.int64), *(part.rows for part in merged)])
+    counts = given.rows.each(lambda key, chunk: [(NOTE, key, chunk.item_counts())])
+    items, by_item = sum_by_id(counts.collect())
     plan = Comparison(by_user, by_item, options)
 
-    def cut(_key: int, _part: int, chunk: Chunk) -> Iterator[parcels.Parcel]:
+    def cut(_: int, chunk: rated.Chunk) -> Iterator[Parcel]:
         cutter = plan.cut_friends if chunk.items is None else plan.cut_ratings
-        return ((task, 0, piece) for task, piece in cutter(chunk.renumbered(users, items)))
+        return (("piece", task, piece) for task, piece in cutter(chunk.renumbered(users, items)))
 
-    edges = parcels.regroup(parcels.flat_map(chunks, cut), plan.edges, len(plan.tasks))
-    return users, plan, tally + friend_tally, workspace.stream(edges)
+    def work(task: int, inbox: Inbox) -> list[Parcel]:
+        return [("edges", task, plan.edges(task, inbox["piece"]))]
+
+    edges = (linked.rows + given.rows).each(cut).gather(work, range(len(plan.tasks)))
+    assert isinstance(edges, SparkFlow)
+    return users, plan, given.tally + linked.tally, edges.stream()
+
+
+def _chunk(numbered: Callable[[Iterable[Rows]], rated.Chunk], rows: list[Rows]) -> Chunk:
+    chunk = numbered(rows)
+    return Chunk(chunk, Listed(*chunk.user_counts()), chunk.tally)

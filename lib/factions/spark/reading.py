@@ -8,28 +8,33 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
+from pyspark import TaskContext
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from factions.errors import InputError
+from factions.flows import NOTE, Flow, Parcel
 from factions.io import tables, text
 from factions.io.columns import Roles
 from factions.io.delimited import TextSource, parse
 from factions.io.dialect import Dialect
 from factions.io.options import ReadOptions
-from factions.io.rows import Rows, Source, number_rows
+from factions.io.rows import Rows, Source
 from factions.io.sources import SAMPLES, input_place
 from factions.io.storage import Place
 from factions.io.tables import ParquetSource, Selection
 from factions.native import thread_map
 from factions.spark import parcels
+from factions.spark.flows import SparkFlow
+from factions.spark.numbering import Listed
 from factions.spark.workspace import Workspace, literal
 
-CHUNK_ROWS = 2_500_000
+# A chunk is one row in the work folder, of up to about 40 MB.
+CHUNK_ROWS, CHUNK_BYTES = 2_500_000, 60 << 20
 # One task would read a compressed file anyway. Below this size the driver does, under its limits.
 SMALL_PACKED_BYTES = 1 << 25
-# The keys of parcels that hold no rows.
-TALLY, PROBLEM = -1, -2
+# A chunk's key is its task's number, and a count.
+CHUNK_BITS = 16
 
 Parser = Callable[[pa.RecordBatch], Rows]
 
@@ -52,61 +57,80 @@ def frame_source(frame: DataFrame, options: ReadOptions, roles: Roles) -> FrameS
     return FrameSource(frame, tables.select("the DataFrame", head, options, roles))
 
 
-def chunk_parcels(
-    workspace: Workspace, source: Source | FrameSource, number: Callable[[list[Rows]], Any]
-) -> DataFrame:
-    """Chunks of `number`ed rows, their tallies, and any problem."""
-    if (found := _for_executors(workspace, source)) is None:
-        assert isinstance(source, Source)
-        return workspace.upload(_chunks(source.batches(), number))
-    frame, parser = found
+class Chunk(NamedTuple):
+    """Rows whose ids are places in a list of the chunk's own."""
 
-    def task(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-        try:
-            yield from _chunks(map(parser, batches), number)
-        except InputError as error:  # raised here, it would be retried and buried in a trace
-            yield parcels.to_batch(PROBLEM, 0, str(error))
+    rows: Any
+    ids: Listed
+    tally: Counter[str]
 
-    return workspace.store(parcels.map_batches(frame, task))
+
+class Chunks(NamedTuple):
+    """All chunks in the work folder, and what the driver knows of them."""
+
+    rows: Flow
+    ids: Flow
+    keys: list[int]
+    samples: list[Listed]
+    tally: Counter[str]
 
 
 def read_chunks(
-    workspace: Workspace,
-    source: Source | FrameSource,
-    number: Callable[[list[Rows]], Any] = number_rows,
-) -> tuple[DataFrame, Counter[str]]:
-    """Chunks in the work folder, and the tally of all rows."""
-    stored = chunk_parcels(workspace, source, number)
-    tally: Counter[str] = Counter()
-    for note in parcels.collect(stored.where(F.col("key") < 0)):
+    workspace: Workspace, source: Source | FrameSource, number: Callable[[list[Rows]], Chunk]
+) -> Chunks:
+    kept = chunk_flow(workspace, source, number).keep("rows", "ids")
+    chunks = Chunks(kept.topics["rows"], kept.topics["ids"], [], [], Counter())
+    for note in kept.notes:
         if isinstance(note, str):
             if isinstance(source, Source):  # executors don't know line numbers: read up to it
                 for _ in source.batches():
                     pass
             raise InputError(note)
-        tally.update(note)
-    return stored.where(F.col("key") >= 0), tally
+        chunks.keys.append(note[0])
+        chunks.samples.append(note[1])
+        chunks.tally.update(note[2])
+    return chunks
+
+
+def chunk_flow(
+    workspace: Workspace, source: Source | FrameSource, number: Callable[[list[Rows]], Chunk]
+) -> SparkFlow:
+    if (found := _for_executors(workspace, source)) is None:
+        assert isinstance(source, Source)
+        return SparkFlow.sent(workspace, _chunks(source.batches(), number, 0))
+    frame, parser = found
+
+    def task(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        context = TaskContext.get()
+        first = context.partitionId() << CHUNK_BITS if context else 0
+        try:
+            yield from parcels.to_batches(_chunks(map(parser, batches), number, first))
+        except InputError as error:  # raised here, it would be retried and buried in a trace
+            yield from parcels.to_batches([(NOTE, first, str(error))])
+
+    return SparkFlow(workspace, parcels.map_batches(frame, task))
 
 
 def _chunks(
-    batches: Iterable[Rows], number: Callable[[list[Rows]], Any]
-) -> Iterator[pa.RecordBatch]:
-    for group in _grouped(batches):
-        chunk = number(group)
-        yield parcels.to_batch(0, 0, chunk)
-        yield parcels.to_batch(TALLY, 0, chunk.tally)
+    batches: Iterable[Rows], number: Callable[[list[Rows]], Chunk], first: int
+) -> Iterator[Parcel]:
+    for key, group in enumerate(_grouped(batches), first):
+        rows, ids, tally = number(group)
+        group.clear()
+        yield from [("rows", key, rows), ("ids", key, ids), (NOTE, key, (key, ids.sample(), tally))]
 
 
 def _grouped(batches: Iterable[Rows]) -> Iterator[list[Rows]]:
     group: list[Rows] = []
-    size = 0
+    full, step = 0.0, CHUNK_ROWS // 16
     for batch in batches:
-        for start in range(0, max(len(batch.weight), 1), CHUNK_ROWS):
-            src, dst, weight = (column[start : start + CHUNK_ROWS] for column in batch[:3])
+        for start in range(0, max(len(batch.weight), 1), step):
+            src, dst, weight = (column[start : start + step] for column in batch[:3])
             group.append(Rows(src, dst, weight, 0 if start else batch.skipped))
-            if (size := size + len(group[-1].weight)) >= CHUNK_ROWS:
+            full += max(len(weight) / CHUNK_ROWS, (src.nbytes + dst.nbytes) / CHUNK_BYTES)
+            if full > 1 - 1e-9:
                 yield group
-                group, size = [], 0
+                group, full = [], 0.0
     if group:
         yield group
 

@@ -1,15 +1,15 @@
-"""The graph as a Parquet table of blocks, worked on by executors."""
+"""The graph as a flow of blocks, worked on by executors."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TypeVar
 
 import pyarrow as pa
-from pyspark.sql import DataFrame
 
+from factions.flows import Flow, Inbox, Parcel
 from factions.matrix import Block
 from factions.spark import parcels
-from factions.spark.parcels import Parcel
+from factions.spark.flows import SparkFlow
 from factions.spark.workspace import Workspace
 
 P = TypeVar("P")
@@ -19,12 +19,11 @@ R = TypeVar("R")
 @dataclass(frozen=True)
 class SparkShards:
     workspace: Workspace
-    blocks: DataFrame
+    blocks: Flow
     vertices: int
 
     def scan(self, visit: Callable[[Block], R]) -> list[R]:
-        visited = parcels.flat_map(self.blocks, lambda key, _, block: [(key, 0, visit(block))])
-        return parcels.collect(visited)
+        return self.blocks.each(lambda key, block: [("found", key, visit(block))]).collect()
 
     def shuffle(
         self,
@@ -32,7 +31,7 @@ class SparkShards:
         work: Callable[[int, list[P]], R],
         keys: int,
     ) -> list[R]:
-        return parcels.collect(self._shuffled(cut, work, keys))
+        return self._shuffled(cut, work, keys).collect()
 
     def rebuilt(
         self,
@@ -41,7 +40,7 @@ class SparkShards:
         keys: int,
         vertices: int,
     ) -> "SparkShards":
-        blocks = self.workspace.store(self._shuffled(cut, build, keys))
+        blocks = self._shuffled(cut, build, keys).keep("block").topics["block"]
         return SparkShards(self.workspace, blocks, vertices)
 
     def _shuffled(
@@ -49,22 +48,23 @@ class SparkShards:
         cut: Callable[[Block], Iterable[tuple[int, P]]],
         work: Callable[[int, list[P]], R],
         keys: int,
-    ) -> DataFrame:
-        def pieces(number: int, _: int, block: Block) -> Iterator[Parcel]:
+    ) -> Flow:
+        def pieces(number: int, block: Block) -> Iterator[Parcel]:
             if number == 0:  # so that a key without pieces is worked on too
-                yield from ((key, -1, None) for key in range(keys))
-            for place, (key, piece) in enumerate(cut(block)):
-                yield key, (number << 32) + place, piece
+                yield from (("call", key, None) for key in range(keys))
+            yield from (("piece", key, piece) for key, piece in cut(block))
 
-        return parcels.regroup(parcels.flat_map(self.blocks, pieces), work, keys)
+        def worked(key: int, inbox: Inbox) -> list[Parcel]:
+            return [("block", key, work(key, inbox["piece"]))]
+
+        return self.blocks.each(pieces).gather(worked, range(keys))
 
     def spread(self, work: Callable[[int], R], keys: int) -> Iterator[R]:
         def task(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
             for key in (key for batch in batches for key in batch[0].to_pylist()):
-                yield parcels.to_batch(key, 0, work(key))
+                yield from parcels.to_batches([("found", key, work(key))])
 
         if not keys:
             return iter([])
-        return self.workspace.stream(
-            parcels.map_batches(self.workspace.spark.range(0, keys, 1, keys), task)
-        )
+        numbers = self.workspace.spark.range(0, keys, 1, keys)
+        return SparkFlow(self.workspace, parcels.map_batches(numbers, task)).stream()

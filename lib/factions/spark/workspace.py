@@ -1,25 +1,45 @@
-"""The work folder: Parquet between stages, where the driver and all executors can reach it."""
+"""The work folder: Parquet between stages, where the driver and all executors can reach it.
+
+An executor that cannot see the folder writes to a disk of its own, and Spark calls that a success.
+So every table's rows are counted as they are written, and again where they should have arrived.
+"""
 
 import re
 import uuid
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
-from pyspark.errors import PySparkException
-from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql import DataFrame, Observation, SparkSession
+from pyspark.sql import functions as F
 
 from factions.errors import InputError
-from factions.io.storage import Place
-from factions.spark.parcels import SCHEMA, from_batches
+from factions.io.storage import Location, Place
 
 ATTEMPT = "attempt-"
+# Rows here are megabytes each. Parquet's writer would hold a hundred of them before it looks at
+# their size, and its reader as many as a row group has.
+LARGE_ROWS = {
+    "compression": "none",
+    "parquet.enable.dictionary": "false",
+    "parquet.column.statistics.enabled": "false",
+    "parquet.page.write-checksum.enabled": "false",
+    "parquet.block.size": str(16 << 20),
+    "parquet.page.size.row.check.min": "1",
+    "parquet.page.size.row.check.max": "2",
+}
+_MISSING = re.compile("FILE_NOT_EXIST|PATH_NOT_FOUND|FileNotFound|Mkdirs failed|does not exist")
 
 
 def literal(place: Place) -> str:
     """A path that Spark will not take for a pattern."""
     return re.sub(r"([{}\[\]*?\\])", r"\\\1", place.uri)
+
+
+def is_remote(spark: SparkSession) -> bool:
+    return "connect" in type(spark).__module__
 
 
 class Workspace:
@@ -37,52 +57,71 @@ class Workspace:
         except OSError as error:
             raise InputError(f"The work folder {root} cannot be written ({error}).") from None
 
-    def check_shared(self) -> None:
-        """Unchecked, executors would write to disks of their own, and the run would lose rows."""
-        probe = self.upload([pa.record_batch({"key": [1]})], "key long")
-        try:
-            seen = len(probe.collect())
-        except PySparkException as error:
-            if not re.search("NOT_FOUND|NotFound|NOT_EXIST|does not exist", str(error)):
-                raise
-            seen = 0
-        if not seen:
+    def place(self, location: Location) -> Place:
+        return Place.of(location)
+
+    def _unshared(self, evidence: str) -> InputError:
+        return InputError(
+            f"Some of Spark's executors cannot see the work folder {self.root}: {evidence}. "
+            "Pass --work-dir with a URI or a mount that the whole cluster shares."
+        )
+
+    def check_rows(self, found: int, written: int) -> None:
+        if found < written:
+            raise self._unshared(f"of {written:,} rows that they wrote there, {found:,} arrived")
+        if found > written:
             raise InputError(
-                f"Spark's executors cannot see the work folder {self.root}. "
-                "Pass --work-dir with a URI or a mount that the whole cluster shares."
+                f"A table in the work folder {self.root} has {found:,} rows, where {written:,} "
+                "were written. Something else writes there, or a task's output was kept twice."
             )
 
-    def _new_table(self) -> Place:
+    @contextmanager
+    def explaining(self) -> Iterator[None]:
+        """Name the cause when a task misses a work file, whichever library reports it."""
+        try:
+            yield
+        except Exception as error:
+            ours = type(error).__module__.startswith(("py4j", "pyspark"))
+            if ours and _MISSING.search(text := str(error)) and self.folder.base in text:
+                raise self._unshared("a task did not find a file in it") from None
+            raise
+
+    def new_table(self) -> Place:
         self._tables += 1
         return self.folder / f"table-{self._tables}"
 
-    def store(self, frame: DataFrame, schema: str = SCHEMA) -> DataFrame:
-        """Compute a frame once. Unlike a cache, this outlives an executor and works on Connect."""
-        table = self._new_table()
-        writer = frame.write.option("compression", "none")
-        writer.option("parquet.enable.dictionary", "false").parquet(table.uri)
+    def write(self, frame: DataFrame, table: Place, options: dict[str, str] = LARGE_ROWS) -> int:
+        """Compute a frame once: unlike a cache, this outlives an executor. Gives its rows."""
+        if is_remote(self.spark) and self.spark.version < "4":  # which cannot observe a write
+            frame.write.options(**options).parquet(table.uri)
+            return frame.count()
+        seen = Observation()
+        counted = frame.observe(seen, F.count(F.lit(1)).alias("rows"))
+        counted.write.options(**options).parquet(table.uri)
+        return int(seen.get["rows"])
+
+    def read(self, table: Place, schema: Any) -> DataFrame:
         return self.spark.read.schema(schema).parquet(literal(table))
 
-    def upload(self, batches: Iterable[pa.RecordBatch], schema: str = SCHEMA) -> DataFrame:
+    def upload(self, batches: Iterable[pa.RecordBatch], schema: str) -> DataFrame:
         """Hand batches from the driver to the executors, one at a time."""
-        table = self._new_table()
+        table = self.new_table()
         table.make_folder()
         for number, batch in enumerate(batches):
             with (table / f"part-{number:05}.parquet").create() as file:
                 pq.write_table(pa.Table.from_batches([batch]), file, use_dictionary=False)
-        return self.spark.read.schema(schema).parquet(literal(table))
+        return self.read(table, schema)
 
-    def stream(self, frame: DataFrame) -> Iterator[Any]:
-        """Compute parcels in parallel, and hand them to the driver one at a time, in order."""
-        self.store(frame)
-        files = (self.folder / f"table-{self._tables}").data_files()
+    def download(self, table: Place, written: int) -> Iterator[bytes]:
+        """The payloads of a table of parcels, by key, with few of them in memory at once."""
+        files = table.data_files()
         rows = sorted((key, number) for number, file in enumerate(files) for key in _keys(file))
-        for key, number in rows:
+        self.check_rows(len(rows), written)
+        for key, number in dict.fromkeys(rows):
             with files[number].open() as stream:
-                table = pq.read_table(stream, filters=[("key", "=", key)])
-            yield from (value for _, _, value in from_batches(table.to_batches()))
+                yield from pq.read_table(stream, filters=[("key", "=", key)])["payload"].to_pylist()
 
 
-def _keys(file: Place) -> set[int]:
+def _keys(file: Place) -> list[int]:
     with file.open() as stream:
-        return set(pq.read_table(stream, columns=["key"])["key"].to_pylist())
+        return list(pq.read_table(stream, columns=["key"])["key"].to_pylist())

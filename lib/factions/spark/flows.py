@@ -1,0 +1,128 @@
+"""A flow of parcels as a DataFrame."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from pyspark.sql import DataFrame
+from pyspark.sql import functions as F
+
+from factions.flows import NOTE, Inbox, Kept, Parcel, Visit, Work
+from factions.io.storage import Place
+from factions.native import Array
+from factions.spark import parcels
+from factions.spark.workspace import Workspace
+
+# Starting a task costs as much as light work on this many keys.
+LIGHT_KEYS_PER_TASK = 4
+
+
+@dataclass(frozen=True)
+class SparkFlow:
+    workspace: Workspace
+    frame: DataFrame
+
+    @classmethod
+    def sent(cls, workspace: Workspace, sent: Iterable[Parcel]) -> "SparkFlow":
+        return cls(workspace, workspace.upload(parcels.to_batches(sent), parcels.SCHEMA))
+
+    def beside(self, sent: Iterable[Parcel]) -> "SparkFlow":
+        return self.sent(self.workspace, sent)
+
+    def __add__(self, other: "SparkFlow") -> "SparkFlow":
+        return replace(self, frame=self.frame.union(other.frame))
+
+    def each(self, visit: Visit) -> "SparkFlow":
+        def task(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+            for _, key, _, payload in parcels.from_batches(batches):
+                yield from parcels.to_batches(visit(key, parcels.unpack(payload)), key)
+
+        return replace(self, frame=parcels.map_batches(self.frame, task))
+
+    def gather(self, work: Work, keys: Sequence[int], light: bool = False) -> "SparkFlow":
+        def task(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+            for key, inbox in _inboxes(batches):
+                yield from parcels.to_batches(work(key, inbox), key)
+
+        frame = self.by_key(keys, LIGHT_KEYS_PER_TASK if light else 1)
+        return replace(self, frame=parcels.map_batches(frame, task))
+
+    def by_key(self, keys: Sequence[int], per_task: int = 1) -> DataFrame:
+        """Keys fill the partitions in order. Hashing would leave a third idle, and double up."""
+        if (tasks := -(-len(keys) // per_task)) <= 1:
+            return self.frame.repartition(1)
+        found = addresses(tasks)
+        pairs = ", ".join(f"{key}L, {found[at // per_task]}" for at, key in enumerate(keys))
+        return self.frame.repartition(tasks, F.expr(f"map({pairs})[key]"))
+
+    def keep(self, *topics: str) -> Kept:
+        return self.keep_in(self.workspace.new_table(), topics)[0]
+
+    def keep_in(self, table: Place, topics: Sequence[str]) -> tuple[Kept, int]:
+        """Also gives the number of rows. Each topic has a column, which can be read alone."""
+        columns = (f"IF(topic = '{topic}', payload, NULL) AS {topic}" for topic in (*topics, NOTE))
+        rows = self.workspace.write(self.frame.selectExpr("topic", "key", "part", *columns), table)
+        return reopen(self.workspace, table, topics, rows), rows
+
+    def collect(self) -> list[Any]:
+        return _unpacked(self.frame.collect())
+
+    def stream(self) -> Iterator[Any]:
+        """Computed in parallel, and handed to the driver one at a time, by key."""
+        table = self.workspace.new_table()
+        rows = self.workspace.write(self.frame, table)
+        return map(parcels.unpack, self.workspace.download(table, rows))
+
+
+def reopen(workspace: Workspace, table: Place, topics: Sequence[str], rows: int) -> Kept:
+    schema = ", ".join(f"{topic} binary" for topic in (*topics, NOTE))
+    stored = workspace.read(table, f"topic string, key long, part long, {schema}")
+    note = f"IF({NOTE} IS NULL, NULL, struct(key, part, {NOTE} AS payload))"
+    ((found, notes),) = stored.coalesce(1).selectExpr("count(*)", f"collect_list({note})").collect()
+    workspace.check_rows(found, rows)
+
+    def flow(topic: str) -> SparkFlow:
+        frame = stored.selectExpr("topic", "key", "part", f"{topic} AS payload")
+        return SparkFlow(workspace, frame.where(f"topic = '{topic}'"))
+
+    return Kept({topic: flow(topic) for topic in topics}, _unpacked(notes))
+
+
+def _unpacked(rows: list[Any]) -> list[Any]:
+    rows.sort(key=lambda row: (row.key, row.part), reverse=True)
+    return [parcels.unpack(rows.pop().payload) for _ in range(len(rows))]
+
+
+def _inboxes(batches: Iterator[pa.RecordBatch]) -> Iterator[tuple[int, Inbox]]:
+    rows = sorted(parcels.from_batches(batches), key=lambda row: row[1:3])
+    waiting = [(key, list(group)) for key, group in groupby(rows, lambda row: row[1])][::-1]
+    del rows
+    while waiting:
+        (key, group), inbox = waiting.pop(), Inbox(list)
+        for topic, _, _, payload in group:
+            inbox[topic].append(parcels.unpack(payload))
+        del group, payload  # the work may need the room
+        yield key, inbox
+
+
+def addresses(partitions: int) -> list[int]:
+    """For each partition, an int that Spark's hash (Murmur3, seed 42) sends there.
+
+    If Spark ever hashes otherwise, tasks get uneven and results stay the same.
+    """
+
+    def rotate(x: Array, bits: int) -> Array:
+        return (x << np.uint32(bits)) | (x >> np.uint32(32 - bits))
+
+    x = np.arange(40 * partitions, dtype=np.uint32)
+    x = rotate(x * np.uint32(0xCC9E2D51), 15) * np.uint32(0x1B873593)
+    x = (rotate(x ^ np.uint32(42), 13) * np.uint32(5) + np.uint32(0xE6546B64)) ^ np.uint32(4)
+    x = (x ^ (x >> np.uint32(16))) * np.uint32(0x85EBCA6B)
+    x = (x ^ (x >> np.uint32(13))) * np.uint32(0xC2B2AE35)
+    target = (x ^ (x >> np.uint32(16))).view(np.int32) % partitions
+    found = np.zeros(partitions, np.int64)
+    found[target] = np.arange(len(target))
+    return found.tolist()
