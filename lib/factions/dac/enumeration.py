@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factions.dac import bits
+from factions import bits
 from factions.dac.neighbourhood import (
     MOST_CANDIDATES,
     Camp,

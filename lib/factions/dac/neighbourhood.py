@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factions.dac.bits import bit
+from factions.bits import bit
 from factions.matrix import Block
 from factions.native import Array, find, grown, inlined, kernel
 
