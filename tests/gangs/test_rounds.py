@@ -6,9 +6,9 @@ import pytest
 import scipy.sparse as sp
 
 from factions.datasets import synthetic
-from factions.gangs import rounds
 from factions.gangs.options import GangOptions
-from factions.gangs.rounds import Standing, search_in_rounds
+from factions.gangs.rounds import search as rounds
+from factions.gangs.rounds.search import Standing, search_in_rounds
 from factions.gangs.search import search
 from factions.matrix import Entries, adjacency_matrix
 from factions.shards import LocalShards

@@ -12,7 +12,7 @@ from factions.errors import check_number
 from factions.gangs.around import around_in_regions
 from factions.gangs.groups import Gangs
 from factions.gangs.options import COVERAGE, GangOptions
-from factions.gangs.rounds import Standing, search_in_rounds
+from factions.gangs.rounds.search import Standing, search_in_rounds
 from factions.gangs.search import search
 from factions.gangs.shuffles import UNFAIR, Dealt, looks_like_correlations, p_values
 from factions.io.checkpoint import Checkpoint

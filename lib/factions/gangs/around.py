@@ -12,8 +12,8 @@ from factions.gangs.groups import Gangs, grade
 from factions.gangs.network import Network, split_by_sign
 from factions.gangs.options import GangOptions
 from factions.gangs.rewards import Roster, per_camp
+from factions.gangs.rounds.settle import LEAD, offers_over
 from factions.gangs.seeding import draw_seeds, promise
-from factions.gangs.settle import LEAD, offers_over
 from factions.gangs.solve import Solver
 from factions.matrix import Block
 from factions.native import Array

@@ -14,9 +14,9 @@ import numpy as np
 from factions.gangs.groups import Gangs, accept_disjoint
 from factions.gangs.options import GangOptions
 from factions.gangs.peel import MOST_FAILURES
-from factions.gangs.regions import Survey, grow_regions, rank_seeds, survey
+from factions.gangs.rounds.regions import Survey, grow_regions, rank_seeds, survey
+from factions.gangs.rounds.settle import settle
 from factions.gangs.search import search
-from factions.gangs.settle import settle
 from factions.native import Array
 from factions.progress import advance, log, stage
 from factions.shards import Shards, map_regions

@@ -1,0 +1,1 @@
+"""The search for gangs in a graph that no one machine holds."""
