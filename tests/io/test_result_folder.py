@@ -79,7 +79,9 @@ def test_a_run_that_fails_leaves_the_old_result_untouched(out, tmp_path):
     assert contents(out) == before
 
 
-@pytest.mark.parametrize("name", ["notes.txt", "members/mine.csv", "run.json", "sub/x"])
+@pytest.mark.parametrize(
+    "name", ["notes.txt", "members/mine.csv", "members/part-00001.parquet", "run.json", "sub/x"]
+)
 def test_a_folder_that_holds_anything_else_is_never_touched(out, name):
     (out / name).parent.mkdir(exist_ok=True)
     (out / name).write_text("mine")
@@ -120,7 +122,9 @@ def test_on_a_store_without_locks_or_renames_the_later_run_wins(tmp_path, monkey
     with folder.claim("store://result", overwrite=True) as earlier:
         later = find_gangs(NEW, out="store://result")
         with pytest.raises(InputError, match="taken this folder over"):
-            earlier.commit(dict.fromkeys(folder.TABLES, pa.table({"a": [1]})), {})
+            earlier.commit(
+                lambda home: folder.write_table(pa.table({"a": [1]}), home / "edges"), {}
+            )
     assert_same_result(read_result("store://result"), later)
 
 
@@ -159,6 +163,27 @@ def test_a_full_disk_leaves_the_old_result_whole(out, tmp_path):
     done = subprocess.run([*command, "--overwrite"], capture_output=True, text=True)
     assert done.returncode == 1 and "Traceback" not in done.stderr and "Error" in done.stderr
     assert contents(out) == before
+
+
+def test_format_1_opens_whole_and_can_be_replaced(out):
+    """Format 1 differs in run.json alone, which does not list the one file of each table."""
+    run = json.loads((out / "run.json").read_text())
+    assert run.pop("files") == {table: ["part-00000.parquet"] for table in folder.TABLES}
+    (out / "run.json").write_text(json.dumps(run | {"format_version": 1}))
+    assert_same_result(read_result(out), find_gangs(OLD))
+    assert_same_result(find_gangs(NEW, out=out, overwrite=True), read_result(out))
+
+
+def test_a_table_in_parts_opens_only_with_them_all(out):
+    run, whole = json.loads((out / "run.json").read_text()), read_result(out)
+    run["files"]["members"] = ["part-00000.parquet", "part-00001-a.snappy.parquet"]
+    for name, rows in zip(run["files"]["members"], (slice(3), slice(3, None)), strict=True):
+        whole.members[rows].to_parquet(out / "members" / name, index=False)
+    (out / "run.json").write_text(json.dumps(run))
+    assert_same_result(read_result(out), whole)
+    (out / "members" / name).unlink()
+    with pytest.raises(InputError, match="damaged"):
+        read_result(out)
 
 
 def test_a_newer_format_a_damaged_folder_and_a_missing_one_are_refused_by_name(out, tmp_path):

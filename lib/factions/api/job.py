@@ -1,7 +1,7 @@
 """What all jobs share: claim the folder, load the graph, and hand over the result."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, dataclass, fields
 from datetime import datetime, timezone
@@ -13,6 +13,7 @@ import pyarrow as pa
 from factions import __version__
 from factions.api import engines
 from factions.api.engines import RunOptions
+from factions.api.handover import Handover, Parted
 from factions.graph import SignedGraph
 from factions.io import folder
 from factions.io.columns import EDGES
@@ -49,8 +50,7 @@ class Job:
     workspace: "Workspace | None"
     input: dict[str, Any]
     seconds: dict[str, float]
-    claim: folder.Claim | None
-    spark_tables: bool
+    hand_over: Handover
 
     def named(self, **columns: Array) -> pa.Table:
         """A table in which the columns vertex, src and dst hold the user's own ids."""
@@ -66,7 +66,7 @@ class Job:
         self,
         name: str,
         options: Any,
-        tables: dict[str, pa.Table | pd.DataFrame],
+        tables: Mapping[str, pa.Table | pd.DataFrame | Parted],
         metrics: dict[str, Any],
         notes: list[str],
     ) -> Result:
@@ -83,17 +83,13 @@ class Job:
             "finished": datetime.now(timezone.utc).isoformat(timespec="seconds"),
         }
         run = json.loads(json.dumps(run, default=lambda number: number.item()))  # numpy's numbers
-        arrow = {name: pa.table(table).replace_schema_metadata() for name, table in tables.items()}
-        if self.claim is not None:
-            self.claim.commit(arrow, run)
-        if self.workspace is not None and self.spark_tables:
-            from factions.spark.frames import to_frame
-
-            spark = self.workspace.spark
-            return Result(
-                **{name: to_frame(spark, table) for name, table in arrow.items()}, run=run
-            )
-        return Result(**{name: table.to_pandas() for name, table in arrow.items()}, run=run)
+        arrow = {
+            name: pa.table(table).replace_schema_metadata()
+            if isinstance(table, pd.DataFrame)
+            else table
+            for name, table in tables.items()
+        }
+        return self.hand_over(arrow, run)
 
 
 @contextmanager
@@ -129,8 +125,8 @@ def start(
         graph = engines.load(source, view, workspace, listing)
         log.info("%s", _counted(graph.counts, view))
         described = {"source": label, "read_as": source.how, "directed": view != "edges"}
-        spark_tables = engines.is_spark_frame(data)
-        yield Job(graph, workspace, described | graph.counts, seconds, claim, spark_tables)
+        hand_over = Handover(claim, workspace, run.work_dir, engines.is_spark_frame(data))
+        yield Job(graph, workspace, described | graph.counts, seconds, hand_over)
 
 
 _MEANINGS = {"edges": "undirected", "arcs": "directed", "symmetric": "directed, so (A + A') / 2"}

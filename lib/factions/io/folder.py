@@ -9,9 +9,10 @@ import errno
 import json
 import os
 import re
+import shutil
 import sys
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -21,9 +22,10 @@ import pyarrow.parquet as pq
 from factions.errors import InputError
 from factions.io.storage import Location, Place
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 TABLES = ("members", "groups", "edges")
 RUN, UNFINISHED, REPORT, PART = "run.json", "_unfinished", "report.html", "part-00000.parquet"
+_PART = re.compile(r"part-\d+[\w.-]*\.parquet")
 # What file browsers and Hadoop leave behind.
 _LITTER = re.compile(r"\.DS_Store|Thumbs\.db|desktop\.ini|\..*\.crc")
 
@@ -40,16 +42,14 @@ class Claim:
         owner = self.unfinished / "owner"
         return owner.exists() and owner.read().decode() == self.token
 
-    def commit(self, tables: dict[str, pa.Table], run: dict[str, Any]) -> None:
+    def commit(self, write: Callable[[Place], None], run: dict[str, Any]) -> None:
+        """`write` puts the tables in the folder that it is given. `run` gains their files."""
         staged = self.unfinished / f"result-{self.token}"
         try:
-            for name in TABLES:
-                (staged / name).make_folder()
-                with (staged / name / PART).create() as file:
-                    pq.write_table(tables[name], file)
-                (staged / name / PART).flush()
+            write(staged)
             if not self.is_owner():
                 raise InputError(f"{self.folder}: a later run has taken this folder over.")
+            run["files"] = {name: _sealed(staged / name) for name in TABLES}
             _check_contents(self.folder)
             (staged / RUN).write(json.dumps(run, indent=2, allow_nan=False).encode() + b"\n")
         except BaseException:
@@ -59,14 +59,47 @@ class Claim:
         _swap_in(staged, self.folder)
 
 
+def write_table(table: pa.Table, place: Place) -> None:
+    place.make_folder()
+    with (place / PART).create() as file:
+        pq.write_table(table, file)
+
+
+def copy_tables(source: Place, target: Place) -> None:
+    for name in TABLES:
+        (target / name).make_folder()
+        for file in (source / name).data_files():
+            with file.open() as old, (target / name / file.base).create() as new:
+                shutil.copyfileobj(old, new, 1 << 22)
+
+
+def _sealed(table: Place) -> list[str]:
+    files = table.data_files()
+    for file in files:
+        file.flush()
+    return [file.base for file in files]
+
+
+def _files(run: dict[str, Any]) -> dict[str, list[str]]:
+    """Format 1 has one file for each table."""
+    files = run["files"] if run["format_version"] > 1 else {name: [PART] for name in TABLES}
+    if not all(files[name] and all(map(_PART.fullmatch, files[name])) for name in TABLES):
+        raise ValueError("run.json lists files that are no parts of a table")
+    return {name: files[name] for name in TABLES}
+
+
 def _swap_in(staged: Place, folder: Place) -> None:
     """Safe to repeat after a stop at any point, and needs no room on the disk."""
     (folder / RUN).remove()
     (folder / REPORT).remove()
-    for name in TABLES:
-        if (staged / name / PART).exists():
-            (folder / name).remove()
-            (staged / name).move(folder / name)
+    for name, files in _files(json.loads((staged / RUN).read())).items():
+        waiting = [file.base for file in (staged / name).children() if file.base in files]
+        for old in (folder / name).children():
+            if old.base in waiting or old.base not in files:
+                old.remove()
+        (folder / name).make_folder()
+        for file in waiting:
+            (staged / name / file).move(folder / name / file)
     (staged / RUN).move(folder / RUN)
 
 
@@ -117,12 +150,25 @@ def _check_contents(folder: Place) -> None:
     def listed(place: Place) -> list[Place]:
         return [child for child in place.children() if not _LITTER.fullmatch(child.base)]
 
-    children = listed(folder)
-    ours = (folder / UNFINISHED).is_folder() or _is_run_file(folder / RUN)
+    def is_ours(table: Place, file: Place) -> bool:
+        # During a swap, there is no run.json to say which parts belong.
+        return file.base in files[table.base] if files else bool(_PART.fullmatch(file.base))
+
+    children, run = listed(folder), _run_file(folder / RUN)
+    try:
+        files = _files(run)
+    except (KeyError, TypeError, ValueError):
+        files = {}
+    ours = (folder / UNFINISHED).is_folder() or run
     foreign = [c for c in children if not ours or c.base not in (*TABLES, RUN, UNFINISHED, REPORT)]
     for table in (child for child in children if child.base in TABLES):
-        foreign += [p for p in listed(table) if p.base != PART] if table.is_folder() else [table]
-    if (folder / RUN).exists() and not _is_run_file(folder / RUN):
+        inside = (
+            [file for file in listed(table) if not is_ours(table, file)]
+            if table.is_folder()
+            else [table]
+        )
+        foreign += inside
+    if (folder / RUN).exists() and not run:
         foreign.append(folder / RUN)
     if foreign:
         raise InputError(
@@ -131,11 +177,13 @@ def _check_contents(folder: Place) -> None:
         )
 
 
-def _is_run_file(file: Place) -> bool:
+def _run_file(file: Place) -> dict[str, Any]:
+    """Empty unless it is a run.json of ours."""
     try:
-        return {"format_version", "factions_version"} <= json.loads(file.read()).keys()
+        run: dict[str, Any] = json.loads(file.read())
+        return run if {"format_version", "factions_version"} <= run.keys() else {}
     except (OSError, ValueError, AttributeError, RecursionError):
-        return False
+        return {}
 
 
 @contextmanager
@@ -170,6 +218,11 @@ def _lock(handle: int, folder: Place) -> None:
             raise InputError(f"{folder}: another run is writing to this folder.") from None
 
 
+def read_files(files: list[Place]) -> pa.Table:
+    tables = (pq.read_table(pa.py_buffer(file.read())) for file in files)
+    return pa.concat_tables(table.replace_schema_metadata() for table in tables)
+
+
 def read_folder(location: Location) -> tuple[dict[str, pa.Table], dict[str, Any]]:
     folder = Place.of(location)
     if not (folder / RUN).exists():
@@ -189,9 +242,8 @@ def read_folder(location: Location) -> tuple[dict[str, pa.Table], dict[str, Any]
                 f"{folder} has result format {run['format_version']}, which is newer than format "
                 f"{FORMAT_VERSION} that this factions reads. Upgrade factions."
             )
-        tables = {
-            name: pq.read_table(pa.py_buffer((folder / name / PART).read())) for name in TABLES
-        }
+        files = _files(run).items()
+        tables = {name: read_files([folder / name / f for f in parts]) for name, parts in files}
         if (folder / RUN).read() != content:
             raise InputError(f"{folder} was replaced while it was being read. Read it again.")
     except InputError:

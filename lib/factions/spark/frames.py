@@ -1,13 +1,39 @@
-"""Result tables as Spark DataFrames, which outlive the work folder."""
+"""Result tables, written by executors and read lazily."""
+
+from collections.abc import Iterator
 
 import pyarrow as pa
-from pyspark.sql import DataFrame, SparkSession
+import pyarrow.parquet as pq
+from pyspark.sql import DataFrame
 from pyspark.sql.pandas.types import from_arrow_schema
 
+from factions.flows import Flow
+from factions.io.storage import Place
+from factions.spark import parcels
+from factions.spark.flows import SparkFlow
+from factions.spark.workspace import Workspace
 
-def to_frame(spark: SparkSession, table: pa.Table) -> DataFrame:
-    schema = from_arrow_schema(table.schema)
-    if not len(table):
-        return spark.createDataFrame([], schema)
-    takes_arrow = hasattr(DataFrame, "toArrow")  # from Spark 4.0
-    return spark.createDataFrame(table if takes_arrow else table.to_pandas(), schema)
+
+def write_parts(batches: Flow, parts: int, schema: pa.Schema, table: Place) -> None:
+    """A file for each key, whose names sort as the keys do."""
+    assert isinstance(batches, SparkFlow)
+
+    def task(found: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        for row in sorted(parcels.from_batches(found), key=lambda row: row[1:3]):
+            yield parcels.unpack(row[3])
+
+    frame = parcels.map_batches(batches.by_key(range(parts)), task, from_arrow_schema(schema))
+    written = batches.workspace.write(frame, table, {})
+    batches.workspace.check_rows(
+        sum(_footer(file).num_rows for file in table.data_files()), written
+    )
+
+
+def read_parts(workspace: Workspace, files: list[Place]) -> DataFrame:
+    schema = from_arrow_schema(_footer(files[0]).schema.to_arrow_schema())
+    return workspace.read(files[0].beside(""), schema)
+
+
+def _footer(file: Place) -> pq.FileMetaData:
+    with file.open() as stream:
+        return pq.read_metadata(stream)
