@@ -65,6 +65,9 @@ class Entries(NamedTuple):
     def take(self, which: Array | slice) -> "Entries":
         return Entries(self.src[which], self.dst[which], self.weight[which])
 
+    def renamed(self, names: Array) -> "Entries":
+        return Entries(names[self.src], names[self.dst], self.weight)
+
 
 def adjacency_matrix(rows: Entries, vertices: int, view: View = "edges") -> sp.csr_array:
     """The canonical matrix of rows that hold no loops."""
