@@ -1,6 +1,7 @@
 """The signed graph as either engine hands it to a job."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -9,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import scipy.sparse as sp
 
-from factions.flows import Flow
+from factions.flows import NOTE, Flow, Parcel
 from factions.matrix import Block, View
 from factions.native import Array
 from factions.shards import LocalShards, Shards
@@ -70,6 +71,18 @@ class SignedGraph:
         if isinstance(self.held, Whole):
             return self.held.names
         return pa.concat_arrays(self.held.names.collect())
+
+    def some_names(self, choose: Callable[[pa.Array], Array]) -> tuple[pa.Array, Array]:
+        """The names and vertices at the places that are chosen in each part of the names."""
+        if isinstance(self.held, Whole):
+            return self.names.take(at := choose(self.names)), at
+        bounds = self.held.bounds
+
+        def visit(key: int, names: pa.Array) -> list[Parcel]:
+            return [(NOTE, key, (names.take(at := choose(names)), at + bounds[key]))]
+
+        names, vertices = zip(*self.held.names.each(visit).collect(), strict=True)
+        return pa.concat_arrays(names), np.concatenate(vertices)
 
     @cached_property
     def linked(self) -> Array:

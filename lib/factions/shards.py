@@ -11,7 +11,7 @@ from typing import Protocol, TypeVar
 import numpy as np
 import scipy.sparse as sp
 
-from factions.matrix import Block, Entries, adjacency_matrix
+from factions.matrix import Block, Entries
 from factions.native import (
     Array,
     even_ranges,
@@ -110,79 +110,6 @@ def map_copies(shards: Shards, copies: int, work: Callable[[int, sp.csr_array], 
 def per_vertex(shards: Shards, visit: Callable[[Block], tuple[Array, ...]]) -> list[Array]:
     """Columns with a value for every vertex, from a visit that gives them for a block's rows."""
     return [np.concatenate(column) for column in zip(*shards.scan(visit), strict=True)]
-
-
-def _places(region: Array, vertices: int) -> Array:
-    """Each vertex's place in the region; past all places if it is outside."""
-    place = np.full(vertices, vertices, np.int32)
-    place[region] = np.arange(len(region), dtype=np.int32)
-    return place
-
-
-@kernel
-def _edges_added(block: Block, place: Array) -> tuple[Array, Array]:
-    """The places of the block's vertices in the region, and their edges to earlier places."""
-    rows = np.flatnonzero(place[block.first : block.first + len(block.indptr) - 1] < len(place))
-    mine, counts = np.empty(len(rows), np.int32), np.empty(len(rows), np.int32)
-    for out, row in enumerate(rows):
-        own, count = place[block.first + row], 0
-        for v in block.indices[block.indptr[row] : block.indptr[row + 1]]:
-            count += place[np.uint32(v)] < own
-        mine[out], counts[out] = own, count
-    return mine, counts
-
-
-@kernel
-def _edges_among(block: Block, place: Array) -> Entries:
-    """The block's share of a region's edges, by place. The region is in vertex order."""
-    rows = np.flatnonzero(place[block.first : block.first + len(block.indptr) - 1] < len(place))
-    src, dst, weight, out = np.empty(64, np.int32), np.empty(64, np.int32), np.empty(64), 0
-    for row in rows:
-        v, start, length = block.first + row, block.indptr[row], 0
-        while start + length < block.indptr[row + 1] and block.indices[start + length] < v:
-            length += 1
-        if out + length > len(src):
-            src, dst = grown(src, out + length), grown(dst, out + length)
-            weight = grown(weight, out + length)
-        # Look all places up first: a store that depends on a cache miss would hold up the next.
-        first = out
-        for i in range(length):
-            dst[first + i] = place[np.uint32(block.indices[start + i])]
-        for i in range(length):
-            other = dst[first + i]
-            src[out], dst[out], weight[out] = place[v], other, block.weights[start + i]
-            out += other < len(place)
-    return Entries(src[:out], dst[:out], weight[:out])
-
-
-def fit_regions(shards: Shards, regions: list[Array], budget: int) -> list[Array]:
-    """Cut each list of vertices where the edges among them would pass the budget, and sort it."""
-    vertices = shards.vertices
-    added = [np.zeros(len(region), np.int64) for region in regions]
-    for counts in shards.scan(lambda b: [_edges_added(b, _places(r, vertices)) for r in regions]):
-        for edges, (places, number) in zip(added, counts, strict=True):
-            edges[places] = number
-    return [np.sort(r[np.cumsum(edges) <= budget]) for r, edges in zip(regions, added, strict=True)]
-
-
-def map_regions(
-    shards: Shards, regions: list[Array], work: Callable[[int, sp.csr_array], R]
-) -> list[R]:
-    """Work on the subgraph of each sorted region, with vertices numbered by their place in it."""
-    vertices, sizes = shards.vertices, [len(region) for region in regions]
-
-    def cut(block: Block) -> Iterable[tuple[int, Entries]]:
-        for number, region in enumerate(regions):
-            yield number, _edges_among(block, _places(region, vertices))
-
-    def build(number: int, pieces: list[Entries]) -> R:
-        edges = Entries.join(pieces)
-        pieces.clear()
-        matrix = adjacency_matrix(edges, sizes[number])
-        del edges
-        return work(number, matrix)
-
-    return shards.shuffle(cut, build, len(regions))
 
 
 @kernel

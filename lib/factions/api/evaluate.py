@@ -65,7 +65,7 @@ def _groups(
         asked = {"dissent": 0} | run["options"]  # a run that records none counted none
         options = GangOptions(**{name: asked[name] for name in ("alpha", "dissent", "min_size")})
         groups, _ = scores.score_gangs(shards, gangs, options)
-        metrics = scores.overall(groups) | {
+        metrics = scores.overall(scores.sums(groups)) | {
             "kkt_gap": float(groups.kkt_gap.to_numpy().max(initial=0))
         }
         metrics["top100_objective"] = float(
@@ -75,7 +75,7 @@ def _groups(
         dacs = Dacs(np.bincount(2 * members.group + members.side).reshape(-1, 2), gangs.vertex)
         metrics = score_dacs(dacs, edges_within_dacs(shards, dacs, False), shards.vertices)
     if truth is not None:
-        metrics["map"] = scores.mean_average_precision(gangs, truth)
+        metrics["map"] = float(scores.precisions(gangs, truth[vertex]).sum() / max(gangs.total, 1))
     if truth is not None and run["job"] == "gangs":
         camp = members.groupby(["group", "side"]).ngroup().to_numpy()
         metrics["ari"] = adjusted_rand(camp, truth[vertex])

@@ -6,22 +6,16 @@ not, it gets the best anchored one, whose `kkt_gap` shows how much better off th
 """
 
 import numpy as np
-import pandas as pd
 
 from factions.gangs.groups import Gangs, grade
-from factions.gangs.network import Network, split_by_sign
+from factions.gangs.network import Network
 from factions.gangs.options import GangOptions
-from factions.gangs.rewards import Roster, per_camp
-from factions.gangs.rounds.settle import LEAD, offers_over
 from factions.gangs.seeding import draw_seeds, promise
 from factions.gangs.solve import Solver
-from factions.matrix import Block
 from factions.native import Array
-from factions.shards import Shards, fit_regions, map_regions, per_vertex
 
 STARTS = 8  # for each vertex, at effort 1
 SCREENED = 8  # seeds drawn for each start
-MOST_REGIONS = 8
 
 
 def around(network: Network, options: GangOptions, anchors: Array) -> Gangs:
@@ -70,41 +64,3 @@ def _drawn(network: Network, alive: Array, firsts: Array, options: GangOptions) 
     seeds = draw_seeds(network, alive, firsts, np.arange(len(firsts)), options.first_sides)
     seeds = seeds[seeds[:, -1] >= 0]
     return seeds[np.sort(np.unique(seeds, axis=0, return_index=True)[1])]
-
-
-def around_in_regions(shards: Shards, luck: Array, options: GangOptions, anchors: Array) -> Gangs:
-    """Search the anchors' surroundings, again with any vertex from outside that beats a member."""
-    wish = np.concatenate([anchors, _neighbours(shards, anchors)])
-    wish = np.concatenate([wish, _neighbours(shards, wish)])
-    for _ in range(MOST_REGIONS):
-        wish = pd.unique(wish.astype(np.int32))[: max(options.region_edges, len(anchors))]
-        (region,) = fit_regions(shards, [wish], options.region_edges)
-        region = np.union1d(region, anchors)
-        places = region.searchsorted(anchors)
-        (gangs,) = map_regions(
-            shards,
-            [region],
-            lambda _, m, at=places, own=luck[region]: around(split_by_sign(m, own), options, at),  # type: ignore[misc]
-        )
-        gangs = gangs.renamed(region)
-        roster = Roster.of(gangs, shards.vertices)
-        bar = (1 + LEAD) * per_camp(np.minimum, roster.camp, gangs.reward)
-        better = np.setdiff1d(offers_over(shards, roster, options, bar).vertex, region)
-        if not len(better):
-            break
-        wish = np.concatenate([anchors, gangs.vertex, better, wish])
-    return gangs
-
-
-def _neighbours(shards: Shards, core: Array) -> Array:
-    """By their edges to the core, of which foes count more, for the edges that they would cost."""
-    inside = np.zeros(shards.vertices, np.bool_)
-    inside[core] = True
-
-    def visit(block: Block) -> tuple[Array]:
-        degree, pull = np.diff(block.indptr), inside[block.indices] * (1.0 + (block.weights < 0))
-        total = np.bincount(block.sources() - block.first, pull, len(degree))
-        return (total / np.sqrt(np.maximum(degree, 1)),)
-
-    worth = per_vertex(shards, visit)[0] * ~inside
-    return np.argsort(-worth, kind="stable")[: np.count_nonzero(worth)]

@@ -12,7 +12,8 @@ TIE = 1e-6
 
 
 def grade(objective: Array) -> Array:
-    return np.floor(np.log(objective) / TIE)
+    with np.errstate(divide="ignore"):
+        return np.floor(np.log(objective) / TIE)
 
 
 class Gangs(NamedTuple):
@@ -79,11 +80,17 @@ class Gangs(NamedTuple):
     def renamed(self, names: Array) -> "Gangs":
         return self._replace(vertex=names[self.vertex].astype(np.int32))
 
+    def merits(self, luck: Array) -> tuple[Array, Array]:
+        """Two keys that sort the best first. The vertices' `luck` decides among equals."""
+        return -grade(self.objective), self._totals(mixed(luck[self.vertex], self.side))
+
+    def ranking(self, luck: Array) -> Array:
+        return np.lexsort(self.merits(luck)[::-1])
+
     def ranked(self, luck: Array) -> "Gangs":
-        """Best first, without failed solves. The vertices' `luck` decides among equals."""
-        solved = np.flatnonzero(self.sizes)
-        keys = self._totals(mixed(luck[self.vertex], self.side))[solved]
-        return self.take(solved[np.lexsort((keys, -grade(self.objective[solved])))])
+        """Best first, without failed solves."""
+        order = self.ranking(luck)
+        return self.take(order[self.sizes[order] > 0])
 
     def _totals(self, keys: Array) -> Array:
         return np.diff(offsets(keys)[self.indptr])
@@ -110,16 +117,15 @@ class Gangs(NamedTuple):
 
 
 @kernel
-def accept_disjoint(gangs: Gangs, alive: Array, most: int) -> Array:
-    """Take up to `most` gangs, in order, whose members are all alive, and mark those dead."""
+def accept_disjoint(gangs: Gangs, alive: Array) -> Array:
+    """Take the gangs, in order, whose members are all alive, and mark those dead."""
     accepted = np.zeros(len(gangs.objective), np.bool_)
     for g in range(len(accepted)):
-        whole = most > 0
+        whole = True
         for i in range(gangs.indptr[g], gangs.indptr[g + 1]):
             whole = whole and alive[gangs.vertex[i]]
         if whole:
             accepted[g] = True
-            most -= 1
             for i in range(gangs.indptr[g], gangs.indptr[g + 1]):
                 alive[gangs.vertex[i]] = False
     return accepted

@@ -133,7 +133,7 @@ class Peeling:
         """A candidate that has lost members is solved again from what it has left."""
         while level in self.pool:
             ranked = Gangs.join(self.pool.pop(level)).ranked(self.solver.network.luck).distinct()
-            taken = accept_disjoint(ranked, self.alive, ranked.total)
+            taken = accept_disjoint(ranked, self.alive)
             self._remove(ranked.take(taken))
             if self.options.effort and not taken.all():
                 narrow = np.zeros(ranked.total, np.bool_)
@@ -150,14 +150,19 @@ class Peeling:
             self._dead_entries = 0
 
 
-def peel(network: Network, options: GangOptions) -> Gangs:
-    """Find disjoint gangs, best first. Unlike the paper, stops once no opposition is left."""
+def peel(network: Network, options: GangOptions, least: float = 0) -> Gangs:
+    """Find disjoint gangs, best first. Unlike the paper, stops once no opposition is left.
+
+    With any effort, it also stops once the bar is below `least`.
+    """
     peeling = Peeling(network, options)
     firsts = np.flatnonzero(peeling.foes).astype(np.int32)
     if len(firsts):
         peeling.enlist(firsts, peeling.first_levels(firsts))
     while (peeling.due or peeling.pool) and peeling.total < (options.top or np.inf):
         level = max([*peeling.due, *peeling.pool])
+        if options.effort and level < level_of(np.array(least)):
+            break
         peeling.start(level)
         peeling.accept(level)
         waiting = sum(len(share) for shares in peeling.due.values() for share in shares)

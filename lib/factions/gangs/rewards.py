@@ -74,9 +74,8 @@ def offers_above(block: Block, roster: Roster, alpha: float, dissent: float, bar
     return Offers(vertex[:out], camp[:out], reward[:out])
 
 
-def best_offers(parts: list[Offers], most: int) -> Offers:
+def best_offers(offers: Offers, most: int) -> Offers:
     """The best few for each camp."""
-    offers = Offers(*map(np.concatenate, zip(*parts, strict=True)))
     order = np.lexsort((offers.vertex, -offers.reward, offers.camp))
     camp = offers.camp[order]
     kept = order[np.arange(len(camp)) - np.searchsorted(camp, camp) < most]

@@ -21,13 +21,14 @@ def search(
     luck: Array,
     options: GangOptions,
     anchors: Array | None = None,
+    least: float = 0,
 ) -> Gangs:
     """Disjoint gangs, best first. `options.top` stops the search at that many."""
     if anchors is not None:
         return around(split_by_sign(adjacency, luck), options, anchors)
     if options.solver in YARDSTICKS:
         return _peel_as_printed(adjacency, luck, options)
-    return peel(split_by_sign(adjacency, luck), options)
+    return peel(split_by_sign(adjacency, luck), options, least)
 
 
 def _peel_as_printed(adjacency: sp.csr_array, luck: Array, options: GangOptions) -> Gangs:

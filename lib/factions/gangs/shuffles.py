@@ -4,19 +4,14 @@ A copy keeps every edge with its strength, and the number of negative ones. Thos
 with the lowest random numbers, and an edge's number follows from the ids of its ends.
 """
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from typing import Any, TypeVar
-
 import numpy as np
+import scipy.sparse as sp
 
-from factions.luck import mixed
+from factions.luck import chance
 from factions.matrix import Block
-from factions.native import Array, inlined, kernel, uniform
+from factions.native import Array, even_ranges
 from factions.shards import Shards
 
-R = TypeVar("R")
-P = TypeVar("P")
 # Scores this close are the same but for the solver's tolerance, and a tie counts against a gang.
 TIE = 1e-5
 # More strengths than a scale of ratings has, and fewer than correlations to two decimals.
@@ -28,49 +23,39 @@ UNFAIR = (
 )
 
 
-@dataclass(frozen=True)
-class Dealt:
-    """A graph with new signs, which are worked out whenever a block is visited."""
+def edge_numbers(one: Array, other: Array, copy: int) -> Array:
+    """From the luck of the two ends."""
+    return chance(one + other, copy)
 
-    shards: Shards
-    luck: Array
-    bar: float
 
-    @classmethod
-    def of(cls, shards: Shards, luck: Array, edges: int, negative: int, copy: int) -> "Dealt":
-        luck = mixed(luck, copy)
-        # The bar is within ten standard deviations of here, so only those numbers are collected.
-        margin = 5 * np.sqrt(edges) + 10
-        low, high = (negative - margin) / edges, (negative + margin) / edges
-        below, near = zip(*shards.scan(lambda block: _near(block, luck, low, high)), strict=True)
-        return cls(
-            shards, luck, float(np.sort(np.concatenate([[low], *near]))[negative - sum(below)])
-        )
+def near_bar(numbers: Array, edges: int, negative: int) -> tuple[int, Array]:
+    """The bar is within ten standard deviations of its mean: the count below, and those within."""
+    margin = 5 * np.sqrt(edges) + 10
+    low, high = (negative - margin) / edges, (negative + margin) / edges
+    return int((numbers <= low).sum()), numbers[(low < numbers) & (numbers <= high)]
 
-    @property
-    def vertices(self) -> int:
-        return self.shards.vertices
 
-    def _then(self, visit: Callable[[Block], R]) -> Callable[[Block], R]:
-        luck, bar = self.luck, self.bar
-        return lambda block: visit(block._replace(weights=_dealt(block, luck, bar)))
+def bar_of(parts: list[tuple[int, Array]], negative: int) -> float:
+    """The highest number of a negative edge. The parts have every edge twice."""
+    below, near = zip(*parts, strict=True)
+    return float(np.sort(np.concatenate([[0], *near]))[2 * negative - sum(below)])
 
-    def scan(self, visit: Callable[[Block], R]) -> list[R]:
-        return self.shards.scan(self._then(visit))
 
-    def shuffle(
-        self,
-        cut: Callable[[Block], Iterable[tuple[int, P]]],
-        work: Callable[[int, list[P]], R],
-        keys: int,
-    ) -> list[R]:
-        return self.shards.shuffle(self._then(cut), work, keys)
+def signed(weights: Array, numbers: Array, bar: float) -> Array:
+    return np.asarray(np.copysign(weights, np.where(numbers <= bar, -1.0, 1.0)))
 
-    def rebuilt(self, cut: Callable[[Block], Any], build: Any, keys: int, vertices: int) -> Shards:
-        return self.shards.rebuilt(self._then(cut), build, keys, vertices)
 
-    def spread(self, work: Callable[[int], R], keys: int) -> Any:
-        return self.shards.spread(work, keys)
+def dealt(matrix: sp.csr_array, luck: Array, copy: int) -> sp.csr_array:
+    numbers = np.empty(matrix.nnz)
+    for first, stop in even_ranges(matrix.indptr, 1 + matrix.nnz // 1_000_000):  # to spare memory
+        block = Block.of(matrix, first, stop)
+        found = edge_numbers(luck[block.sources()], luck[block.indices], copy)
+        numbers[matrix.indptr[first] : matrix.indptr[stop]] = found
+    negative = int((matrix.data < 0).sum()) // 2
+    bar = bar_of([near_bar(numbers, matrix.nnz // 2, negative)], negative)
+    return sp.csr_array(
+        (signed(matrix.data, numbers, bar), matrix.indices, matrix.indptr), matrix.shape
+    )
 
 
 def looks_like_correlations(shards: Shards) -> bool:
@@ -91,30 +76,3 @@ def p_values(scores: Array, best_of_copies: Array) -> Array:
     """The share of all searches, the real one included, whose best gang is at least as good."""
     weaker = np.searchsorted(np.sort(best_of_copies), scores * (1 - TIE))
     return (1 + len(best_of_copies) - weaker) / (1 + len(best_of_copies))
-
-
-@inlined
-def _number(one: int, other: int) -> float:
-    return uniform(min(one, other), max(one, other))
-
-
-@kernel
-def _near(block: Block, luck: Array, low: float, high: float) -> tuple[int, Array]:
-    below, near = 0, []
-    for row in range(len(block.indptr) - 1):
-        for v in block.indices[block.indptr[row] : block.indptr[row + 1]]:
-            if v < block.first + row:
-                number = _number(luck[block.first + row], luck[v])
-                below += number <= low
-                if low < number <= high:
-                    near.append(number)
-    return below, np.array(near)
-
-
-@kernel
-def _dealt(block: Block, luck: Array, bar: float) -> Array:
-    weights = np.abs(block.weights)
-    for row in range(len(block.indptr) - 1):
-        for i in range(block.indptr[row], block.indptr[row + 1]):
-            weights[i] *= 1 - 2 * (_number(luck[block.first + row], luck[block.indices[i]]) <= bar)
-    return weights

@@ -7,6 +7,7 @@ import pandas as pd
 import pyarrow as pa
 
 from factions.errors import InputError
+from factions.graph import SignedGraph
 from factions.io.columns import LABELS
 from factions.io.options import ReadOptions
 from factions.io.rows import number_ids, places
@@ -31,12 +32,19 @@ class Labels:
         if len(clash := vertex[self._label[vertex] != label]):
             raise InputError(f"{self.where}: {quoted(self._vertices[clash[0]])} has two labels.")
 
-    def of(self, names: pa.Array) -> Array:
+    def known(self, names: pa.Array) -> Array:
         """A number for each vertex's label, or -1."""
-        label = self._label[places(self._vertices, names)]
+        return np.asarray(self._label[places(self._vertices, names)])
+
+    def of(self, names: pa.Array) -> Array:
+        """The same, but some vertex must have one."""
+        label = self.known(names)
         if len(names) and (label < 0).all():
             raise InputError(
                 f"{self.where}: names no vertex of the network, such as {quoted(names[0])}. "
                 "Its columns should be vertex and label."
             )
         return label
+
+    def check(self, graph: SignedGraph) -> None:
+        self.of(graph.some_names(lambda names: self.known(names).argsort()[-1:])[0])

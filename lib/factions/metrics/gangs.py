@@ -1,5 +1,6 @@
 """Scores of gangs (Chu et al. 2016, sections 3 and 5.1), measured afresh on the whole graph."""
 
+from collections import Counter
 from functools import reduce
 
 import numpy as np
@@ -70,27 +71,27 @@ def harmonic_mean(a: Array | float, b: Array | float) -> Array:
     return 2 * a * (b / np.where(a + b > 0, a + b, 1))
 
 
-def overall(groups: pd.DataFrame) -> dict[str, float]:
+def sums(groups: pd.DataFrame) -> Counter[str]:
+    """What adds up over the parts of a table."""
+    totals = {
+        name: groups[name].to_numpy().sum().item() for name in ("size", "cohesion", "opposition")
+    }
+    return Counter(gangs=len(groups), **totals)
+
+
+def overall(totals: Counter[str]) -> dict[str, float]:
     """MAC, MAO and their harmonic mean HAM."""
-    mac, mao = (float(groups[c].sum()) / max(len(groups), 1) for c in ("cohesion", "opposition"))
-    return {"gangs": len(groups), "mac": mac, "mao": mao, "ham": float(harmonic_mean(mac, mao))}
+    mac, mao = (totals[name] / max(totals["gangs"], 1) for name in ("cohesion", "opposition"))
+    return {"gangs": totals["gangs"], "mac": mac, "mao": mao, "ham": float(harmonic_mean(mac, mao))}
 
 
-def at_coverage(groups: pd.DataFrame, vertices: int, share: float) -> dict[str, float]:
-    """The same, for the fewest best gangs that cover a share of all vertices, or for all gangs."""
-    best = groups[groups["size"].cumsum() - groups["size"] < share * vertices]
-    covered = float(best["size"].sum()) / max(vertices, 1)
-    return {"asked": share, "covered": covered, **overall(best)}
+def precisions(gangs: Gangs, label: Array) -> Array:
+    """Of each gang, with each side held against the true group that it shares most members with.
 
-
-def mean_average_precision(gangs: Gangs, label: Array) -> float:
-    """MAP, with each side held against the true group that it shares most members with.
-
-    `label` is -1 for a vertex in no true group.
+    `label` is that of each member, or -1 for one in no true group.
     """
-    members = pd.DataFrame({"group": gangs.group, "side": gangs.side, "label": label[gangs.vertex]})
+    members = pd.DataFrame({"group": gangs.group, "side": gangs.side, "label": label})
     sides = ["group", "side"]
     right = members[members.label >= 0].value_counts().groupby(sides).max()
     sizes = members.groupby(sides).size()
-    precision = right.reindex(sizes.index, fill_value=0) / sizes
-    return float(precision.groupby("group").mean().mean()) if gangs.total else 0.0
+    return np.asarray((right.reindex(sizes.index, fill_value=0) / sizes).groupby("group").mean())

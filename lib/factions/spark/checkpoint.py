@@ -1,44 +1,33 @@
-"""Work saved between rounds, which only a run of the same graph and options can pick up."""
+"""Finished rounds, kept where only a run of the same graph and options looks for them."""
 
-import hashlib
-import io
-import zipfile
-from dataclasses import dataclass
+import json
+from collections.abc import Sequence
 
-import numpy as np
-
-from factions import __version__
-from factions.io.storage import Place
-from factions.matrix import Block
-from factions.native import Array
-from factions.shards import Shards
+from factions.flows import Flow, Kept
+from factions.spark.flows import SparkFlow, reopen
+from factions.spark.workspace import Workspace
 
 
-@dataclass(frozen=True)
 class Checkpoint:
-    file: Place
+    """A round counts once the driver has entered its table, with its rows, in a list."""
 
-    @classmethod
-    def of(cls, folder: Place, shards: Shards, options: object) -> "Checkpoint":
-        """Named by the edges themselves: a path, a size and a time can all outlive a change."""
-        key = repr((__version__, options, shards.scan(_digest)))
-        return cls(folder / f"rounds-{hashlib.sha256(key.encode()).hexdigest()[:32]}.npz")
+    def __init__(self, workspace: Workspace, name: str, topics: Sequence[str]) -> None:
+        self.workspace, self.topics = workspace, topics
+        self.folder = workspace.root / f"rounds-{name}"
+        self.entered: list[tuple[str, int]] = []
 
-    def save(self, arrays: list[Array]) -> None:
-        stream = io.BytesIO()
-        np.savez(stream, *arrays)
-        self.file.write(stream.getvalue())
+    def earlier(self) -> list[Kept]:
+        kept = []
+        while (entry := self.folder / f"{len(kept)}.json").exists():
+            table, rows = json.loads(entry.read())
+            self.entered.append((table, rows))
+            kept.append(reopen(self.workspace, self.folder / table, self.topics, rows))
+        return kept
 
-    def load(self) -> list[Array] | None:
-        try:
-            with np.load(io.BytesIO(self.file.read()), allow_pickle=False) as saved:
-                return [saved[f"arr_{number}"] for number in range(len(saved))]
-        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
-            return None
-
-
-def _digest(block: Block) -> str:
-    digest = hashlib.sha256()
-    for array in block[1:]:
-        digest.update(np.ascontiguousarray(array).data)
-    return digest.hexdigest()
+    def keep(self, flow: Flow) -> Kept:
+        assert isinstance(flow, SparkFlow)
+        table = f"{self.workspace.folder.base}-{len(self.entered)}"
+        kept, rows = flow.keep_in(self.folder / table, self.topics)
+        (self.folder / f"{len(self.entered)}.json").write(json.dumps([table, rows]).encode())
+        self.entered.append((table, rows))
+        return kept

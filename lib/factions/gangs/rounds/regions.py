@@ -1,163 +1,104 @@
-"""Seed regions: overlapping sets of vertices, each under an edge budget, that hold whole gangs.
+"""Cut all the regions of a round from the blocks in one pass, and put each together in a task."""
 
-Disjoint parts would cut most gangs in two. A region instead takes its seeds, then the vertices
-most drawn to them, until its budget is full.
-"""
-
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
+import scipy.sparse as sp
 
-from factions.gangs.options import GangOptions
-from factions.gangs.seeding import FRIENDLESS
-from factions.matrix import Block
-from factions.native import Array, draw_seed, grown, inlined, kernel, uniform
-from factions.shards import Shards, fit_regions, per_vertex
+from factions.bits import lowest
+from factions.flows import Flow, Inbox, Parcel
+from factions.gangs.rounds.survey import Home, Survey
+from factions.gangs.rounds.wishes import Wishes
+from factions.matrix import Block, Entries, adjacency_matrix
+from factions.native import Array, grown, kernel
+from factions.routes import heard, joined, locate
+from factions.shards import split_by_key
 
-# The pull of a seed on a mere neighbour, beside 1 on a vertex that sides with it against its foe.
-NEIGHBOUR = 0.05
-
-
-class Survey(NamedTuple):
-    """Per vertex, among those alive: its degree, its friends' weight, and one foe (or -1)."""
-
-    degree: Array
-    friendship: Array
-    foe: Array
+# A region's degrees sum to at most this many budgets. Few of those edges stay inside it.
+DEGREES_PER_EDGE = 4
 
 
-def survey(shards: Shards, alive: Array, rng: np.random.Generator) -> Survey:
-    key = draw_seed(rng)
-    return Survey(*per_vertex(shards, lambda block: _survey(block, alive, key)))
+class Region(NamedTuple):
+    """Row i of the matrix is vertex[i]."""
+
+    vertex: Array
+    luck: Array
+    matrix: sp.csr_array
 
 
-@kernel
-def _survey(block: Block, alive: Array, key: int) -> tuple[Array, Array, Array]:
-    rows = len(block.indptr) - 1
-    degree, friendship = np.zeros(rows, np.int32), np.zeros(rows)
-    foe = np.full(rows, -1, np.int32)
-    for row in range(rows):
-        if not alive[block.first + row]:
-            continue
-        opposition = 0.0
-        for i in range(block.indptr[row], block.indptr[row + 1]):
-            v, weight = block.indices[i], block.weights[i]
-            if alive[v]:
-                degree[row] += 1
-                if weight > 0:
-                    friendship[row] += weight
-                else:  # IOCG's second wheel, spun in one pass
-                    opposition -= weight
-                    if uniform(key + block.first + row, v) * opposition <= -weight:
-                        foe[row] = v
-    return degree, friendship, foe
+def announce(key: int, home: Home, wished: Wishes, regions: int) -> Iterator[Parcel]:
+    """Tell the blocks which regions a block's vertices are in. `wished` is in the order of rows."""
+    rows, which = np.unique(wished.row, return_inverse=True)
+    masks = np.zeros((len(rows), regions), np.bool_)
+    masks[which, wished.region] = True
+    masks = np.packbits(masks, axis=1, bitorder="little")
+    yield "wished", key, (wished, home.luck[wished.row], rows, masks)
+    # An edge is cut from the row of its lower end.
+    yield from home.routes.send("masks", rows, masks, blocks=key + 1)
 
 
-def rank_seeds(
-    shards: Shards, alive: Array, view: Survey, hopeful: Array, rng: np.random.Generator
-) -> Array:
-    """First seeds, those in most balanced triangles with their foe first, then in IOCG's order."""
-    foe = np.where(hopeful, view.foe, -1).astype(np.int32)
-
-    def visit(block: Block) -> tuple[Array, Array]:
-        counts = _triangles(block, alive, foe)
-        return np.flatnonzero(counts).astype(np.int32), counts[counts > 0]
-
-    triangles = np.zeros(len(alive), np.int64)
-    for seeds, counts in shards.scan(visit):
-        triangles[seeds] += counts
-    firsts = np.flatnonzero(foe >= 0)
-    firsts = firsts[
-        np.argsort(rng.exponential(size=len(firsts)) / (view.friendship[firsts] + FRIENDLESS))
-    ]
-    return firsts[np.argsort(-triangles[firsts], kind="stable")]
+def in_regions(
+    survey: Survey,
+    announced: Flow,
+    regions: int,
+    budget: int,
+    work: Callable[[int, Region], Iterable[Parcel]],
+) -> Flow:
+    pieces = (survey.blocks + announced).gather(partial(_cut, regions), survey.keys)
+    return pieces.gather(lambda key, inbox: work(key, _assemble(inbox, budget)), range(regions))
 
 
-@inlined
-def _mark(block: Block, row: int, sign: Array, scale: int) -> None:
-    for i in range(np.uint64(block.indptr[row]), np.uint64(block.indptr[row + 1])):
-        sign[np.uint32(block.indices[i])] = scale if block.weights[i] > 0 else -scale
+def _cut(regions: int, _: int, inbox: Inbox) -> Iterator[Parcel]:
+    (block,), ((wished, luck, rows, own),) = inbox["block"], inbox["wished"]
+    vertex, masks = heard(inbox["masks"], own[:0])
+    region, edges = _shared(block, rows.astype(np.int64), own, locate(vertex, block.indices), masks)
+    for key, piece in enumerate(split_by_key(edges, region, regions)):
+        if (mine := wished.region == key).any():
+            vertex = (wished.row[mine] + block.first).astype(np.int32)
+            yield "vertices", key, (vertex, luck[mine], wished.worth[mine])
+            yield "edges", key, piece
 
 
 @kernel
-def _triangles(block: Block, alive: Array, foe: Array) -> Array:
-    counts, sign = np.zeros(len(alive), np.int32), np.zeros(len(alive) + 1, np.int8)
-    foes = np.empty(64, np.int32)
-    for row in range(len(block.indptr) - 1):
-        around = block.indices[block.indptr[row] : block.indptr[row + 1]]
-        if len(around) > 1 and alive[block.first + row]:
-            _mark(block, row, sign, 1)
-            foes = grown(foes, len(around))
-            for i in range(len(around)):  # apart from the loop below, its cache misses overlap
-                foes[i] = foe[np.uint32(around[i])]
-            for i in range(len(around)):
-                if sign[foes[i]] * sign[np.uint32(around[i])] < 0:  # no foe is the last sign: 0
-                    counts[around[i]] += 1
-            _mark(block, row, sign, 0)
-    return counts
+def _shared(
+    block: Block, rows: Array, own: Array, place: Array, masks: Array
+) -> tuple[Array, Entries]:
+    """Each edge to a higher vertex, once for every region that has both its ends."""
+    region, src, dst = np.empty(64, np.int32), np.empty(64, np.int32), np.empty(64, np.int32)
+    weight, out = np.empty(64), 0
+    for at, row in enumerate(rows):
+        start, stop = block.indptr[row], block.indptr[row + 1]
+        while start < stop and block.indices[start] < block.first + row:
+            start += 1
+        for word in range(own.shape[1]):
+            if not own[at, word]:
+                continue
+            most = out + 8 * (stop - start)
+            if most > len(src):
+                region, src = grown(region, most), grown(src, most)
+                dst, weight = grown(dst, most), grown(weight, most)
+            for i in range(start, stop):
+                both = np.uint64(own[at, word] & masks[place[i], word] if place[i] >= 0 else 0)
+                while both:
+                    region[out], src[out] = 8 * word + lowest(both), block.first + row
+                    dst[out], weight[out] = block.indices[i], block.weights[i]
+                    both &= both - np.uint64(1)
+                    out += 1
+    return region[:out], Entries(src[:out], dst[:out], weight[:out])
 
 
-def grow_regions(
-    shards: Shards,
-    alive: Array,
-    view: Survey,
-    seeds: list[Array],
-    pinned: list[Array],
-    options: GangOptions,
-) -> list[Array]:
-    """A region, in vertex order, for each list of first seeds and of vertices that it must hold."""
-    home, foe = np.full((2, len(alive)), -1, np.int32)
-    for number, firsts in enumerate(seeds):
-        home[view.foe[firsts]] = number
-    for number, firsts in enumerate(seeds):
-        home[firsts], foe[firsts] = number, view.foe[firsts]
-    count, budget, many = len(seeds), options.region_edges, options.k != 2
-    parts = shards.scan(lambda block: _affinity(block, alive, home, foe, count, many))
-    vertex, region, pull = map(np.concatenate, zip(*parts, strict=True))
-    wishes = []
-    for number, firsts in enumerate(seeds):
-        near = vertex[region == number]
-        # A vertex costs edges in proportion to its degree, but hubs are often members too.
-        worth = pull[region == number] / np.sqrt(view.degree[near])
-        pairs = np.column_stack([firsts, view.foe[firsts]]).ravel()
-        wish = np.concatenate([pinned[number], pairs, near[np.argsort(-worth, kind="stable")]])
-        wishes.append(pd.unique(wish.astype(np.int32))[:budget])
-    return fit_regions(shards, wishes, budget)
-
-
-@kernel
-def _affinity(
-    block: Block, alive: Array, home: Array, foe: Array, regions: int, many_sides: bool
-) -> tuple[Array, Array, Array]:
-    vertex, region, pull = np.empty(64, np.int32), np.empty(64, np.int32), np.empty(64, np.float32)
-    sign, totals, out = np.zeros(len(alive), np.int8), np.zeros(regions), 0
-    touched, is_seed = np.empty(regions, np.int32), home >= 0
-    for row in range(len(block.indptr) - 1):
-        if not alive[block.first + row]:
-            continue
-        count, marked = 0, False
-        for i in range(block.indptr[row], block.indptr[row + 1]):
-            seed = block.indices[i]
-            if is_seed[np.uint32(seed)]:
-                if foe[seed] >= 0 and not marked:
-                    _mark(block, row, sign, 1)
-                    marked = True
-                if totals[home[seed]] == 0:
-                    touched[count] = home[seed]
-                    count += 1
-                # With more than two sides, a foe of both belongs to a third.
-                balanced = foe[seed] >= 0 and sign[foe[seed]] != 0
-                both = sign[seed] + sign[foe[seed]] if balanced else 0
-                balanced = balanced and (both == 0 or (many_sides and both < 0))
-                totals[home[seed]] += 1.0 if balanced else NEIGHBOUR
-        if marked:
-            _mark(block, row, sign, 0)
-        if out + count > len(vertex):
-            vertex, region = grown(vertex, out + count), grown(region, out + count)
-            pull = grown(pull, out + count)
-        for r in touched[:count]:
-            vertex[out], region[out], pull[out] = block.first + row, r, totals[r]
-            totals[r] = 0
-            out += 1
-    return vertex[:out], region[:out], pull[:out]
+def _assemble(inbox: Inbox, budget: int) -> Region:
+    vertex, luck, worth = joined(inbox.pop("vertices"), np.int32, np.int64, float)
+    src, dst, weight = Entries.join(inbox.pop("edges"))
+    edges = Entries(locate(vertex, src), locate(vertex, dst), weight)
+    del src, dst, weight
+    if len(edges.src) > budget:
+        rank = np.argsort(np.lexsort((luck, -worth))).astype(np.int32)
+        added = np.bincount(np.maximum(rank[edges.src], rank[edges.dst]), minlength=len(rank))
+        kept = (np.cumsum(added) <= budget)[rank]
+        place = np.cumsum(kept, dtype=np.int32) - np.int32(1)
+        edges = edges.take(kept[edges.src] & kept[edges.dst]).renamed(place)
+        vertex, luck = vertex[kept], luck[kept]
+    return Region(vertex, luck, adjacency_matrix(edges, len(vertex)))

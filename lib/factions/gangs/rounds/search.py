@@ -1,133 +1,212 @@
-"""Find the gangs of a graph that no one machine holds, in rounds of seed regions.
+"""Find the gangs of a graph that no one machine holds, in rounds of regions.
 
-Each round draws seeds, grows overlapping regions around them, peels every region on its own, and
-accepts the best disjoint candidates. Once what is left fits one region, that region finishes the
-search. This code runs on the driver, and sees per-vertex data and candidates alone.
+In a seeded round, executors propose seeds, the driver picks among them, each region around them is
+peeled on its own, and one task accepts the best disjoint candidates. Once the strong gangs are
+out, a sweep deals the rest into disjoint regions, which need no seeds and no merging. When what
+is left fits one region, that finishes the search. The driver sees counts and seeds alone.
 """
 
-from collections.abc import Callable
+import math
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from functools import reduce
+from operator import add
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from factions.gangs.groups import Gangs, accept_disjoint
+from factions.flows import NOTE, Flow, Inbox, Kept, Parcel
 from factions.gangs.options import GangOptions
-from factions.gangs.peel import MOST_FAILURES
-from factions.gangs.rounds.regions import Survey, grow_regions, rank_seeds, survey
-from factions.gangs.rounds.settle import settle
+from factions.gangs.rounds.finds import Finds
+from factions.gangs.rounds.merge import merge
+from factions.gangs.rounds.regions import DEGREES_PER_EDGE, Region, announce, in_regions
+from factions.gangs.rounds.survey import Home, Survey, next_survey, propose
+from factions.gangs.rounds.wishes import Plan, Wishes, wishes
 from factions.gangs.search import search
+from factions.luck import mixed
 from factions.native import Array
 from factions.progress import advance, log, stage
-from factions.shards import Shards, map_regions
+from factions.routes import locate, to_owners
 
-# The first round accepts this many gangs, and each round this many times more than the last.
-# Few at first: a mediocre gang accepted early steals from a good one that no region has met yet.
-FIRST_QUOTA, GROWTH = 32, 4
-SEEDS_PER_GANG = 8
-# Seeds may fill about this share of a region's budget. The rest is for their friends.
-SEEDS_PER_EDGE = 1 / 8
+TOPICS = "found", "spent"
 # The number of regions follows the graph and never the cluster, so that results don't either.
-FEWEST_REGIONS, MOST_REGIONS = 4, 256
+FEWEST_REGIONS, MOST_REGIONS, EDGES_PER_REGION = 8, 256, 1_250_000
+# All that the driver ever holds.
+MOST_SEEDS = 250_000
+# Seeds and their foes may take about this share of a region's degrees.
+SEED_SHARE = 1 / 2
+# Rounds are seeded until this many gangs are in hand that no waiting candidate beats.
+HEAD = 100
+# Where sweeps follow, a region leaves to them what is below this share of its weakest seed's hope.
+LEAST_OF_HOPE = 0.85
+# A sweep pays while it takes at least this share of the vertices that have a foe.
+WORTHWHILE = 0.05
 
 
-class Standing(NamedTuple):
-    """All that a finished round hands to the next, and so all that a restart needs."""
+class Tidings(NamedTuple):
+    """What tasks tell the driver of a round, or the sum of that over the rounds."""
 
-    rounds: int
-    accepted: Gangs
-    pool: Gangs
-    failures: Array
+    gangs: int = 0
+    best: Array = np.empty(0)
+    # The most that a candidate might yet be worth, after a seeded round; -1 once seeds are of no use.
+    waiting: float | None = None
+    last: bool = False
+    fruitless: bool = False
 
-    def to_arrays(self) -> list[Array]:
-        return [np.array(self.rounds), self.failures, *self.accepted, *self.pool]
+    def __add__(self, later: "Tidings") -> "Tidings":  # type: ignore[override]
+        waiting = self.waiting if later.waiting is None else later.waiting
+        ends = self.last or later.last, self.fruitless or later.fruitless
+        return Tidings(self.gangs + later.gangs, np.append(self.best, later.best), waiting, *ends)
 
-    @classmethod
-    def from_arrays(cls, arrays: list[Array]) -> "Standing":
-        rounds, failures, *columns = arrays
-        half = len(columns) // 2
-        return cls(int(rounds), Gangs(*columns[:half]), Gangs(*columns[half:]), failures)
-
-
-def search_in_rounds(
-    shards: Shards,
-    luck: Array,
-    options: GangOptions,
-    resume: Standing | None = None,
-    save: Callable[[Standing], None] = lambda standing: None,
-) -> Gangs:
-    nothing = Gangs.join([])
-    standing = resume or Standing(0, nothing, nothing, np.zeros(shards.vertices, np.int8))
-    if resume:
-        log.info("Resuming after round %d, with %d gangs.", resume.rounds, resume.accepted.total)
-    most_seeds = 1
-    while True:
-        rng = np.random.default_rng([options.seed, standing.rounds])
-        alive = np.ones(shards.vertices, np.bool_)
-        alive[standing.accepted.vertex] = False
-        with stage("seed"):
-            view = survey(shards, alive, rng)
-        hopeful = (view.foe >= 0) & (standing.failures < MOST_FAILURES)
-        most_seeds = max(most_seeds, int(hopeful.sum()))
-        advance("rounds", 1 - hopeful.sum() / most_seeds)
-        hopeful &= standing.accepted.total < (options.top or np.inf)
-        if not hopeful.any() or view.degree.sum() // 2 <= options.region_edges:
-            break
-        standing = _round(shards, luck, options, standing, alive, view, hopeful, rng)
-        save(standing)
-        log.info("Round %d is finished: %d gangs so far.", standing.rounds, standing.accepted.total)
-
-    last = (
-        _peel_regions(shards, luck, [np.flatnonzero(view.degree)], options) if hopeful.any() else []
-    )
-    gangs = Gangs.join([standing.accepted, *last]).ranked(luck)
-    gangs = gangs.take(slice(options.top))
-    if standing.rounds == 0:
-        return gangs
-    with stage("settle"):
-        return settle(shards, luck, gangs, options)
-
-
-def _round(
-    shards: Shards,
-    luck: Array,
-    options: GangOptions,
-    standing: Standing,
-    alive: Array,
-    view: Survey,
-    hopeful: Array,
-    rng: np.random.Generator,
-) -> Standing:
-    budget = options.region_edges
-    count = int(np.clip(view.degree.sum() // 2 // budget, FEWEST_REGIONS, MOST_REGIONS))
-    room = count * max(1, int(SEEDS_PER_EDGE * budget))
-    quota = min(FIRST_QUOTA * GROWTH**standing.rounds, max(1, room // 2))
-    with stage("seed"):
-        firsts = rank_seeds(shards, alive, view, hopeful, rng)[: min(room, SEEDS_PER_GANG * quota)]
-    with stage("cut"):
-        count = min(count, len(firsts))
-        seeds = [firsts[number::count] for number in range(count)]
-        # The best candidates get another look, with new neighbours.
-        pinned = [standing.pool.take(slice(number, quota, count)).vertex for number in range(count)]
-        regions = grow_regions(shards, alive, view, seeds, pinned, options)
-    found = _peel_regions(shards, luck, regions, options, max(FIRST_QUOTA, 4 * quota // count))
-
-    pool = Gangs.join([standing.pool, *found]).ranked(luck).distinct()
-    taken = accept_disjoint(pool, alive, quota)
-    failures = standing.failures.copy()
-    if taken.sum() < quota:  # the regions gave all they had, so seeds that are left have failed
-        failures[np.intersect1d(firsts, np.concatenate([firsts[:1], *regions]))] += 1
-    accepted = Gangs.join([standing.accepted, pool.take(taken)])
-    return Standing(standing.rounds + 1, accepted, pool.take(pool.intact(alive)), failures)
-
-
-def _peel_regions(
-    shards: Shards, luck: Array, regions: list[Array], options: GangOptions, most: int | None = None
-) -> list[Gangs]:
-    with stage("peel"):
-        found = map_regions(
-            shards,
-            regions,
-            lambda i, matrix: search(matrix, luck[regions[i]], replace(options, top=most)),
+    @property
+    def head_is_settled(self) -> bool:
+        return self.waiting is not None and (
+            self.waiting < 0 or (self.best > self.waiting).sum() >= HEAD
         )
-    return [gangs.renamed(region) for gangs, region in zip(found, regions, strict=True)]
+
+
+class Journal(Protocol):
+    """Where finished rounds are kept, for a run that must start again."""
+
+    def earlier(self) -> list[Kept]: ...
+
+    def keep(self, flow: Flow) -> Kept: ...
+
+
+class Unsaved:
+    def earlier(self) -> list[Kept]:
+        return []
+
+    def keep(self, flow: Flow) -> Kept:
+        return flow.keep(*TOPICS)
+
+
+def search_in_rounds(whole: Survey, options: GangOptions, journal: Journal) -> Flow:
+    """Disjoint gangs, as Finds under the keys of the blocks. They are yet to be settled."""
+    rounds, survey = journal.earlier(), whole
+    if rounds:
+        log.info("Resuming after round %d, with %d gangs.", len(rounds), _told(rounds).gangs)
+    while not (told := _told(rounds)).last and told.gangs < (options.top or math.inf):
+        if rounds:
+            with stage("survey"):
+                survey = next_survey(survey, _all(rounds, "spent"), len(rounds))
+        if not survey.counts["seeds"]:
+            break
+        advance("rounds", 1 - survey.counts["seeds"] / whole.counts["seeds"])
+        rest = replace(options, top=options.top and options.top - told.gangs)
+        flow = _next_round(survey, rest, told, len(rounds))
+        with stage("peel"):
+            rounds.append(journal.keep(flow))
+        log.info("Round %d is finished: %d gangs so far.", len(rounds), _told(rounds).gangs)
+    return _all(rounds, "found") if rounds else whole.blocks.beside([])
+
+
+def _told(rounds: list[Kept]) -> Tidings:
+    return sum((note for kept in rounds for note in kept.notes), Tidings())
+
+
+def _all(rounds: list[Kept], topic: str) -> Flow:
+    return reduce(add, (kept.topics[topic] for kept in rounds))
+
+
+def _next_round(survey: Survey, options: GangOptions, told: Tidings, number: int) -> Flow:
+    if survey.edges <= options.region_edges:
+        return _sweep(survey, options, number)
+    # A sweep breaks most gangs up. Only a lone quarrel is sure to survive it, and to grow back.
+    pairs = options.first_sides == 2 and options.min_size == 1 and options.top is None
+    sweeping = pairs and not told.fruitless
+    if not (sweeping and told.head_is_settled):
+        with stage("seed"):
+            plan = _plan(survey, options, fewest_triangles=int(sweeping))
+        if len(plan.seed):
+            return _seeded(survey, options, plan)
+    return _sweep(survey, options, number)
+
+
+def _plan(survey: Survey, options: GangOptions, fewest_triangles: int) -> Plan:
+    count = int(np.clip(survey.edges // EDGES_PER_REGION, FEWEST_REGIONS, MOST_REGIONS))
+    # Were edges to fall at random, regions of this size would hold half as many as the graph.
+    entries = min(DEGREES_PER_EDGE * options.region_edges, survey.edges * math.sqrt(2 / count))
+    most = min(MOST_SEEDS, count * max(1, options.region_edges // 8))
+    seeds = propose(survey, options, most, fewest_triangles)
+    before = np.cumsum(seeds.degree) - seeds.degree
+    seeds = seeds.take(2 * before < SEED_SHARE * count * entries)
+    least = LEAST_OF_HOPE * seeds.hope[-1] if fewest_triangles and len(seeds.hope) else 0
+    return Plan.of(seeds, count, math.ceil(entries / len(survey.keys)), least)
+
+
+def _seeded(survey: Survey, options: GangOptions, plan: Plan) -> Flow:
+    bounds = survey.bounds
+
+    def wish(key: int, inbox: Inbox) -> Iterator[Parcel]:
+        (block,), (home,) = inbox["block"], inbox["home"]
+        yield from announce(key, home, wishes(block, home.luck, plan, options.k != 2), plan.regions)
+
+    def peel(key: int, region: Region) -> Iterator[Parcel]:
+        seeds = plan.seed[plan.region == key]
+        most = min(options.top or len(seeds), len(seeds))
+        found = _peeled(region, replace(options, top=most), plan.least)
+        # A region that stopped early has not tried its seeds, and one that was cut lacks some.
+        failed = seeds[(locate(region.vertex, seeds) >= 0) & (locate(found.vertex, seeds) < 0)]
+        yield "candidates", 0, (found, failed[: 0 if found.gangs.total == most else None])
+
+    def accept(_: int, inbox: Inbox) -> Iterator[Parcel]:
+        candidates, failed = zip(*inbox["candidates"], strict=True)
+        found, waiting = merge(list(candidates), options.top)
+        yield from _hand_over(found, bounds)
+        tried = np.concatenate(failed)
+        yield from to_owners("spent", bounds, tried, np.zeros(len(tried), np.bool_))
+        yield (
+            NOTE,
+            0,
+            Tidings(
+                best=found.gangs.objective[:HEAD], waiting=waiting if found.gangs.total else -1
+            ),
+        )
+
+    announced = (survey.blocks + survey.homes).gather(wish, survey.keys)
+    peeled = in_regions(survey, announced, plan.regions, options.region_edges, peel)
+    return peeled.gather(accept, [0])
+
+
+def _sweep(survey: Survey, options: GangOptions, number: int) -> Flow:
+    """Of p disjoint regions, each has one edge in p²."""
+    # If few edges are at vertices with foes, sweeps would never make the graph fit. Then the
+    # other vertices are left out, and join in settling.
+    few = survey.counts["hostile_entries"] < survey.counts["entries"] / 4
+    hostile_only = few and survey.edges > options.region_edges
+    edges = survey.counts["hostile_entries"] // 2 if hostile_only else survey.edges
+    count = 1
+    if edges > options.region_edges:
+        roomy = math.ceil(math.sqrt(2 * edges / options.region_edges))
+        count = min(max(roomy, len(survey.keys) // 4), MOST_REGIONS)
+    bounds, hostile = survey.bounds, survey.counts["hostile"]
+
+    def deal(key: int, home: Home) -> Iterator[Parcel]:
+        rows = np.flatnonzero(home.hostile if hostile_only else home.degree)
+        region = mixed(home.luck[rows], number) % count
+        yield from announce(key, home, Wishes(rows, region, np.zeros(len(rows))), count)
+
+    def peel(key: int, region: Region) -> Iterator[Parcel]:
+        found = _peeled(region, options)
+        yield from _hand_over(found, bounds)
+        fruitless = len(found.vertex) < WORTHWHILE * hostile / count
+        yield NOTE, key, Tidings(waiting=-1, last=count == 1, fruitless=fruitless)
+
+    return in_regions(survey, survey.homes.each(deal), count, options.region_edges, peel)
+
+
+def _peeled(region: Region, options: GangOptions, least: float = 0) -> Finds:
+    return Finds.of(
+        search(region.matrix, region.luck, options, least=least),
+        region.matrix,
+        region.vertex,
+        region.luck,
+    )
+
+
+def _hand_over(found: Finds, bounds: Array) -> Iterator[Parcel]:
+    holder = found.luck[found.gangs.vertex[found.gangs.indptr[:-1]]] % (len(bounds) - 1)
+    yield from (("found", int(key), found.take(holder == key)) for key in np.unique(holder))
+    yield from to_owners("spent", bounds, found.vertex, np.ones(len(found.vertex), np.bool_))
+    yield NOTE, 0, Tidings(gangs=found.gangs.total)

@@ -1,30 +1,36 @@
 """Turn gangs found in regions into KKT points of the whole graph.
 
 A region cannot see the vertex outside it that would join a gang. Each pass here is one update
-phase for all gangs at once: the blocks name the free vertices that beat a member, and each gang
-is solved again with them.
+phase for all gangs at once, in five steps between the tasks that hold gangs and the blocks:
+
+1. Owners tell the blocks who is in a gang.
+2. Blocks send holders the edges from their gangs to free vertices: of gangs that have changed,
+   and of vertices that have just come free.
+3. Holders claim the free vertices that beat a member.
+4. Owners grant each vertex to one gang, with its edges to other free vertices.
+5. Holders solve those gangs again.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
+from factions.flows import NOTE, Flow, Inbox, Parcel
 from factions.gangs import lua
-from factions.gangs.groups import Gangs
 from factions.gangs.network import split_by_sign
 from factions.gangs.options import GangOptions
-from factions.gangs.rewards import (
-    Offers,
-    Roster,
-    best_offers,
-    offers_above,
-    per_camp,
-)
+from factions.gangs.rewards import Offers, Roster, best_offers, offers_above, per_camp
+from factions.gangs.rounds.finds import Finds
+from factions.gangs.rounds.ranking import sample
+from factions.gangs.rounds.survey import Survey
 from factions.gangs.solve import Solver
 from factions.matrix import Block, Entries, adjacency_matrix
-from factions.native import Array
+from factions.native import Array, offsets
 from factions.progress import log
-from factions.shards import Shards, edges_within, split_by_key
+from factions.routes import heard, joined, locate, to_owners
+from factions.shards import split_by_key
 
 # Above the solver's own lead, so that it takes up every offer that is reported.
 LEAD = 5 * lua.LEAD
@@ -33,71 +39,169 @@ LEAD = 5 * lua.LEAD
 NEAR = 0.9
 # Each pass raises F or dissolves a gang, so this is only a guard.
 MOST_PASSES = 100
+# A vertex is free, or a member of a gang that has been looked at; or else it calls for a look.
+FREE, FREED, SETTLED, UNSETTLED = range(4)
 
 
-def settle(shards: Shards, luck: Array, gangs: Gangs, options: GangOptions) -> Gangs:
+class Held(NamedTuple):
+    """Gangs with their holders, a sample of each one's for ranking, and the best score."""
+
+    finds: Flow
+    samples: list[Array]
+    best: float
+
+
+def settle(whole: Survey, found: Flow, options: GangOptions) -> Held:
+    """Takes any number of Finds for each key, and gives one."""
+    bounds, keys = whole.bounds, whole.keys
+
+    def enlist(key: int, inbox: Inbox) -> Iterator[Parcel]:
+        finds = Finds.join(inbox["found"])
+        yield from _roster(key, bounds, finds, finds.vertex, finds.vertex[:0])
+
+    held, roster = found, found.gather(enlist, keys, light=True)
     for number in range(MOST_PASSES):
-        roster = Roster.of(gangs, shards.vertices)
-        bar = per_camp(np.minimum, roster.camp, gangs.reward)
-        offers = offers_over(shards, roster, options, NEAR * bar)
-        beaten = np.zeros(gangs.total, np.bool_)
-        beaten[roster.gang[offers.camp[offers.reward > (1 + LEAD) * bar[offers.camp]]]] = True
-        log.debug("settling, pass %d: %d gangs can still improve", number + 1, beaten.sum())
-        if not beaten.any():
-            return gangs
-        group = _share_out(shards.vertices, gangs, beaten, roster, offers, bar)
-        solved = _solve_again(shards, luck, gangs.take(beaten), group, options)
-        gangs = Gangs.join([gangs.take(~beaten), solved]).ranked(luck)
-    log.warning("Some gangs were still moving after %d passes: see their kkt_gap.", MOST_PASSES)
-    return gangs
+        told = (whole.homes + roster).gather(_tell, keys, light=True)
+        contacts = (whole.blocks + told).gather(partial(_contacts, len(keys)), keys)
+        claims = (held + contacts).gather(partial(_claim, bounds, options), keys, light=True)
+        grants = claims.gather(partial(_grant, len(keys)), keys, light=True)
+        solved = grants.gather(partial(_solve, bounds, options), keys, light=True)
+        topics, notes = solved.keep("found", "roster")
+        held, roster = topics["found"], topics["roster"]
+        beaten = sum(note[0] for note in notes)
+        log.debug("Settling, pass %d: %d gangs could improve.", number + 1, beaten)
+        if not beaten:
+            break
+    else:
+        log.warning("Some gangs were still moving after %d passes: see their kkt_gap.", MOST_PASSES)
+    return Held(held, [note[1] for note in notes], max((note[2] for note in notes), default=0.0))
 
 
-def offers_over(shards: Shards, roster: Roster, options: GangOptions, bar: Array) -> Offers:
-    alpha, dissent = float(options.alpha), float(options.dissent)
-
-    def visit(block: Block) -> Offers:
-        return best_offers([offers_above(block, roster, alpha, dissent, bar)], lua.ADMITTED)
-
-    return best_offers(shards.scan(visit), lua.ADMITTED)
-
-
-def _share_out(
-    vertices: int, gangs: Gangs, beaten: Array, roster: Roster, offers: Offers, bar: Array
-) -> Array:
-    """Per vertex, the beaten gang that may use it: its own, or the best one that it improves."""
-    number = np.where(beaten, np.cumsum(beaten) - 1, -1).astype(np.int32)
-    group = np.full(vertices, -1, np.int32)
-    group[gangs.vertex] = number[gangs.group]
-    taker = number[roster.gang[offers.camp]]
-    order = np.lexsort((taker, offers.reward <= (1 + LEAD) * bar[offers.camp]))
-    order = order[taker[order] >= 0]
-    vertex, first = np.unique(offers.vertex[order], return_index=True)
-    group[vertex] = taker[order[first]]
-    return group
+def _roster(
+    key: int, bounds: Array, finds: Finds, unsettled: Array, freed: Array
+) -> Iterator[Parcel]:
+    status = np.where(np.isin(finds.vertex, unsettled), UNSETTLED, SETTLED)
+    status = np.append(status, np.full(len(freed), FREED)).astype(np.int8)
+    holder = np.full(len(status), key, np.int32)
+    yield from to_owners("roster", bounds, np.append(finds.vertex, freed), holder, status)
 
 
-def _solve_again(
-    shards: Shards, luck: Array, gangs: Gangs, group: Array, options: GangOptions
-) -> Gangs:
-    """Solve each gang among the vertices of its group, in batches that fit a region."""
-    sizes = np.bincount(group[group >= 0], minlength=gangs.total)
-    batch = np.cumsum(sizes * (sizes - 1) // 2) // options.region_edges
-    batch = np.unique(batch, return_inverse=True)[1]
-    batches = int(batch[-1]) + 1
+def _tell(key: int, inbox: Inbox) -> Iterator[Parcel]:
+    (home,), (vertex, holder, status) = (
+        inbox["home"],
+        joined(inbox["roster"], np.int32, np.int32, np.int8),
+    )
+    order = np.argsort(vertex)
+    rows = vertex[order] - home.routes.first
+    yield "own", key, (home.luck, rows, holder[order], status[order])
+    yield from home.routes.send("status", rows, status[order])
 
-    def cut(block: Block) -> Iterable[tuple[int, Entries]]:
-        edges = edges_within(block, group)
-        return enumerate(split_by_key(edges, batch[group[edges.src]], batches))
 
-    def work(key: int, pieces: list[Entries]) -> Gangs:
-        edges, starts = Entries.join(pieces), gangs.take(batch == key)
-        names = np.unique(np.concatenate([edges.src, edges.dst, starts.vertex]))
-        ends = names.searchsorted(edges.src), names.searchsorted(edges.dst)
-        network = split_by_sign(
-            adjacency_matrix(Entries(*ends, edges.weight), len(names)), luck[names]
-        )
-        starts = starts._replace(vertex=names.searchsorted(starts.vertex).astype(np.int32))
-        alive = np.ones(len(names), np.bool_)
-        return Solver(network, options).solve(starts, alive).renamed(names)
+def _contacts(holders: int, key: int, inbox: Inbox) -> Iterator[Parcel]:
+    (block,), ((luck, rows, holder_of_row, status_of_row),) = inbox["block"], inbox["own"]
+    holder, own = np.full(len(luck), -1, np.int32), np.full(len(luck), FREE, np.int8)
+    holder[rows], own[rows] = holder_of_row, status_of_row
+    vertex, status = heard(inbox["status"], own[:0])
+    far = np.append(status, np.int8(FREE))[locate(vertex, block.indices)]
+    near, src = own.repeat(np.diff(block.indptr)), block.sources()
+    edges = Entries(src, block.indices, block.weights)
 
-    return Gangs.join(shards.shuffle(cut, work, batches))
+    wanted = edges.take(
+        ((near == UNSETTLED) & (far <= FREED)) | ((near >= SETTLED) & (far == FREED))
+    )
+    parts = split_by_key(wanted, holder[wanted.src - block.first], holders)
+    yield from (("contacts", to, part) for to, part in enumerate(parts) if len(part.src))
+
+    claimable = own == FREED
+    claimable[src[(near <= FREED) & (far == UNSETTLED)] - block.first] = True
+    among = edges.take(claimable[src - block.first] & (far <= FREED))
+    yield "free", key, (np.flatnonzero(claimable) + block.first, luck[claimable], among)
+
+
+def offers_to(finds: Finds, contacts: Entries, options: GangOptions) -> tuple[Finds, Offers, Array]:
+    """Given edges from members to free vertices: the gangs with their rivals noted, the best
+    offers to those that can improve, and which of these offers beat a member."""
+    gangs, members = finds.gangs, len(finds.vertex)
+    order = np.argsort(contacts.dst, kind="stable")
+    free, counts = np.unique(contacts.dst, return_counts=True)
+    rows = Block(
+        members, offsets(counts), locate(finds.vertex, contacts.src[order]), contacts.weight[order]
+    )
+    roster = Roster.of(gangs, members + len(free))
+    bar = per_camp(np.minimum, roster.camp, gangs.reward)
+    offers = offers_above(rows, roster, float(options.alpha), float(options.dissent), NEAR * bar)
+    best, beaten = np.zeros(len(bar)), np.zeros(gangs.total, np.bool_)
+    np.maximum.at(best, offers.camp, offers.reward)
+    beaten[roster.gang[best > (1 + LEAD) * bar]] = True
+    offers = Offers(*(column[beaten[roster.gang[offers.camp]]] for column in offers))
+    offers = best_offers(offers._replace(vertex=free[offers.vertex - members]), lua.ADMITTED)
+    finds = finds._replace(rival=np.maximum(finds.rival, best[roster.camp[finds.member]]))
+    return finds, offers, offers.reward > (1 + LEAD) * bar[offers.camp]
+
+
+def _claim(bounds: Array, options: GangOptions, key: int, inbox: Inbox) -> Iterator[Parcel]:
+    yield from (("free", key, part) for part in inbox["free"])
+    if not inbox["found"]:
+        return
+    contacts = Entries.join(inbox["contacts"])
+    finds, offers, beats = offers_to(Finds.join(inbox["found"]), contacts, options)
+    gang = Roster.of(finds.gangs, len(finds.vertex)).gang[offers.camp]
+    # A gang's best offer comes first, so that few gangs are left with nothing.
+    rank = np.arange(len(gang)) - np.searchsorted(offers.camp, offers.camp)
+    urgency = np.where(beats, rank, 2 * lua.ADMITTED).astype(np.int8)
+    holder = np.full(len(gang), key, np.int32)
+    yield from to_owners("claims", bounds, offers.vertex, urgency, holder, gang)
+    claimed = contacts.take(locate(np.unique(offers.vertex), contacts.dst) >= 0)
+    yield "pending", key, (finds, np.unique(gang), claimed)
+
+
+def _grant(holders: int, key: int, inbox: Inbox) -> Iterator[Parcel]:
+    yield from (("pending", key, part) for part in inbox["pending"])
+    if not inbox["claims"]:
+        return
+    ((free, luck, among),) = inbox["free"]
+    vertex, urgency, holder, gang = joined(inbox["claims"], np.int32, np.int8, np.int32, np.int32)
+    order = np.lexsort((urgency, vertex))
+    won = order[np.unique(vertex[order], return_index=True)[1]]
+    vertex, holder, gang = vertex[won], holder[won], gang[won]
+    edges = split_by_key(among, np.append(holder, np.int32(-1))[locate(vertex, among.src)], holders)
+    for to in np.unique(holder):
+        mine = holder == to
+        yield "granted", int(to), (vertex[mine], luck[locate(free, vertex[mine])], gang[mine])
+        yield "among", int(to), edges[to]
+
+
+def _solve(bounds: Array, options: GangOptions, key: int, inbox: Inbox) -> Iterator[Parcel]:
+    if not inbox["pending"]:
+        return
+    ((finds, beaten, contacts),) = inbox["pending"]
+    granted = joined(inbox["granted"], np.int32, np.int64, np.int32)
+    old = finds.take(beaten)
+    new = _solved_with(
+        old,
+        granted[0],
+        granted[1],
+        np.searchsorted(beaten, granted[2]),
+        Entries.join([contacts, *inbox["among"]]),
+        options,
+    )
+    finds = Finds.join([finds.take(np.setdiff1d(np.arange(finds.gangs.total), beaten)), new])
+    yield "found", key, finds
+    yield from _roster(key, bounds, finds, new.vertex, np.setdiff1d(old.vertex, new.vertex))
+    yield NOTE, key, (len(beaten), sample(finds), finds.gangs.objective.max(initial=0))
+
+
+def _solved_with(
+    old: Finds, free: Array, luck: Array, gang: Array, edges: Entries, options: GangOptions
+) -> Finds:
+    """Solve each gang again, among its members and the free vertices that it was given."""
+    order = np.argsort(vertex := np.append(old.vertex, free))
+    vertex, luck = vertex[order], np.append(old.luck, luck)[order]
+    group = np.append(old.gangs.group[old.member], gang)[order]
+    src, dst, weight = Entries.join([old.edges.renamed(old.vertex), edges])
+    edges = Entries(locate(vertex, src), locate(vertex, dst), weight)
+    edges = edges.take((edges.src >= 0) & (edges.dst >= 0))
+    matrix = adjacency_matrix(edges.take(group[edges.src] == group[edges.dst]), len(vertex))
+    starts, alive = old.gangs.renamed(locate(vertex, old.vertex)), np.ones(len(vertex), np.bool_)
+    solved = Solver(split_by_sign(matrix, luck), options).solve(starts, alive)
+    return Finds.of(solved.ranked(luck), matrix, vertex, luck)

@@ -1,0 +1,162 @@
+"""The three ways to search for gangs: in this process, in one task, and in rounds of regions."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Protocol
+
+import pyarrow as pa
+import scipy.sparse as sp
+
+from factions import __version__
+from factions.api.gang_tables import Digest, Part, Question
+from factions.api.handover import Parted, Tables
+from factions.flows import NOTE, Flow, Inbox, Parcel
+from factions.gangs import shuffles
+from factions.gangs.options import GangOptions
+from factions.gangs.rounds import ranking
+from factions.gangs.rounds.around import around_in_regions
+from factions.gangs.rounds.search import TOPICS, Journal, Unsaved, search_in_rounds
+from factions.gangs.rounds.settle import Held, settle
+from factions.gangs.rounds.shuffled import shuffled
+from factions.gangs.rounds.survey import Survey, first_survey
+from factions.gangs.search import search
+from factions.graph import SignedGraph, Split, Whole
+from factions.io.folder import TABLES
+from factions.luck import luck_of
+from factions.native import Array
+from factions.progress import counted, stage
+from factions.shards import stacked
+
+if TYPE_CHECKING:
+    from factions.spark.workspace import Workspace
+
+# Each task gets the whole graph, and searches its share of the shuffled copies.
+SHUFFLE_TASKS = 16
+
+
+class Search(Protocol):
+    def best_of_copies(self, anchors: Array | None) -> list[float]:
+        """The score of the best gang that the very same search finds in each shuffled copy."""
+
+    def answer(self, question: Question) -> tuple[Tables, list[Digest]]: ...
+
+
+def search_of(graph: SignedGraph, workspace: "Workspace | None", options: GangOptions) -> Search:
+    if isinstance(graph.held, Whole):
+        return InMemory(graph.held, options)
+    if graph.counts["edges"] <= options.region_edges:
+        return InOneTask(graph.held, options)
+    assert workspace is not None
+    return InRounds(graph.held, options, graph.counts, workspace)
+
+
+@dataclass(frozen=True)
+class InMemory:
+    whole: Whole
+    options: GangOptions
+
+    def best_of(self, copy: int, anchors: Array | None) -> float:
+        luck = luck_of(self.whole.names, self.options.seed)
+        matrix: sp.csr_array = shuffles.dealt(self.whole.matrix, luck, copy)
+        return float(search(matrix, luck, self.options, anchors).objective.max(initial=0))
+
+    def best_of_copies(self, anchors: Array | None) -> list[float]:
+        return [self.best_of(c, anchors) for c in counted("shuffle", range(self.options.shuffles))]
+
+    def answer(self, question: Question) -> tuple[Tables, list[Digest]]:
+        tables, digest = question.of_whole(self.whole)
+        return tables, [digest]
+
+
+@dataclass(frozen=True)
+class InOneTask:
+    split: Split
+    options: GangOptions
+
+    def _copies(self, tasks: int) -> Flow:
+        def repeat(_: int, value: object) -> Iterator[Parcel]:
+            topic = "names" if isinstance(value, pa.Array) else "block"
+            return ((topic, task, value) for task in range(tasks))
+
+        return (self.split.blocks + self.split.names).each(repeat)
+
+    def best_of_copies(self, anchors: Array | None) -> list[float]:
+        options, tasks = self.options, min(self.options.shuffles, SHUFFLE_TASKS)
+
+        def work(task: int, inbox: Inbox) -> Iterator[Parcel]:
+            search = InMemory(_whole(inbox), options)
+            copies = range(task, options.shuffles, tasks)
+            return ((NOTE, task, search.best_of(copy, anchors)) for copy in copies)
+
+        return self._copies(tasks).gather(work, range(tasks)).collect()
+
+    def answer(self, question: Question) -> tuple[Tables, list[Digest]]:
+        def work(key: int, inbox: Inbox) -> Iterator[Parcel]:
+            return _sent(key, question.of_whole(_whole(inbox)))
+
+        with stage("peel"):
+            return _kept(self._copies(1).gather(work, [0]), 1)
+
+
+def _whole(inbox: Inbox) -> Whole:
+    names = pa.concat_arrays(inbox["names"])
+    return Whole(stacked(inbox.pop("block"), len(names)), names)
+
+
+@dataclass(frozen=True)
+class InRounds:
+    split: Split
+    options: GangOptions
+    counts: dict[str, int]
+    workspace: "Workspace"
+
+    @cached_property
+    def survey(self) -> Survey:
+        with stage("survey"):
+            return first_survey(self.split, self.options)
+
+    def _held(self, survey: Survey, anchors: Array | None, journal: Journal) -> Held:
+        if anchors is not None:
+            with stage("mine"):
+                finds = around_in_regions(survey, self.options, anchors)
+            best = finds.gangs.objective.max(initial=0)
+            return Held(survey.blocks.beside([("found", 0, finds)]), [], best)
+        found = search_in_rounds(survey, self.options, journal)
+        with stage("settle"):
+            return settle(survey, found, self.options)
+
+    def best_of_copies(self, anchors: Array | None) -> list[float]:
+        def best(copy: int) -> float:
+            edges, negative = self.counts["edges"], self.counts["negative"]
+            split = shuffled(self.split, self.survey, edges, negative, copy)
+            return float(self._held(first_survey(split, self.options), anchors, Unsaved()).best)
+
+        return [best(copy) for copy in counted("shuffle", range(self.options.shuffles))]
+
+    def answer(self, question: Question) -> tuple[Tables, list[Digest]]:
+        from factions.spark.checkpoint import Checkpoint
+
+        # Named by the edges themselves: a path, a size and a time can all outlive a change.
+        run = repr((__version__, self.options, self.survey.digests))
+        name = hashlib.sha256(run.encode()).hexdigest()[:32]
+        held = self._held(self.survey, question.anchors, Checkpoint(self.workspace, name, TOPICS))
+
+        def work(key: int, ranks: ranking.Range) -> Iterator[Parcel]:
+            return _sent(key, question.of_range(ranks))
+
+        with stage("score"):
+            return _kept(*ranking.in_ranges(self.split, held.finds, held.samples, work))
+
+
+def _sent(key: int, part: Part) -> Iterator[Parcel]:
+    tables, digest = part
+    yield NOTE, key, digest
+    for name, table in tables.items():
+        yield from ((name, key, piece) for piece in Parted.pieces(table))
+
+
+def _kept(parts: Flow, count: int) -> tuple[Tables, list[Digest]]:
+    topics, digests = parts.keep(*TABLES)
+    return {name: Parted(topics[name], count, digests[0].schemas[name]) for name in TABLES}, digests

@@ -1,0 +1,143 @@
+"""The tables, metrics and notes of gangs. They are made a part at a time, wherever that part is."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from factions.gangs.groups import Gangs
+from factions.gangs.options import GangOptions
+from factions.gangs.rewards import per_camp
+from factions.gangs.rounds.ranking import Range
+from factions.gangs.search import search
+from factions.gangs.shuffles import p_values
+from factions.graph import Whole
+from factions.io.labels import Labels
+from factions.io.rows import id_array, places
+from factions.io.weights import quoted
+from factions.luck import luck_of
+from factions.matrix import Entries
+from factions.metrics import gangs as scores
+from factions.native import Array
+from factions.progress import stage
+from factions.shards import LocalShards
+
+
+class Digest(NamedTuple):
+    """What the driver needs of a part. The sums of all parts add up."""
+
+    sums: Counter[str]
+    covering: Counter[str]
+    notes: list[str]
+    schemas: dict[str, pa.Schema]
+
+
+Part = tuple[dict[str, pa.Table], Digest]
+
+
+@dataclass(frozen=True)
+class Question:
+    """`copies` has the best score of each shuffled copy."""
+
+    options: GangOptions
+    coverage: float
+    counts: dict[str, int]
+    truth: Labels | None
+    anchors: Array | None
+    copies: list[float]
+
+    def of_whole(self, whole: Whole) -> Part:
+        with stage("mine"):
+            luck = luck_of(whole.names, self.options.seed)
+            gangs = search(whole.matrix, luck, self.options, self.anchors).tidied()
+        with stage("score"):
+            scored = scores.score_gangs(LocalShards(whole.matrix), gangs, self.options)
+            return self._part(gangs, whole.names.take(gangs.vertex), *scored, 0, 0)
+
+    def of_range(self, ranks: Range) -> Part:
+        finds = ranks.finds._replace(gangs=ranks.finds.gangs.tidied())
+        gangs, edges = finds.gangs, finds.edges.renamed(finds.member)
+        edges = edges.take(np.argsort(gangs.group[edges.src], kind="stable"))
+        rivals = per_camp(np.maximum, gangs.camp, finds.rival[gangs.vertex])
+        groups = scores.gang_table(gangs, edges, rivals, self.options)
+        return self._part(gangs, ranks.names.take(gangs.vertex), groups, edges, *ranks[2:])
+
+    def _part(
+        self,
+        gangs: Gangs,
+        names: pa.Array,
+        groups: pd.DataFrame,
+        edges: Entries,
+        first: int,
+        members_before: int,
+    ) -> Part:
+        """`names` and the ends of `edges` go by the places of the members."""
+        options, group, sums = self.options, gangs.group + first, scores.sums(groups)
+        groups = groups.assign(group=groups.group + first).drop(
+            columns=["score"] * (options.k != "auto")
+        )
+        if options.shuffles:
+            groups["p_value"] = p_values(gangs.objective, np.array(self.copies))
+            sums["significant"] = int((groups.p_value <= 1 / (1 + options.shuffles)).sum())
+        if self.truth is not None:
+            sums["precision"] = scores.precisions(gangs, self.truth.known(names)).sum()
+        before = members_before + groups["size"].cumsum() - groups["size"]
+        covering = scores.sums(groups[before < self.coverage * self.counts["vertices"]])
+        side, ends = gangs.side.astype(np.int64), {"src": edges.src, "dst": edges.dst}
+        named = {end: names.take(at) for end, at in ends.items()}
+        tables = {
+            "members": pa.table(
+                {"group": group, "side": side, "vertex": names, "weight": gangs.weight}
+            ),
+            "groups": pa.table(groups).replace_schema_metadata(),
+            "edges": pa.table({"group": group[edges.src], **named, "weight": edges.weight}),
+        }
+        notes = self._anchor_notes(names, gangs.group, groups) if options.around else []
+        return tables, Digest(sums, covering, notes, {name: t.schema for name, t in tables.items()})
+
+    def _anchor_notes(self, names: pa.Array, group: Array, groups: pd.DataFrame) -> list[str]:
+        notes, around = [], list(dict.fromkeys(self.options.around))
+        for name, at in zip(around, places(names, id_array(around)), strict=True):
+            if at < 0:
+                notes.append(f"No gang was found around {quoted(name)}.")
+            elif groups.kkt_gap[group[at]] > 1e-4 * groups.objective[group[at]]:
+                notes.append(
+                    f"{quoted(name)} is held in gang {group[at]}, which would score more with it "
+                    "left out or weighing less: see its kkt_gap."
+                )
+        return notes
+
+    def metrics(self, digests: list[Digest]) -> dict[str, Any]:
+        sums, covering = Counter[str](), Counter[str]()
+        for digest in digests:
+            sums.update(digest.sums)
+            covering.update(digest.covering)
+        metrics: dict[str, Any] = scores.overall(sums)
+        covered = covering["size"] / max(self.counts["vertices"], 1)
+        metrics["coverage"] = {
+            "asked": self.coverage,
+            "covered": covered,
+            **scores.overall(covering),
+        }
+        if self.options.shuffles:
+            metrics |= {"best_of_shuffles": self.copies, "significant": sums["significant"]}
+        if self.truth is not None:
+            metrics["map"] = sums["precision"] / max(sums["gangs"], 1)
+        return metrics
+
+    def notes(self, digests: list[Digest]) -> list[str]:
+        options, total = self.options, sum(digest.sums["gangs"] for digest in digests)
+        if not self.counts["negative"]:
+            return ["The network has no negative edges, so it has no gangs."]
+        if options.around:
+            return [note for digest in digests for note in digest.notes]
+        if total == options.top and (not options.effort or options.solver != "tuned"):
+            return [
+                "This search takes gangs as they come, so --top gave its first and not its best."
+            ]
+        sized = f" and {options.min_size} or more members" * (options.min_size > 1)
+        lacking = f"No gang was found in which all {options.first_sides} sides have a foe{sized}."
+        return [] if total else [lacking]

@@ -1,0 +1,74 @@
+"""`--around` on a graph in blocks: search one region about the anchors, and widen it as needed."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from factions.flows import NOTE, Parcel
+from factions.gangs.around import around
+from factions.gangs.network import split_by_sign
+from factions.gangs.options import GangOptions
+from factions.gangs.rounds.finds import Finds
+from factions.gangs.rounds.regions import DEGREES_PER_EDGE, Region, announce, in_regions
+from factions.gangs.rounds.settle import offers_to
+from factions.gangs.rounds.survey import Home, Survey
+from factions.gangs.rounds.wishes import HUB_SHARE, Wishes
+from factions.matrix import Block, Entries
+from factions.native import Array
+from factions.routes import joined, locate
+
+MOST_REGIONS = 8
+
+
+def around_in_regions(whole: Survey, options: GangOptions, anchors: Array) -> Finds:
+    """Search the anchors' surroundings, again with any vertex from outside that beats a member."""
+    wish, entries = np.unique(anchors), DEGREES_PER_EDGE * options.region_edges // 2
+    for _ in range(2):
+        wish = np.concatenate([wish, _neighbours(whole, np.sort(wish), entries)])
+
+    def work(key: int, region: Region) -> Iterator[Parcel]:
+        places = locate(region.vertex, anchors)
+        gangs = around(split_by_sign(region.matrix, region.luck), options, places[places >= 0])
+        yield NOTE, key, (Finds.of(gangs, region.matrix, region.vertex, region.luck), region.vertex)
+
+    for _ in range(MOST_REGIONS):
+        announced = whole.homes.each(partial(_wished, pd.unique(wish)))
+        ((finds, region),) = in_regions(whole, announced, 1, options.region_edges, work).collect()
+        contacts = Entries.join(whole.blocks.each(partial(_contacts, finds.vertex)).collect())
+        finds, offers, beats = offers_to(finds, contacts, options)
+        if not len(better := np.setdiff1d(offers.vertex[beats], region)):
+            break
+        wish = np.concatenate([anchors, finds.vertex, better, wish])
+    return finds
+
+
+def _wished(wish: Array, key: int, home: Home) -> Iterator[Parcel]:
+    rows = wish - home.routes.first
+    own = np.flatnonzero((rows >= 0) & (rows < len(home.luck)))
+    own = own[np.argsort(rows[own])]
+    return announce(key, home, Wishes(rows[own], 0 * own, -own.astype(float)), 1)
+
+
+def _contacts(members: Array, key: int, block: Block) -> Iterator[Parcel]:
+    edges = Entries(block.sources(), block.indices, block.weights)
+    edges = edges.take(locate(members, edges.src) >= 0)
+    yield NOTE, key, edges.take(locate(members, edges.dst) < 0)
+
+
+def _neighbours(whole: Survey, core: Array, entries: int) -> Array:
+    """By their edges to the core, of which foes count more, for the edges that they would cost."""
+    share = -(-entries // len(whole.keys))
+
+    def visit(key: int, block: Block) -> Iterator[Parcel]:
+        degree, src = np.diff(block.indptr), block.sources()
+        touching = (locate(core, block.indices) >= 0) & (locate(core, src) < 0)
+        total = np.bincount(src - block.first, touching * (1.0 + (block.weights < 0)), len(degree))
+        worth = total / np.sqrt(np.maximum(degree, 1))
+        rows = np.argsort(-worth, kind="stable")[: np.count_nonzero(worth)]
+        rows = rows[np.cumsum(np.minimum(degree[rows], 1 + int(HUB_SHARE * share))) <= share]
+        yield NOTE, key, (rows + block.first, worth[rows])
+
+    vertex, worth = joined(whole.blocks.each(visit).collect(), np.int64, float)
+    return vertex[np.argsort(-worth, kind="stable")]

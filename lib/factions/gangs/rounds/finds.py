@@ -1,0 +1,61 @@
+"""Gangs as they travel between tasks: with all that is needed to rank, settle and score them."""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from factions.gangs.groups import Gangs
+from factions.matrix import Block, Entries
+from factions.native import Array
+from factions.routes import joined, locate
+from factions.shards import edges_within
+
+
+class Finds(NamedTuple):
+    """Disjoint gangs, and the edges within them, by places in the rising list `vertex`.
+
+    A member's `rival` is the best reward that a free vertex is known to have on its side.
+    """
+
+    vertex: Array
+    luck: Array
+    rival: Array
+    gangs: Gangs
+    edges: Entries
+
+    @classmethod
+    def of(cls, gangs: Gangs, matrix: sp.csr_array, vertex: Array, luck: Array) -> "Finds":
+        """From a subgraph, whose row i is vertex[i]."""
+        group = np.full(len(vertex), -1, np.int32)
+        group[gangs.vertex] = gangs.group
+        edges = edges_within(Block.of(matrix), group)
+        return cls(vertex, luck, np.zeros(len(vertex)), gangs, edges).take(slice(None))
+
+    @classmethod
+    def join(cls, parts: "list[Finds]") -> "Finds":
+        """Ranked, so that the order of the parts is of no account."""
+        vertex, luck, rival = joined([part[:3] for part in parts], np.int32, np.int64, float)
+        order = np.argsort(vertex)
+        places = [locate(vertex[order], part.vertex) for part in parts]
+        gangs = Gangs.join([p.gangs.renamed(at) for p, at in zip(parts, places, strict=True)])
+        edges = Entries.join([p.edges.renamed(at) for p, at in zip(parts, places, strict=True)])
+        edges = edges.take(np.lexsort((edges.dst, edges.src)))
+        return cls(vertex[order], luck[order], rival[order], gangs.ranked(luck[order]), edges)
+
+    def take(self, which: Array | slice) -> "Finds":
+        gangs = self.gangs.take(which)
+        kept = np.zeros(len(self.vertex), np.bool_)
+        kept[gangs.vertex] = True
+        place = np.cumsum(kept, dtype=np.int32) - np.int32(1)
+        edges = self.edges.take(kept[self.edges.src]).renamed(place)
+        return Finds(
+            self.vertex[kept], self.luck[kept], self.rival[kept], gangs.renamed(place), edges
+        )
+
+    @property
+    def member(self) -> Array:
+        """For each vertex, its place among the gangs' members."""
+        member = np.empty(len(self.vertex), np.int32)
+        member[self.gangs.vertex] = np.arange(len(member))
+        return member

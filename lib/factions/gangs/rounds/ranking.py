@@ -1,0 +1,76 @@
+"""Rank the gangs of all holders, and give them their names, a range of ranks to each task."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from factions.flows import Flow, Inbox, Parcel
+from factions.gangs.rounds.finds import Finds
+from factions.graph import Split
+from factions.native import Array
+from factions.routes import to_owners
+
+# A range of ranks has about this many members, and is one file of each table.
+MEMBERS_PER_RANGE = 200_000
+# Each holder shows the driver one in this many of its members.
+SAMPLED_ONE_IN = MEMBERS_PER_RANGE // 100
+_MERIT = np.dtype([("grade", float), ("key", np.int64)])
+
+
+class Range(NamedTuple):
+    """Ranked gangs with the names of their vertices, and how many are in the ranges before."""
+
+    finds: Finds
+    names: pa.Array
+    gangs_before: int
+    members_before: int
+
+
+def _merits(finds: Finds) -> Array:
+    """What sorts gangs best first."""
+    return np.rec.fromarrays(finds.gangs.merits(finds.luck), _MERIT).view(np.ndarray)  # type: ignore[no-any-return]
+
+
+def sample(finds: Finds) -> Array:
+    return np.sort(_merits(finds))[
+        :: max(1, SAMPLED_ONE_IN * finds.gangs.total // max(len(finds.vertex), 1))
+    ]
+
+
+def in_ranges(
+    split: Split, held: Flow, samples: list[Array], work: Callable[[int, Range], Iterable[Parcel]]
+) -> tuple[Flow, int]:
+    """Work on each range of ranks, of which there is at least one. Also gives their number."""
+    merits = np.sort(np.concatenate([np.empty(0, _MERIT), *samples]))
+    count = 1 + len(merits) * SAMPLED_ONE_IN // MEMBERS_PER_RANGE
+    splitters = merits[len(merits) * np.arange(1, count) // count]
+    bounds, kind = split.bounds, split.kind
+
+    def deal(key: int, finds: Finds) -> Iterator[Parcel]:
+        which = np.searchsorted(splitters, _merits(finds), side="right")
+        yield from (("part", key, (to, finds.take(which == to))) for to in np.unique(which))
+        yield from to_owners("asked", bounds, finds.vertex, which[finds.gangs.group[finds.member]])
+
+    def name(key: int, inbox: Inbox) -> Iterator[Parcel]:
+        sizes = np.zeros((count, 2), np.int64)
+        for to, part in inbox["part"]:
+            sizes[to] = part.gangs.total, len(part.vertex)
+            yield "part", to, part
+        yield from (("before", to, sizes[:to].sum(axis=0)) for to in range(count))
+        if inbox["asked"]:
+            vertex, which = map(np.concatenate, zip(*inbox["asked"], strict=True))
+            for to in np.unique(which):
+                yield (
+                    "names",
+                    to,
+                    inbox["names"][0].take(np.sort(vertex[which == to]) - bounds[key]),
+                )
+
+    def assemble(key: int, inbox: Inbox) -> Iterable[Parcel]:
+        names = pa.concat_arrays([pa.array([], kind), *inbox["names"]])
+        return work(key, Range(Finds.join(inbox["part"]), names, *map(int, sum(inbox["before"]))))
+
+    named = (held.each(deal) + split.names).gather(name, split.keys, light=True)
+    return named.gather(assemble, range(count)), count

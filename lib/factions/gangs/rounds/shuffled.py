@@ -1,0 +1,35 @@
+"""Copies with shuffled signs, of a graph in blocks."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from factions.flows import NOTE, Inbox, Parcel
+from factions.gangs import shuffles
+from factions.gangs.rounds.survey import Home, Survey
+from factions.graph import Split
+from factions.matrix import Block
+from factions.routes import heard, locate
+
+
+def shuffled(split: Split, whole: Survey, edges: int, negative: int, copy: int) -> Split:
+    def tell(key: int, home: Home) -> Iterator[Parcel]:
+        yield "own", key, home.luck
+        yield from home.routes.send("luck", np.arange(len(home.luck)), home.luck)
+
+    def numbered(inbox: Inbox) -> tuple[Block, np.ndarray]:
+        (block,), (own,) = inbox["block"], inbox["own"]
+        vertex, luck = heard(inbox["luck"], own[:0])
+        ends = own.repeat(np.diff(block.indptr)), luck[locate(vertex, block.indices)]
+        return block, shuffles.edge_numbers(*ends, copy)
+
+    def look(key: int, inbox: Inbox) -> Iterator[Parcel]:
+        yield NOTE, key, shuffles.near_bar(numbered(inbox)[1], edges, negative)
+
+    def deal(key: int, inbox: Inbox) -> Iterator[Parcel]:
+        block, numbers = numbered(inbox)
+        yield "block", key, block._replace(weights=shuffles.signed(block.weights, numbers, bar))
+
+    told = whole.blocks + whole.homes.each(tell)
+    bar = shuffles.bar_of(told.gather(look, whole.keys).collect(), negative)
+    return split._replace(blocks=told.gather(deal, whole.keys).keep("block").topics["block"])
