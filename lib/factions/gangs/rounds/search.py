@@ -48,7 +48,7 @@ class Tidings(NamedTuple):
 
     gangs: int = 0
     best: Array = np.empty(0)
-    # The most that a candidate might yet be worth, after a seeded round; -1 once seeds are of no use.
+    # What a candidate might yet be worth, after a seeded round; -1 once seeds are of no use.
     waiting: float | None = None
     last: bool = False
     fruitless: bool = False
@@ -125,8 +125,8 @@ def _next_round(survey: Survey, options: GangOptions, told: Tidings, number: int
 
 def _plan(survey: Survey, options: GangOptions, fewest_triangles: int) -> Plan:
     count = int(np.clip(survey.edges // EDGES_PER_REGION, FEWEST_REGIONS, MOST_REGIONS))
-    # Were edges to fall at random, regions of this size would hold half as many as the graph.
-    entries = min(DEGREES_PER_EDGE * options.region_edges, survey.edges * math.sqrt(2 / count))
+    # Were edges to fall at random, regions of this size would hold a quarter of them.
+    entries = min(DEGREES_PER_EDGE * options.region_edges, survey.edges * math.sqrt(1 / count))
     most = min(MOST_SEEDS, count * max(1, options.region_edges // 8))
     seeds = propose(survey, options, most, fewest_triangles)
     before = np.cumsum(seeds.degree) - seeds.degree
