@@ -1,6 +1,6 @@
 """Read typed tables: Parquet, pandas, and the batches of a Spark DataFrame."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,6 +21,7 @@ from factions.io.weights import objection, parse_weights, quoted, signed
 from factions.native import Array, thread_stream
 
 SAMPLE_ROWS, BATCH_ROWS = 1_000, 1 << 20
+Opener = Callable[[], pa.NativeFile]
 
 
 @dataclass(frozen=True)
@@ -156,28 +157,30 @@ def to_arrow(column: pd.Series) -> pa.Array:
 
 
 def parquet_source(name: str, files: list[Place], options: ReadOptions, roles: Roles) -> Source:
-    head = next(batch for file in files for batch in _read(file, None, SAMPLE_ROWS))
+    head = next(batch for file in files for batch in _read(file.name, file.open, None, SAMPLE_ROWS))
     selection = select(name, head.to_pandas(ignore_metadata=True), options, roles)
 
     def batches() -> Iterator[Rows]:
-        def read_file(file: Place) -> list[Rows]:
-            found: list[Rows] = []
-            for table in _read(file, list(selection.names), BATCH_ROWS):
-                done = sum(len(rows.weight) + rows.skipped for rows in found)
-                found.append(to_rows(file.name, table, selection, done + 1))
-            return found
-
-        for found in thread_stream(read_file, files):
+        for found in thread_stream(
+            lambda file: list(parquet_rows(file.name, file.open, selection)), files
+        ):
             yield from found
 
     how = f"Parquet, {selection.how}"
     return ParquetSource(how, batches, selection.directed, tuple(files), selection)
 
 
-def _read(file: Place, names: list[str] | None, rows: int) -> Iterator[pa.Table]:
+def parquet_rows(where: str, opener: Opener, selection: Selection) -> Iterator[Rows]:
+    done = 0
+    for table in _read(where, opener, list(selection.names), BATCH_ROWS):
+        yield to_rows(where, table, selection, done + 1)
+        done += len(table)
+
+
+def _read(file: str, opener: Opener, names: list[str] | None, rows: int) -> Iterator[pa.Table]:
     """At least one table, even from a file without rows."""
     try:
-        with file.open() as stream:
+        with opener() as stream:
             parquet = pq.ParquetFile(stream)
             present = [n for n in parquet.schema_arrow.names if not n.startswith("__index_level_")]
             if missing := [name for name in names or [] if name not in present]:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from itertools import chain
 from typing import Any, NamedTuple
 
 import pyarrow as pa
@@ -33,10 +34,12 @@ from factions.spark.workspace import Workspace, literal
 CHUNK_ROWS, CHUNK_BYTES = 2_500_000, 60 << 20
 # One task would read a compressed file anyway. Below this size the driver does, under its limits.
 SMALL_PACKED_BYTES = 1 << 25
+# Up to this size, a task decodes a whole file itself. Spark would take it apart into rows first.
+SMALL_PARQUET_BYTES = 1 << 25
 # A chunk's key is its task's number, and a count.
 CHUNK_BITS = 16
 
-Parser = Callable[[pa.RecordBatch], Rows]
+Parser = Callable[[pa.RecordBatch], Iterable[Rows]]
 
 
 class FrameSource(NamedTuple):
@@ -104,7 +107,9 @@ def chunk_flow(
         context = TaskContext.get()
         first = context.partitionId() << CHUNK_BITS if context else 0
         try:
-            yield from parcels.to_batches(_chunks(map(parser, batches), number, first))
+            yield from parcels.to_batches(
+                _chunks(chain.from_iterable(map(parser, batches)), number, first)
+            )
         except InputError as error:  # raised here, it would be retried and buried in a trace
             yield from parcels.to_batches([(NOTE, first, str(error))])
 
@@ -147,6 +152,9 @@ def _for_executors(
         return None
     reader, paths = workspace.spark.read, [literal(file) for file in source.files]
     if isinstance(source, ParquetSource):
+        if all(file.size() <= SMALL_PARQUET_BYTES for file in source.files):
+            whole = reader.format("binaryFile").load(paths).select("path", "content")
+            return whole, partial(_parse_files, source.selection)
         alike = len(set(thread_map(_schema, source.files))) == 1
         return _selected(reader.parquet(*paths), source.selection) if alike else None
     if not text.keeps_ascii(source.dialect.encoding) or not all(map(_unpacks, source.files)):
@@ -182,13 +190,20 @@ def _selected(frame: DataFrame, selection: Selection) -> tuple[DataFrame, Parser
     return frame.select(*quoted), partial(_parse_table, selection)
 
 
-def _parse_table(selection: Selection, batch: pa.RecordBatch) -> Rows:
-    return tables.to_rows("the DataFrame", pa.Table.from_batches([batch]), selection, None)
+def _parse_files(selection: Selection, batch: pa.RecordBatch) -> Iterator[Rows]:
+    for path, content in zip(batch[0].to_pylist(), batch[1], strict=True):
+        yield from tables.parquet_rows(
+            path, partial(pa.BufferReader, content.as_buffer()), selection
+        )
 
 
-def _parse_lines(dialect: Dialect, batch: pa.RecordBatch) -> Rows:
+def _parse_table(selection: Selection, batch: pa.RecordBatch) -> Iterator[Rows]:
+    yield tables.to_rows("the DataFrame", pa.Table.from_batches([batch]), selection, None)
+
+
+def _parse_lines(dialect: Dialect, batch: pa.RecordBatch) -> Iterator[Rows]:
     lines = pa.ListArray.from_arrays([0, len(batch)], batch[0].cast(pa.binary()))
     parsed = parse(pc.binary_join(lines, b"\n")[0].as_py(), dialect)
     if parsed.problem:
         raise InputError(parsed.problem[1])
-    return parsed.rows
+    yield parsed.rows
