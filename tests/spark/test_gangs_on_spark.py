@@ -5,8 +5,8 @@ import pytest
 
 from factions import InputError, Result, find_gangs, read_result
 from factions.datasets import synthetic
-from factions.io.checkpoint import Checkpoint
 from factions.spark import flows, loading
+from factions.spark.checkpoint import Checkpoint
 from networks import assert_same_result, assert_sound_gangs, camps, frame, random_edges, shuffled
 
 EDGES = random_edges(0, vertices=300, density=0.05)

@@ -43,6 +43,32 @@ def _widen(values: Array) -> Array:
     return values.astype(np.float64)
 
 
+def _signs(bits: Array, count: int) -> Array:
+    return _widen(1 - 2 * np.unpackbits(bits, count=count).view(np.int8))
+
+
+def _three_bytes(low: Array, high: Array) -> Array:
+    values = high.astype(np.int32)
+    values <<= 16
+    values |= low
+    return values
+
+
+def _narrowed(values: Array) -> Any:
+    """Bytes cost more to move than to drop. Most weights are signs, and most vertices are low."""
+    if values.dtype == np.int32 and values.view(np.uint32).max() < 1 << 24:
+        return _three_bytes, (values.astype(np.uint16), (values >> 16).astype(np.uint8))
+    if values.dtype == np.float64:
+        with np.errstate(invalid="ignore"):
+            narrow = values.astype(np.int8)
+        if np.array_equal(narrow, values):
+            signs = (np.abs(narrow) == 1).all()
+            return (
+                (_signs, (np.packbits(narrow < 0), len(narrow))) if signs else (_widen, (narrow,))
+            )
+    return NotImplemented
+
+
 def _sliced_out(array: pa.Array) -> Any:
     """Pickled as it is, a slice would take all of its parent along."""
     return pa.concat_arrays([array]).__reduce__()
@@ -54,10 +80,8 @@ class _Packer(cloudpickle.CloudPickler):
             return _kernel, (value.py_func.__module__, value.py_func.__name__)
         if isinstance(value, pa.Array):
             return _sliced_out(value)
-        if type(value) is np.ndarray and value.dtype == np.float64 and value.size > 100:
-            with np.errstate(invalid="ignore"):  # most weights are small integers
-                if np.array_equal(narrow := value.astype(np.int8), value):
-                    return _widen, (narrow,)
+        if type(value) is np.ndarray and value.ndim == 1 and value.size > 1_000:
+            return _narrowed(value)
         return super().reducer_override(value)
 
 
