@@ -10,7 +10,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import reduce
-from operator import add
+from operator import add, or_
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -20,13 +20,13 @@ from factions.gangs.options import GangOptions
 from factions.gangs.rounds.finds import Finds
 from factions.gangs.rounds.merge import merge
 from factions.gangs.rounds.regions import DEGREES_PER_EDGE, Region, announce, in_regions
-from factions.gangs.rounds.survey import Home, Survey, next_survey, propose
+from factions.gangs.rounds.survey import Survey, next_survey, propose
 from factions.gangs.rounds.wishes import Plan, Wishes, wishes
 from factions.gangs.search import search
 from factions.luck import mixed
 from factions.native import Array
 from factions.progress import advance, log, stage
-from factions.routes import locate, to_owners
+from factions.routes import joined, locate, to_owners
 
 TOPICS = "found", "spent"
 # The number of regions follows the graph and never the cluster, so that results don't either.
@@ -48,21 +48,22 @@ class Tidings(NamedTuple):
 
     gangs: int = 0
     best: Array = np.empty(0)
-    # What a candidate might yet be worth, after a seeded round; -1 once seeds are of no use.
+    # What a candidate might yet be worth, after a seeded round; -1 if it found none at all.
     waiting: float | None = None
-    last: bool = False
+    swept: bool = False
     fruitless: bool = False
+    last: bool = False
 
-    def __add__(self, later: "Tidings") -> "Tidings":  # type: ignore[override]
+    def then(self, later: "Tidings") -> "Tidings":
         waiting = self.waiting if later.waiting is None else later.waiting
-        ends = self.last or later.last, self.fruitless or later.fruitless
-        return Tidings(self.gangs + later.gangs, np.append(self.best, later.best), waiting, *ends)
+        flags = map(or_, self[3:], later[3:])
+        return Tidings(self.gangs + later.gangs, np.append(self.best, later.best), waiting, *flags)
 
     @property
     def head_is_settled(self) -> bool:
-        return self.waiting is not None and (
-            self.waiting < 0 or (self.best > self.waiting).sum() >= HEAD
-        )
+        if self.swept or self.waiting is None:
+            return self.swept
+        return bool(self.waiting < 0 or (self.best > self.waiting).sum() >= HEAD)
 
 
 class Journal(Protocol):
@@ -83,18 +84,31 @@ class Unsaved:
 
 def search_in_rounds(whole: Survey, options: GangOptions, journal: Journal) -> Flow:
     """Disjoint gangs, as Finds under the keys of the blocks. They are yet to be settled."""
-    rounds, survey = journal.earlier(), whole
+    rounds, survey, surveyed = journal.earlier(), whole, 0
     if rounds:
         log.info("Resuming after round %d, with %d gangs.", len(rounds), _told(rounds).gangs)
     while not (told := _told(rounds)).last and told.gangs < (options.top or math.inf):
-        if rounds:
+        # A sweep breaks most gangs up. Only a lone quarrel is sure to survive it, and to grow back.
+        pairs = options.first_sides == 2 and options.min_size == 1 and options.top is None
+        may_sweep = pairs and not told.fruitless
+        sweeping = may_sweep and told.head_is_settled
+        # Seeded rounds take little of the graph, so the first sweep needs no new survey.
+        known = len(rounds) - (sweeping and not told.swept)
+        if known > surveyed:
             with stage("survey"):
-                survey = next_survey(survey, _all(rounds, "spent"), len(rounds))
+                survey, surveyed = next_survey(survey, _all(rounds[:known], "spent"), known), known
         if not survey.counts["seeds"]:
             break
         advance("rounds", 1 - survey.counts["seeds"] / whole.counts["seeds"])
-        rest = replace(options, top=options.top and options.top - told.gangs)
-        flow = _next_round(survey, rest, told, len(rounds))
+        rest, plan = replace(options, top=options.top and options.top - told.gangs), None
+        if survey.edges > options.region_edges and not sweeping:
+            with stage("seed"):
+                plan = _plan(survey, rest, fewest_triangles=int(may_sweep))
+        if plan is not None and len(plan.seed):
+            flow = _seeded(survey, rest, plan)
+        else:
+            homes = reduce(add, (kept.topics["spent"] for kept in rounds[known:]), survey.homes)
+            flow = _sweep(survey, homes, rest, len(rounds))
         with stage("peel"):
             rounds.append(journal.keep(flow))
         log.info("Round %d is finished: %d gangs so far.", len(rounds), _told(rounds).gangs)
@@ -102,25 +116,11 @@ def search_in_rounds(whole: Survey, options: GangOptions, journal: Journal) -> F
 
 
 def _told(rounds: list[Kept]) -> Tidings:
-    return sum((note for kept in rounds for note in kept.notes), Tidings())
+    return reduce(Tidings.then, (note for kept in rounds for note in kept.notes), Tidings())
 
 
 def _all(rounds: list[Kept], topic: str) -> Flow:
     return reduce(add, (kept.topics[topic] for kept in rounds))
-
-
-def _next_round(survey: Survey, options: GangOptions, told: Tidings, number: int) -> Flow:
-    if survey.edges <= options.region_edges:
-        return _sweep(survey, options, number)
-    # A sweep breaks most gangs up. Only a lone quarrel is sure to survive it, and to grow back.
-    pairs = options.first_sides == 2 and options.min_size == 1 and options.top is None
-    sweeping = pairs and not told.fruitless
-    if not (sweeping and told.head_is_settled):
-        with stage("seed"):
-            plan = _plan(survey, options, fewest_triangles=int(sweeping))
-        if len(plan.seed):
-            return _seeded(survey, options, plan)
-    return _sweep(survey, options, number)
 
 
 def _plan(survey: Survey, options: GangOptions, fewest_triangles: int) -> Plan:
@@ -169,8 +169,11 @@ def _seeded(survey: Survey, options: GangOptions, plan: Plan) -> Flow:
     return peeled.gather(accept, [0])
 
 
-def _sweep(survey: Survey, options: GangOptions, number: int) -> Flow:
-    """Of p disjoint regions, each has one edge in p²."""
+def _sweep(survey: Survey, homes: Flow, options: GangOptions, number: int) -> Flow:
+    """Of p disjoint regions, each has one edge in p².
+
+    `homes` may come with what was spent since the survey.
+    """
     # If few edges are at vertices with foes, sweeps would never make the graph fit. Then the
     # other vertices are left out, and join in settling.
     few = survey.counts["hostile_entries"] < survey.counts["entries"] / 4
@@ -182,8 +185,11 @@ def _sweep(survey: Survey, options: GangOptions, number: int) -> Flow:
         count = min(max(roomy, len(survey.keys) // 4), MOST_REGIONS)
     bounds, hostile = survey.bounds, survey.counts["hostile"]
 
-    def deal(key: int, home: Home) -> Iterator[Parcel]:
-        rows = np.flatnonzero(home.hostile if hostile_only else home.degree)
+    def deal(key: int, inbox: Inbox) -> Iterator[Parcel]:
+        (home,), (vertex, died) = inbox["home"], joined(inbox["spent"], np.int32, np.bool_)
+        dealt = home.hostile.copy() if hostile_only else home.degree > 0
+        dealt[vertex[died] - home.routes.first] = False
+        rows = np.flatnonzero(dealt)
         region = mixed(home.luck[rows], number) % count
         yield from announce(key, home, Wishes(rows, region, np.zeros(len(rows))), count)
 
@@ -191,9 +197,10 @@ def _sweep(survey: Survey, options: GangOptions, number: int) -> Flow:
         found = _peeled(region, options)
         yield from _hand_over(found, bounds)
         fruitless = len(found.vertex) < WORTHWHILE * hostile / count
-        yield NOTE, key, Tidings(waiting=-1, last=count == 1, fruitless=fruitless)
+        yield NOTE, key, Tidings(swept=True, fruitless=fruitless, last=count == 1)
 
-    return in_regions(survey, survey.homes.each(deal), count, options.region_edges, peel)
+    dealt = homes.gather(deal, survey.keys, light=True)
+    return in_regions(survey, dealt, count, options.region_edges, peel)
 
 
 def _peeled(region: Region, options: GangOptions, least: float = 0) -> Finds:
