@@ -1,7 +1,7 @@
 """The signed graph as either engine hands it to a job."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import scipy.sparse as sp
 
-from factions.flows import NOTE, Flow, Parcel
+from factions.flows import NOTE, Flow, Kept, Parcel
 from factions.matrix import Block, View
 from factions.native import Array
 from factions.shards import LocalShards, Shards
@@ -23,6 +23,14 @@ class Whole(NamedTuple):
     names: pa.Array
 
 
+class Rider(NamedTuple):
+    """A job's first visit to each block of a large graph. Made as it is built, it saves a pass."""
+
+    visit: Callable[..., Iterable[Parcel]]  # of the key, the block, its names, and all bounds
+    topics: tuple[str, ...]
+    fewest_edges: int
+
+
 class Split(NamedTuple):
     """A graph in parts. Key b has the "block" and "names" of bounds[b]:bounds[b + 1]."""
 
@@ -30,6 +38,7 @@ class Split(NamedTuple):
     names: Flow
     bounds: Array
     kind: pa.DataType  # of the names
+    ridden: Kept | None = None
 
     @property
     def keys(self) -> range:

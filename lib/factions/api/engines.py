@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 
 from factions.errors import InputError, check_choice, check_whole
-from factions.graph import SignedGraph, Whole
+from factions.graph import Rider, SignedGraph, Whole
 from factions.io.columns import Roles
 from factions.io.options import ReadOptions
 from factions.io.rows import Source, number_rows
@@ -63,13 +63,17 @@ def recognise(data: Any, options: ReadOptions, roles: Roles) -> Any:
 
 
 def load(
-    source: Source, view: View, workspace: "Workspace | None", listing: bool = False
+    source: Source,
+    view: View,
+    workspace: "Workspace | None",
+    listing: bool = False,
+    rider: Rider | None = None,
 ) -> SignedGraph:
     """With `listing`, also count the pairs that are listed one way and both ways."""
     if workspace is not None:
         from factions.spark import loading
 
-        return loading.load(workspace, source, view, listing)
+        return loading.load(workspace, source, view, listing, rider)
     with stage("read"):
         names, entries, tally = number_rows(source.batches())
         pa.default_memory_pool().release_unused()

@@ -10,6 +10,7 @@ from factions.api.gang_tables import Question
 from factions.api.job import start
 from factions.errors import check_number
 from factions.gangs.options import COVERAGE, GangOptions
+from factions.gangs.rounds.survey import surveyor
 from factions.gangs.shuffles import UNFAIR, looks_like_correlations
 from factions.io.labels import Labels
 from factions.io.names import look_up
@@ -63,7 +64,7 @@ def find_gangs(
     )
     check_number("coverage", coverage, 0, 1)
     labels = None if truth is None else Labels(truth)
-    with start(data, common) as job:
+    with start(data, common, rider=surveyor(options)) as job:
         graph, copies = job.graph, []
         if labels is not None:
             labels.check(graph)

@@ -14,7 +14,7 @@ from factions import __version__
 from factions.api import engines
 from factions.api.engines import RunOptions
 from factions.api.handover import Handover, Parted
-from factions.graph import SignedGraph
+from factions.graph import Rider, SignedGraph
 from factions.io import folder
 from factions.io.columns import EDGES
 from factions.io.options import ReadOptions
@@ -99,6 +99,7 @@ def start(
     views: Views = EDGES_ALWAYS,
     listing: bool = False,
     graphframes: bool = False,
+    rider: Rider | None = None,
     prepare: Callable[["Workspace | None"], None] = lambda workspace: None,
 ) -> Iterator[Job]:
     """What can be refused quickly is, before the work starts; `prepare` may add to that."""
@@ -122,7 +123,7 @@ def start(
         view: View = "edges" if directed is False else views[bool(directed)]
         label = str(data) if is_location(data) else "the input"
         log.info("Reading %s as %s; %s.", label, source.how, _MEANINGS[view])
-        graph = engines.load(source, view, workspace, listing)
+        graph = engines.load(source, view, workspace, listing, rider)
         log.info("%s", _counted(graph.counts, view))
         described = {"source": label, "read_as": source.how, "directed": view != "edges"}
         hand_over = Handover(claim, workspace, run.work_dir, engines.is_spark_frame(data))

@@ -4,12 +4,13 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from factions.flows import NOTE, Inbox, Parcel
-from factions.graph import SignedGraph, Split, census
+from factions.flows import NOTE, Inbox, Kept, Parcel
+from factions.graph import Rider, SignedGraph, Split, census
 from factions.io.rows import Rows, Source, number_rows
 from factions.matrix import Entries, View, canonical_block, count_listing
 from factions.native import Array
@@ -26,7 +27,11 @@ BLOCKS, FEWEST_ENTRIES, MOST_ENTRIES = 16, 200_000, 2_500_000
 
 
 def load(
-    workspace: Workspace, source: Source | FrameSource, view: View, listing: bool
+    workspace: Workspace,
+    source: Source | FrameSource,
+    view: View,
+    listing: bool,
+    rider: Rider | None,
 ) -> SignedGraph:
     with stage("read"):
         chunks = read_chunks(workspace, source, edge_chunk)
@@ -40,13 +45,21 @@ def load(
         names = numbering.ranges.each(partial(_deal_names, firsts, bounds))
         if not bounds[-1]:  # a graph without vertices still has its one block
             names = names.beside([("names", 0, pa.array([], numbering.kind))])
-        built = (pieces + names).gather(partial(_build, bounds, view, listing), keys)
-        kept = built.keep("block", "names")
+        rider = rider if rider and chunks.tally["rows"] > rider.fewest_edges else None
+        built = (pieces + names).gather(partial(_build, bounds, view, listing, rider), keys)
+        topics, notes = built.keep("block", "names", *(rider.topics if rider else ()))
     tally = chunks.tally
-    for counts in kept.notes:
+    for counts in (note.counts for note in notes if isinstance(note, _Counted)):
         tally.update(counts)
-    split = Split(kept.topics["block"], kept.topics["names"], bounds, numbering.kind)
+    ridden = (
+        Kept(topics, [note for note in notes if not isinstance(note, _Counted)]) if rider else None
+    )
+    split = Split(topics["block"], topics["names"], bounds, numbering.kind, ridden)
     return SignedGraph(SparkShards(workspace, split.blocks, int(bounds[-1])), tally, view, split)
+
+
+class _Counted(NamedTuple):
+    counts: Counter[str]
 
 
 def edge_chunk(rows: list[Rows]) -> Chunk:
@@ -90,10 +103,15 @@ def _deal_names(firsts: Array, bounds: Array, key: int, listed: Listed) -> Itera
             yield "names", block, names
 
 
-def _build(bounds: Array, view: View, listing: bool, key: int, inbox: Inbox) -> Iterator[Parcel]:
+def _build(
+    bounds: Array, view: View, listing: bool, rider: Rider | None, key: int, inbox: Inbox
+) -> Iterator[Parcel]:
     rows, (first, stop) = Entries.join(inbox.pop("rows", [])), map(int, bounds[key : key + 2])
     block = canonical_block(rows, first, stop, view)
     yield "block", key, block
-    yield "names", key, pa.concat_arrays(inbox["names"])
-    yield NOTE, key, census(block)
-    yield NOTE, key, count_listing(rows, first, stop) if listing else Counter()
+    yield "names", key, (names := pa.concat_arrays(inbox["names"]))
+    yield NOTE, key, _Counted(census(block))
+    if listing:
+        yield NOTE, key, _Counted(count_listing(rows, first, stop))
+    if rider:
+        yield from rider.visit(key, block, names, bounds)

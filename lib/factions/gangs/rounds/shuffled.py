@@ -32,4 +32,6 @@ def shuffled(split: Split, whole: Survey, edges: int, negative: int, copy: int) 
 
     told = whole.blocks + whole.homes.each(tell)
     bar = shuffles.bar_of(told.gather(look, whole.keys).collect(), negative)
-    return split._replace(blocks=told.gather(deal, whole.keys).keep("block").topics["block"])
+    return split._replace(
+        blocks=told.gather(deal, whole.keys).keep("block").topics["block"], ridden=None
+    )

@@ -6,17 +6,18 @@ such a pair, and the vertex's own block adds those counts up.
 
 import hashlib
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
 from factions.flows import NOTE, Flow, Inbox, Parcel
 from factions.gangs.options import GangOptions
 from factions.gangs.peel import MOST_FAILURES
 from factions.gangs.seeding import Promise
-from factions.graph import Split
+from factions.graph import Rider, Split
 from factions.luck import chance, luck_of
 from factions.matrix import Block
 from factions.native import Array, find, int64, kernel, offsets
@@ -72,26 +73,31 @@ class Proposals(NamedTuple):
         return self.take(np.lexsort((self.luck, -self.hope))[:most])
 
 
-def first_survey(split: Split, options: GangOptions) -> Survey:
-    bounds = split.bounds
+def surveyor(options: GangOptions) -> Rider:
+    """The first survey, to make while the blocks are being built."""
 
-    def work(key: int, inbox: Inbox) -> Iterator[Parcel]:
-        (block,), luck = inbox["block"], luck_of(inbox["names"][0], options.seed)
+    def visit(key: int, block: Block, names: pa.Array, bounds: Array) -> Iterator[Parcel]:
+        luck = luck_of(names, options.seed)
         yield from _surveyed(key, block, luck, np.zeros(len(luck)), bounds, 0)
         digest = hashlib.sha256(luck.data)
         for array in block[1:]:
             digest.update(np.ascontiguousarray(array).data)
         yield NOTE, key, digest.hexdigest()
 
-    topics, notes = (split.blocks + split.names).gather(work, split.keys).keep("home", "seeds")
-    return Survey(
-        split.bounds,
-        split.blocks,
-        topics["home"],
-        topics["seeds"],
-        sum(notes[::2], Counter()),
-        notes[1::2],
+    return Rider(visit, ("home", "seeds"), options.region_edges)
+
+
+def first_survey(split: Split, options: GangOptions) -> Survey:
+    rider, bounds = surveyor(options), split.bounds
+
+    def work(key: int, inbox: Inbox) -> Iterable[Parcel]:
+        return rider.visit(key, *inbox["block"], *inbox["names"], bounds)
+
+    topics, notes = split.ridden or (split.blocks + split.names).gather(work, split.keys).keep(
+        *rider.topics
     )
+    counts: Counter[str] = sum(notes[::2], Counter())
+    return Survey(bounds, split.blocks, topics["home"], topics["seeds"], counts, notes[1::2])
 
 
 def next_survey(earlier: Survey, spent: Flow, number: int) -> Survey:
