@@ -14,6 +14,7 @@ import pyarrow as pa
 from factions.flows import Flow
 from factions.io import folder
 from factions.io.storage import Location, Place
+from factions.native import thread_limit, thread_map
 from factions.result import Result
 
 if TYPE_CHECKING:
@@ -74,13 +75,17 @@ class Handover:
         return self._opened(shared, run)
 
     def _write(self, tables: Tables, home: Place) -> None:
-        for name, table in tables.items():
-            if isinstance(table, Parted):
+        def write(name: str) -> None:
+            if isinstance(table := tables[name], Parted):
                 from factions.spark.frames import write_parts
 
                 write_parts(*table, home / name)
             else:
                 folder.write_table(table, home / name)
+
+        # Spark plans one job while it runs another.
+        with thread_limit(len(tables) if self.workspace else None):
+            thread_map(write, tables)
 
     def _shared_folder(self) -> Place:
         """DataFrames read from it, so for them it lasts until this process ends."""

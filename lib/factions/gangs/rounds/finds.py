@@ -36,11 +36,11 @@ class Finds(NamedTuple):
     def join(cls, parts: "list[Finds]") -> "Finds":
         """Ranked, so that the order of the parts is of no account."""
         vertex, luck, rival = joined([part[:3] for part in parts], np.int32, np.int64, float)
-        order = np.argsort(vertex)
+        order = np.argsort(vertex, kind="stable")
         places = [locate(vertex[order], part.vertex) for part in parts]
         gangs = Gangs.join([p.gangs.renamed(at) for p, at in zip(parts, places, strict=True)])
         edges = Entries.join([p.edges.renamed(at) for p, at in zip(parts, places, strict=True)])
-        edges = edges.take(np.lexsort((edges.dst, edges.src)))
+        edges = edges.take(np.argsort(edges.src.astype(np.int64) << 32 | edges.dst, kind="stable"))
         return cls(vertex[order], luck[order], rival[order], gangs.ranked(luck[order]), edges)
 
     def take(self, which: Array | slice) -> "Finds":

@@ -185,7 +185,7 @@ def _solve(bounds: Array, options: GangOptions, key: int, inbox: Inbox) -> Itera
         Entries.join([contacts, *inbox["among"]]),
         options,
     )
-    finds = Finds.join([finds.take(np.setdiff1d(np.arange(finds.gangs.total), beaten)), new])
+    finds = Finds.join([finds.take(np.delete(np.arange(finds.gangs.total), beaten)), new])
     yield "found", key, finds
     yield from _roster(key, bounds, finds, new.vertex, np.setdiff1d(old.vertex, new.vertex))
     yield NOTE, key, (len(beaten), sample(finds), finds.gangs.objective.max(initial=0))
