@@ -118,14 +118,17 @@ def edges_within(block: Block, group: Array) -> Entries:
     src, dst, weight, out = np.empty(64, np.int32), np.empty(64, np.int32), np.empty(64), 0
     for row in range(len(block.indptr) - 1):
         v = block.first + row
-        if group[v] >= 0:
-            for i in range(block.indptr[row], block.indptr[row + 1]):
-                if block.indices[i] > v and group[block.indices[i]] == group[v]:
-                    if out == len(src):
-                        src, dst = grown(src, out + 1), grown(dst, out + 1)
-                        weight = grown(weight, out + 1)
-                    src[out], dst[out], weight[out] = v, block.indices[i], block.weights[i]
-                    out += 1
+        own, start, stop = group[v], block.indptr[row], block.indptr[row + 1]
+        if own < 0:
+            continue
+        most = out + stop - start
+        if most > len(src):  # in the loop below, this would count references at every step
+            src, dst, weight = grown(src, most), grown(dst, most), grown(weight, most)
+        for i in range(np.uint64(start), np.uint64(stop)):
+            other = block.indices[i]
+            if group[np.uint32(max(other, v))] == own and other > v:
+                src[out], dst[out], weight[out] = v, other, block.weights[i]
+                out += 1
     return Entries(src[:out], dst[:out], weight[:out])
 
 

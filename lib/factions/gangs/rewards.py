@@ -44,7 +44,9 @@ def offers_above(block: Block, roster: Roster, alpha: float, dissent: float, bar
     vertex, camp, reward = np.empty(64, np.int32), np.empty(64, np.int32), np.empty(64)
     own, against = np.zeros(len(roster.gang)), np.zeros(len(roster.camps))
     seen_by, touched = np.full(len(roster.camps), -1), np.empty(len(roster.camps), np.int64)
-    out = 0
+    out = sides = 0
+    for g in range(len(against) - 1):
+        sides = max(sides, roster.camps[g + 1] - roster.camps[g])
     for row in range(len(block.indptr) - 1):
         if roster.member[block.first + row] >= 0:
             continue
@@ -61,12 +63,13 @@ def offers_above(block: Block, roster: Roster, alpha: float, dissent: float, bar
                 across = -alpha * pull * (dissent if pull > 0 else 1.0)
                 own[c] += pull * (1.0 if pull > 0 else dissent) - across
                 against[g] += across
-        for g in touched[:count]:
+        most = out + count * sides
+        if most > len(vertex):
+            vertex, camp, reward = grown(vertex, most), grown(camp, most), grown(reward, most)
+        for at in range(count):
+            g = touched[at]
             for c in range(roster.camps[g], roster.camps[g + 1]):
                 if own[c] + against[g] > bar[c]:
-                    if out == len(vertex):
-                        vertex, camp = grown(vertex, out + 1), grown(camp, out + 1)
-                        reward = grown(reward, out + 1)
                     vertex[out], camp[out], reward[out] = block.first + row, c, own[c] + against[g]
                     out += 1
                 own[c] = 0.0
