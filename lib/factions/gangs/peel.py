@@ -61,6 +61,8 @@ class Peeling:
         self.alive = np.ones(network.vertices, np.bool_)
         self.foes = (network.indptr[2::2] - network.indptr[1::2]).astype(np.int32)
         self.starts, self.failures = np.zeros((2, network.vertices), np.int32)
+        # The draw that a vertex waits with, if none of its seeds had a triangle; else -1.
+        self.lone = np.full(network.vertices, -1, np.int8)
         # By level: the vertices that are due to start a gang, and the candidates.
         self.due: defaultdict[int, list[Array]] = defaultdict(list)
         self.pool: defaultdict[int, list[Gangs]] = defaultdict(list)
@@ -86,7 +88,7 @@ class Peeling:
         """The most promising seeds of each vertex's next start, and the level that they earn."""
         network, options, starts = self.solver.network, self.options, self.starts[vertices]
         k = options.first_sides
-        if not options.effort:
+        if not options.effort or not len(vertices):
             seeds = draw_seeds(network, self.alive, vertices, starts, k)
             return Screened(seeds, np.where(seeds[:, -1] < 0, NEVER, ceiling), starts >= 0)
         counts = np.minimum(1 + self.foes[vertices] // FOES_PER_DRAW, MOST_DRAWS)
@@ -99,14 +101,27 @@ class Peeling:
         lag = chance(network.luck[vertices], starts)
         patience = drawn.density(options.min_size)[best] ** lag * STEP ** -(SPREAD * np.sqrt(lag))
         level = level_of(hope[best] * patience ** min(1 / options.effort, MOST_PATIENCE))
+        self.lone[vertices] = np.where(drawn.triangles[best] == 0, best - firsts, -1)
         return Screened(seeds[best], np.minimum(level, ceiling), drawn.triangles[best] >= BROAD)
+
+    def _redrawn(self, vertices: Array, level: int) -> Screened:
+        """Most vertices wait with a lone quarrel, which is not worth screening again."""
+        draws, k = (
+            MOST_DRAWS * self.starts[vertices] + self.lone[vertices],
+            self.options.first_sides,
+        )
+        seeds = draw_seeds(self.solver.network, self.alive, vertices, draws, k)
+        return Screened(seeds, np.where(seeds[:, -1] < 0, NEVER, level), draws < 0)
 
     def start(self, level: int) -> None:
         """Solve from the vertices that are due, unless their seeds have since lost promise."""
         vertices = np.concatenate([np.empty(0, np.int32), *self.due.pop(level, [])])
         if not len(vertices := vertices[self.alive[vertices]]):
             return
-        seeds, levels, broad = self._screen(vertices, level)
+        lone, others = vertices[self.lone[vertices] >= 0], vertices[self.lone[vertices] < 0]
+        vertices = np.append(lone, others)
+        parts = self._redrawn(lone, level), self._screen(others, level)
+        seeds, levels, broad = map(np.concatenate, zip(*parts, strict=True))
         now = levels == level
         self.enlist(vertices[~now], levels[~now])
         solved = self.solver.solve(Gangs.from_seeds(seeds[now]), self.alive, broad=broad[now])
@@ -114,6 +129,7 @@ class Peeling:
 
         vertices, failed = vertices[now], solved.sizes == 0
         self.starts[vertices] += 1
+        self.lone[vertices] = -1
         self.failures[vertices[failed]] += 1
         again = np.full(len(vertices), level - REST)
         if effort := self.options.effort:

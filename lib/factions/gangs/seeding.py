@@ -78,7 +78,8 @@ class Promise(NamedTuple):
 
     def hope(self, k: int, alpha: float) -> Array:
         """F, if all who close a triangle made cliques with the seeds."""
-        cohesion = self.friendship / (self.triangles + 2)
+        # They split evenly between the sides, but one alone cannot.
+        cohesion = self.friendship / (self.triangles + 2 + (self.triangles == 1))
         return np.asarray(k * (cohesion + (k - 1) * alpha * self.enmity))
 
     def density(self, min_size: int) -> Array:
