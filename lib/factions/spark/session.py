@@ -17,7 +17,11 @@ from factions.spark.jars import graphframes_jars
 LAPTOP = {
     "spark.driver.memory": "4g",
     "spark.driver.maxResultSize": "0",
-    "spark.driver.extraJavaOptions": "-XX:+UseParallelGC",
+    "spark.driver.extraJavaOptions": (
+        "-XX:+UseParallelGC -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m"
+    ),
+    "spark.sql.adaptive.enabled": "false",
+    "spark.shuffle.checksum.enabled": "false",
     "spark.shuffle.compress": "false",
     "spark.ui.enabled": "false",
     "spark.ui.showConsoleProgress": "false",
