@@ -18,7 +18,7 @@ from factions.gangs.options import GangOptions
 from factions.gangs.seeding import draw_seeds, promise, standing
 from factions.gangs.solve import Solver
 from factions.luck import chance, race
-from factions.native import Array, offsets, runs
+from factions.native import Array, offsets, runs, thread_count, thread_map
 from factions.progress import advance
 
 # Each level's F over the next one's.
@@ -38,6 +38,8 @@ BROAD = 3
 BATCH_GROWTH = 1.2
 # A vertex stops being a first seed once this many of its starts have come to nothing.
 MOST_FAILURES = 2
+# Fewer vertices are screened sooner than threads start.
+FEWEST_PER_THREAD = 256
 NEVER, AT_ONCE = -(2**30), 2**30
 
 
@@ -50,6 +52,10 @@ class Screened(NamedTuple):
     seeds: Array
     level: Array
     broad: Array
+
+    @classmethod
+    def join(cls, parts: "list[Screened]") -> "Screened":
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 class Peeling:
@@ -86,6 +92,12 @@ class Peeling:
 
     def _screen(self, vertices: Array, ceiling: int) -> Screened:
         """The most promising seeds of each vertex's next start, and the level that they earn."""
+        shares = np.array_split(
+            vertices, min(thread_count(), 1 + len(vertices) // FEWEST_PER_THREAD)
+        )
+        return Screened.join(thread_map(lambda share: self._screen_share(share, ceiling), shares))
+
+    def _screen_share(self, vertices: Array, ceiling: int) -> Screened:
         network, options, starts = self.solver.network, self.options, self.starts[vertices]
         k = options.first_sides
         if not options.effort or not len(vertices):
@@ -120,8 +132,9 @@ class Peeling:
             return
         lone, others = vertices[self.lone[vertices] >= 0], vertices[self.lone[vertices] < 0]
         vertices = np.append(lone, others)
-        parts = self._redrawn(lone, level), self._screen(others, level)
-        seeds, levels, broad = map(np.concatenate, zip(*parts, strict=True))
+        seeds, levels, broad = Screened.join(
+            [self._redrawn(lone, level), self._screen(others, level)]
+        )
         now = levels == level
         self.enlist(vertices[~now], levels[~now])
         solved = self.solver.solve(Gangs.from_seeds(seeds[now]), self.alive, broad=broad[now])

@@ -9,12 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from factions.gangs.network import Network
-from factions.native import Array, find, int64, kernel, lean, thread_count, thread_map, uniform
+from factions.native import Array, find, int64, kernel, lean, uniform
 
 # Friendless vertices come last on the wheel, where the paper never draws them.
 FRIENDLESS = 1e-3
-# Fewer vertices are screened sooner than threads start.
-FEWEST_PER_THREAD = 512
 
 
 @kernel
@@ -38,8 +36,7 @@ def draw_seeds(network: Network, alive: Array, firsts: Array, draws: Array, k: i
     """
     seeds = np.full((len(firsts), k), -1, np.int32)
     seeds[:, 0] = firsts
-    draws = draws.astype(np.int64)
-    thread_map(lambda at: _draw_foes(network, alive, seeds[at], draws[at]), _shares(len(seeds)))
+    _draw_foes(network, alive, seeds, draws.astype(np.int64))
     return seeds
 
 
@@ -95,17 +92,9 @@ def promise(network: Network, alive: Array, seeds: Array) -> Promise:
     hub = np.where(degree[0] > degree[1], one, other)
     order = np.sort(hub << 32 | np.arange(len(hub))) & 0xFFFFFFFF
     hub, lesser = hub[order], (one + other - hub)[order]
-    parts = thread_map(
-        lambda at: _triangles(network, alive, hub[at], lesser[at]), _shares(len(hub))
-    )
     sums = np.zeros((3, len(seeds)))
-    sums[:, rows[order]] = np.concatenate(parts, axis=1)
+    sums[:, rows[order]] = _triangles(network, alive, hub, lesser)
     return Promise(sums[0] * network.unit, sums[1], sums[2] * network.unit)
-
-
-def _shares(count: int) -> list[slice]:
-    parts = min(thread_count(), 1 + count // FEWEST_PER_THREAD)
-    return [slice(count * part // parts, count * (part + 1) // parts) for part in range(parts)]
 
 
 @kernel

@@ -40,7 +40,7 @@ class Solver:
         dissent; with -k auto, it is the score that ranks. A start of two seeds first takes in their
         friends, where `broad` is true or not given.
         """
-        parts = min(12 * thread_count() - 11, 1 + starts.total // 64)
+        parts = min(12 * thread_count() - 11, 1 + starts.total // 16)
         cuts = [starts.total * part // parts for part in range(parts + 1)]
         broad = np.ones(starts.total, np.bool_) if broad is None else broad
         terms = self.terms._replace(anchor=int(anchor))

@@ -19,8 +19,8 @@ def score_gangs(shards: Shards, gangs: Gangs, options: GangOptions) -> tuple[pd.
     roster = Roster.of(gangs, shards.vertices)
     group = np.append(gangs.group, -1).astype(np.int32)[roster.member]
     alpha, dissent = float(options.alpha), float(options.dissent)
-    # Outsiders far below what the solver saw in a member cannot matter, and they are very many.
-    bar = 0.9 * per_camp(np.minimum, roster.camp, gangs.reward)
+    # Outsiders below what the solver saw in a member cannot matter, and they are very many.
+    bar = 0.999 * per_camp(np.minimum, roster.camp, gangs.reward)
 
     def visit(block: Block) -> tuple[Entries, Array]:
         offers, best = offers_above(block, roster, alpha, dissent, bar), np.zeros(len(bar))

@@ -127,7 +127,9 @@ def _plan(survey: Survey, options: GangOptions, fewest_triangles: int) -> Plan:
     count = int(np.clip(survey.edges // EDGES_PER_REGION, FEWEST_REGIONS, MOST_REGIONS))
     # Were edges to fall at random, regions of this size would hold a quarter of them.
     # A few regions can afford more.
-    entries = min(DEGREES_PER_EDGE * options.region_edges, survey.edges * max(count**-0.5, 4 / count))
+    entries = min(
+        DEGREES_PER_EDGE * options.region_edges, survey.edges * max(count**-0.5, 4 / count)
+    )
     most = min(MOST_SEEDS, count * max(1, options.region_edges // 8))
     seeds = propose(survey, options, most, fewest_triangles)
     before = np.cumsum(seeds.degree) - seeds.degree
