@@ -7,7 +7,7 @@ import scipy.sparse as sp
 
 from factions import InputError, find_gangs
 from factions.datasets import synthetic
-from factions.gangs.shuffles import Dealt, p_values
+from factions.gangs.shuffles import dealt, p_values
 from factions.metrics.planted import recall
 from factions.shards import LocalShards, stacked
 from networks import assert_sound_gangs, camps, dense, frame, luck, random_edges, sets, war
@@ -67,16 +67,9 @@ def test_a_shuffled_copy_keeps_all_but_the_places_of_the_signs():
     edges = random_edges(0, 80)
     matrix, negative = dense(edges), int((edges.weight < 0).sum())
 
-    def copy(number, blocks):
-        dealt = Dealt.of(
-            LocalShards(sp.csr_array(matrix), blocks), luck(80), len(edges), negative, number
-        )
-        return stacked(dealt.scan(lambda block: block), len(matrix)).toarray()
-
-    first = copy(0, 1)
+    first, second = (dealt(sp.csr_array(matrix), luck(80), copy).toarray() for copy in range(2))
     assert (np.abs(first) == np.abs(matrix)).all() and (first == first.T).all()
-    assert (first < 0).sum() == 2 * negative
-    assert (first == copy(0, 5)).all() and (first != copy(1, 1)).any()
+    assert (first < 0).sum() == 2 * negative and (first != second).any()
 
 
 def test_a_tie_with_a_copy_counts_against_a_gang():

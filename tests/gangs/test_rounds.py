@@ -1,21 +1,35 @@
-"""The search in rounds of regions. Spark runs this same code on blocks of its own."""
+"""The search in rounds of regions. Spark runs this same code on flows of its own."""
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
-import scipy.sparse as sp
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from factions.datasets import synthetic
+from factions.flows import LocalFlow
+from factions.gangs import shuffles
 from factions.gangs.options import GangOptions
+from factions.gangs.rounds import ranking
 from factions.gangs.rounds import search as rounds
-from factions.gangs.rounds.search import Standing, search_in_rounds
+from factions.gangs.rounds.around import around_in_regions
+from factions.gangs.rounds.finds import Finds
+from factions.gangs.rounds.settle import settle
+from factions.gangs.rounds.shuffled import shuffled
+from factions.gangs.rounds.survey import first_survey
 from factions.gangs.search import search
-from factions.matrix import Entries, adjacency_matrix
-from factions.shards import LocalShards
-from networks import camps, dense, dense_scores, luck, random_edges, war
+from factions.graph import Split
+from factions.luck import luck_of
+from factions.matrix import Block, Entries, adjacency_matrix
+from factions.native import even_ranges
+from factions.routes import locate
+from factions.shards import stacked
+from networks import camps, dense, dense_scores, frame, random_edges, refutations, sets, war
 
 
-def members(gangs):
+def members(finds):
+    gangs = finds.gangs.renamed(finds.vertex)
     columns = gangs.group, gangs.side, gangs.vertex, gangs.weight
     return pd.DataFrame(dict(zip(["group", "side", "vertex", "weight"], columns, strict=True)))
 
@@ -25,59 +39,150 @@ def matrix_of(edges):
     return adjacency_matrix(Entries(*(edges[name].to_numpy() for name in edges)), size)
 
 
+def split_of(edges, blocks=3):
+    matrix = matrix_of(edges)
+    spans = list(enumerate(even_ranges(matrix.indptr, blocks)))
+    return Split(
+        LocalFlow([("block", key, Block.of(matrix, *span)) for key, span in spans]),
+        LocalFlow([("names", key, pa.array(np.arange(*span))) for key, span in spans]),
+        np.array([0, *(span[1] for _, span in spans)]),
+        pa.int64(),
+    )
+
+
+def held_of(split, options, journal=None):
+    survey = first_survey(split, options)
+    return settle(survey, rounds.search_in_rounds(survey, options, journal or rounds.Unsaved()), options)
+
+
+def in_rounds(edges, journal=None, **options):
+    return Finds.join(held_of(split_of(edges), GangOptions(**options), journal).finds.collect())
+
+
+def in_memory(edges, **options):
+    matrix = matrix_of(edges)
+    return search(matrix, luck_of(pa.array(range(matrix.shape[0])), 0), GangOptions(**options))
+
+
 @pytest.fixture
 def region_sizes(monkeypatch):
     sizes = []
 
-    def measured(matrix, *arguments):
+    def measured(matrix, *arguments, **keywords):
         sizes.append(matrix.nnz // 2)
-        return search(matrix, *arguments)
+        return search(matrix, *arguments, **keywords)
 
     monkeypatch.setattr(rounds, "search", measured)
     return sizes
 
 
 @pytest.mark.parametrize(("k", "share", "seed"), [(2, 8, 0), (2, 100, 1), (3, 8, 2)])
-def test_gangs_from_regions_are_kkt_points_of_the_whole_graph(k, share, seed, region_sizes):
+def test_regions_keep_to_their_budget_and_find_about_as_many_gangs(k, share, seed, region_sizes):
     edges = random_edges(seed, vertices=400, density=0.05)
-    matrix = sp.csr_array(dense(edges))
-    options = GangOptions(k=k, region_edges=len(edges) // share)
-    gangs = search_in_rounds(LocalShards(matrix, 3), luck(400), options)
-    scores = dense_scores(edges, members(gangs))
+    found = in_rounds(edges, k=k, region_edges=len(edges) // share)
+    scores = dense_scores(edges, members(found))
     assert scores.kkt_gap.max() < 1e-3 and scores.all_opposed.all()
-    assert len(set(gangs.vertex)) == len(gangs.vertex)
-    assert gangs.total >= 0.85 * search(matrix, luck(400), options).total
-    assert len(region_sizes) > 1 and max(region_sizes) <= options.region_edges
+    assert found.gangs.total >= 0.85 * in_memory(edges, k=k).total
+    assert len(region_sizes) > 1 and max(region_sizes) <= len(edges) // share
+
+
+@settings(max_examples=25)
+@given(
+    seed=st.integers(0, 1000),
+    k=st.sampled_from([2, 3, "auto"]),
+    min_size=st.integers(1, 3),
+    dissent=st.sampled_from([0, 1, 3]),
+    top=st.sampled_from([None, 4]),
+    weighted=st.booleans(),
+)
+def test_gangs_from_regions_are_sound_on_the_whole_graph(seed, k, min_size, dissent, top, weighted):
+    edges = random_edges(seed, vertices=90, density=0.15, weighted=weighted)
+    found = in_rounds(edges, k=k, min_size=min_size, dissent=dissent, top=top, region_edges=150)
+    listed = members(found)
+    assert not listed.vertex.duplicated().any() and found.gangs.total <= (top or 90)
+    assert (dense_scores(edges, listed, min_size=min_size, dissent=dissent).kkt_gap < 1e-3).all()
+    assert not (dissent and refutations(edges, listed))
+    group = listed.set_index("vertex").group
+    inside = edges[edges.src.map(group) == edges.dst.map(group)]
+    assert [list(c) for c in found.edges.renamed(found.vertex)] == [list(inside[c]) for c in inside]
 
 
 def test_small_regions_keep_planted_gangs_whole():
     edges, truth = synthetic.planted_gangs(5000, 30_000, 12, [2], 6, 1.0, 0.2, seed=1)
-    gangs = search_in_rounds(
-        LocalShards(matrix_of(edges)), luck(5000), GangOptions(region_edges=3000)
-    )
-    assert set(camps(members(gangs))[:12]) == set(camps(truth))
+    assert set(camps(members(in_rounds(edges, region_edges=3000)))[:12]) == set(camps(truth))
+    assert set(camps(members(in_rounds(edges, region_edges=3000, top=12)))) == set(camps(truth))
 
 
 def test_a_hub_with_a_million_neighbours_keeps_to_the_budget(region_sizes):
     fans = np.arange(10, 1_000_010)
     star = pd.DataFrame({"src": 0, "dst": fans, "weight": np.where(fans % 3, 1.0, -1.0)})
-    edges = pd.concat([war(range(5), range(5, 10)), star])
-    gangs = search_in_rounds(
-        LocalShards(matrix_of(edges)), luck(1_000_010), GangOptions(region_edges=50_000)
-    )
-    assert camps(members(gangs)) == [{frozenset(range(5)), frozenset(range(5, 10))}]
+    found = in_rounds(pd.concat([war(range(5), range(5, 10)), star]), region_edges=50_000)
+    assert camps(members(found)) == [sets(range(5), range(5, 10))]
     assert max(region_sizes) <= 50_000
 
 
-def test_blocks_and_restarts_change_nothing():
-    matrix = matrix_of(random_edges(3, vertices=1500, density=0.012))
-    options, saved = GangOptions(region_edges=1500), []
-    whole = members(
-        search_in_rounds(LocalShards(matrix, 1), luck(1500), options, save=saved.append)
-    )
-    assert len(saved) >= 2
-    for standing in saved:
-        resume = Standing.from_arrays(standing.to_arrays())
-        assert members(
-            search_in_rounds(LocalShards(matrix, 7), luck(1500), options, resume)
-        ).equals(whole)
+class Remembered(rounds.Unsaved):
+    def __init__(self, kept=()):
+        self.kept = list(kept)
+
+    def earlier(self):
+        return list(self.kept)
+
+    def keep(self, flow):
+        self.kept.append(super().keep(flow))
+        return self.kept[-1]
+
+
+def test_a_few_quarrels_among_many_friends_take_few_rounds():
+    ring = frame([(v, (v + step) % 9000, 1) for v in range(9000) for step in (1, 50, 700)])
+    quarrels = frame([(v, v + 3333, -1) for v in range(0, 5000, 25)])
+    found = in_rounds(pd.concat([ring, quarrels]), journal := Remembered(), region_edges=2000)
+    assert found.gangs.total >= 190 and len(journal.kept) <= 2
+
+
+@pytest.mark.parametrize("options", [{}, {"k": 3}], ids=str)
+def test_a_restart_after_any_round_changes_nothing(options):
+    edges, journal = random_edges(3, vertices=800, density=0.015), Remembered()
+    whole = members(in_rounds(edges, journal, region_edges=600, **options))
+    assert len(journal.kept) >= 3
+    for done in range(1, len(journal.kept) + 1):
+        resumed = in_rounds(edges, Remembered(journal.kept[:done]), region_edges=600, **options)
+        assert members(resumed).equals(whole)
+
+
+def test_ranges_of_ranks_make_up_the_whole_ranking(monkeypatch):
+    monkeypatch.setattr(ranking, "MEMBERS_PER_RANGE", 100)
+    monkeypatch.setattr(ranking, "SAMPLED_ONE_IN", 10)
+    split = split_of(random_edges(4, vertices=800, density=0.015, weighted=False))
+    held = held_of(split, GangOptions(region_edges=1000))
+    flow, count = ranking.in_ranges(split, held.finds, held.samples, lambda key, r: [("r", key, r)])
+    ranges = flow.collect()
+    whole = members(Finds.join(held.finds.collect()))
+    parts = [members(r.finds).assign(group=lambda t, r=r: t.group + r.gangs_before) for r in ranges]
+    assert len(ranges) == count > 3 and pd.concat(parts, ignore_index=True).equals(whole)
+    assert [r.members_before for r in ranges] == [0, *np.cumsum(list(map(len, parts)))[:-1]]
+    assert all(r.names.to_pylist() == list(r.finds.vertex) for r in ranges)
+
+
+def test_around_widens_its_region_to_the_whole_gang():
+    edges, truth = synthetic.planted_gangs(2000, 10_000, 3, [2], 6, 1.0, 0.2, seed=0)
+    options, wanted = GangOptions(region_edges=300), truth[truth.group == 1]
+    found = around_in_regions(first_survey(split_of(edges), options), options, wanted.vertex.values[:1])
+    assert camps(members(found)) == camps(wanted)
+
+
+def test_blocks_shuffle_the_signs_as_one_machine_does():
+    edges = random_edges(0, 80)
+    split, negative = split_of(edges, 5), int((edges.weight < 0).sum())
+    copy = shuffled(split, first_survey(split, GangOptions()), len(edges), negative, 3)
+    expected = shuffles.dealt(matrix_of(edges), luck_of(pa.array(range(80)), 0), 3).toarray()
+    assert (stacked(copy.blocks.collect(), 80).toarray() == expected).all()
+    assert (expected != dense(edges)).any()
+
+
+@given(st.sets(st.integers(0, 3000)), st.lists(st.integers(0, 4000)))
+def test_locate_finds_each_vertex_or_says_that_it_is_not_there(present, wanted):
+    rising = sorted(present)
+    wanted += rising
+    found = locate(np.array(rising, int), np.array(wanted, int))
+    assert list(found) == [rising.index(v) if v in present else -1 for v in wanted]

@@ -4,10 +4,13 @@ import pandas as pd
 import pytest
 
 from factions import InputError, Result, find_gangs, read_result
+from factions.api.evaluate import evaluate
+from factions.gangs.rounds import ranking
+from factions.graph import SignedGraph
 from factions.datasets import synthetic
 from factions.spark import flows, loading
 from factions.spark.checkpoint import Checkpoint
-from networks import assert_same_result, assert_sound_gangs, camps, frame, random_edges, shuffled
+from networks import assert_same_result, assert_sound_gangs, camps, frame, random_edges, shuffled, war
 
 EDGES = random_edges(0, vertices=300, density=0.05)
 REGION = len(EDGES) // 2
@@ -15,6 +18,7 @@ REGION = len(EDGES) // 2
 
 def collected(result):
     tables = (table.toPandas() for table in (result.members, result.groups, result.edges))
+    tables = [table.sort_values("group", kind="stable", ignore_index=True) for table in tables]
     return Result(*tables, result.run)
 
 
@@ -44,30 +48,49 @@ def test_one_region_equals_the_local_engine(spark, tmp_path):
 
 
 def test_many_regions_give_kkt_points_of_the_whole_graph(in_regions):
-    assert "cut" in in_regions.run["seconds"]
+    assert "settle" in in_regions.run["seconds"]
     assert_sound_gangs(EDGES, in_regions)
 
 
-def test_row_order_partitions_and_blocks_change_nothing(spark, in_regions, monkeypatch):
+def test_executors_write_each_table_in_parts_that_dataframes_read_lazily(spark, tmp_path, monkeypatch):
     monkeypatch.setattr(loading, "FEWEST_ENTRIES", len(EDGES) // 2)
+    monkeypatch.setattr(ranking, "MEMBERS_PER_RANGE", 4_000)
+    monkeypatch.setattr(SignedGraph, "names", property(lambda _: pytest.fail("all ids collected")))
+    truth = pd.DataFrame({"vertex": range(300), "label": [v % 3 for v in range(300)]})
+    lazy = find_gangs(spark.createDataFrame(EDGES), region_edges=REGION, out=tmp_path, truth=truth)
+    result, files = read_result(tmp_path), lazy.run["files"]["members"]
+    assert len(files) > 1 and sorted(f.rsplit("/")[-1] for f in lazy.members.inputFiles()) == files
+    assert result.members.equals(pd.read_parquet(tmp_path / "members"))
+    assert list(result.groups.group) == list(range(lazy.groups.count()))
+    assert (result.groups.objective.diff().dropna() < 1e-3).all()
+    assert_sound_gangs(EDGES, result)
+    afresh, metrics = evaluate(EDGES, str(tmp_path), truth), result.run["metrics"]
+    for name in ("gangs", "mac", "mao", "map"):
+        assert metrics[name] == pytest.approx(afresh[name])
+    covering = result.groups["size"].cumsum().searchsorted(150) + 1
+    assert metrics["coverage"]["gangs"] == covering
+    assert "gangs. MAC" in repr(lazy)
+
+
+def test_row_order_and_partitions_change_nothing(spark, in_regions):
     data = spark.createDataFrame(shuffled(EDGES)).repartition(5)
     assert_same_result(collected(find_gangs(data, region_edges=REGION)), in_regions)
 
 
 def test_a_rerun_resumes_only_its_own_work(spark, in_regions, tmp_path, monkeypatch, caplog):
     save, common = (
-        Checkpoint.save,
+        Checkpoint.keep,
         {"engine": "spark", "out": tmp_path / "out", "region_edges": REGION},
     )
     common["work_dir"] = (tmp_path / "work [1]").as_uri()
 
-    def save_and_stop(self, arrays):
-        save(self, arrays)
+    def save_and_stop(self, flow):
+        save(self, flow)
         raise KeyboardInterrupt
 
     caplog.set_level(logging.INFO, "factions")
     with monkeypatch.context() as patch:
-        patch.setattr(Checkpoint, "save", save_and_stop)
+        patch.setattr(Checkpoint, "keep", save_and_stop)
         other_edges = EDGES.assign(weight=EDGES.weight.where(EDGES.index > 0, 9))
         for edges, seed in [(EDGES, 0), (EDGES, 1), (other_edges, 0)]:
             with pytest.raises(KeyboardInterrupt):
@@ -94,6 +117,18 @@ def test_an_empty_dataframe_gives_empty_dataframes(spark):
     result = find_gangs(spark.createDataFrame([], "src long, dst long, weight double"))
     assert result.members.columns == ["group", "side", "vertex", "weight"]
     assert result.members.count() == 0 and "no negative edges" in result.run["notes"][0]
+
+
+def test_a_work_folder_spares_the_executors_from_reaching_the_result(spark, tmp_path):
+    places = {"out": tmp_path / "out", "work_dir": tmp_path / "work"}
+    result = find_gangs(spark.createDataFrame(war("ab", "cd")), **places)
+    assert all("/work/" in file for file in result.members.inputFiles())
+    assert_same_result(collected(result), read_result(tmp_path / "out"))
+
+
+def test_an_unknown_vertex_gets_near_names_from_the_executors(spark):
+    with pytest.raises(InputError, match='Did you mean "Tybalt"'):
+        find_gangs(war(["Romeo", "Mercutio"], ["Tybalt"]), around="tibalt", engine="spark")
 
 
 def test_a_bad_row_of_a_dataframe_is_shown(spark):
