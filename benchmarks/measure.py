@@ -1,10 +1,9 @@
 """What the benchmarks share: time and memory of whole commands, and the floors to divide by.
 
-Run as a script, it is a floor: `measure.py load|spark PATH` prints the seconds that took.
+Run as a script, it is a floor: `measure.py load|arcs PATH` prints the seconds that took.
 """
 
 import json
-import os
 import sys
 import tempfile
 import time
@@ -36,26 +35,37 @@ def _peak(process: psutil.Process) -> float:
     return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e9
 
 
+def _pythons(process: psutil.Process) -> Iterator[tuple[psutil.Process, bool]]:
+    """Every Python of a command, and whether it is one of Spark's workers."""
+    for each in (process, *process.children(recursive=True)):
+        if "python" in each.name():
+            yield each, "pyspark.daemon" in each.cmdline()
+
+
 def python(*arguments: object) -> Cost:
+    return command(sys.executable, *arguments)
+
+
+def command(*arguments: object) -> Cost:
     """A whole command, from start to exit. Memory is Linux's high-water mark."""
-    own = worker = 0.0
+    peaks = {False: 0.0, True: 0.0}
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as log:
         started = time.perf_counter()
-        process = psutil.Popen([sys.executable, *map(str, arguments)], stdout=output, stderr=log)
-        polls = 0
+        process = psutil.Popen(list(map(str, arguments)), stdout=output, stderr=log)
+        polls, watched = 0, []
         while process.poll() is None:
             with suppress(psutil.Error, OSError, IndexError):
-                own = max(own, _peak(process))
-                if (polls := polls + 1) % 50 == 0:
-                    workers = (p for p in process.children(recursive=True) if "python" in p.name())
-                    worker = max([worker, *map(_peak, workers)])
-            time.sleep(0.02)
+                if (polls := polls + 1) % 40 == 1:
+                    watched = list(_pythons(process))
+                for each, is_worker in watched:
+                    peaks[is_worker] = max(peaks[is_worker], _peak(each))
+            time.sleep(0.05)
         seconds = time.perf_counter() - started
         output.seek(0)
         log.seek(0)
         if process.returncode:
             raise SystemExit(f"{arguments} failed:\n{log.read()[-3000:]}")
-        return Cost(seconds, own, worker, output.read())
+        return Cost(seconds, peaks[False], peaks[True], output.read())
 
 
 def job(name: str, data: object, out: Path, *options: object) -> tuple[Cost, dict[str, Any]]:
@@ -109,22 +119,6 @@ def load_floor(path: str, symmetric: bool) -> float:
     return timed(load)[0]
 
 
-def _spark_floor(path: str) -> float:
-    """Read, group by pair, write Parquet, with the settings that factions starts Spark with."""
-    from pyspark.sql import functions as F
-
-    from factions.spark.session import session
-
-    with session(threads=2) as spark, scratch() as folder:
-
-        def canonicalise() -> None:
-            pair = F.least("src", "dst").alias("src"), F.greatest("src", "dst").alias("dst")
-            edges = spark.read.parquet(path).groupBy(*pair).agg(F.avg("weight").alias("weight"))
-            edges.write.parquet(os.fspath(folder / "edges"))
-
-        return timed(canonicalise)[0]
-
-
 if __name__ == "__main__":
     kind, path = sys.argv[1:]
-    print(_spark_floor(path) if kind == "spark" else load_floor(path, symmetric=kind == "load"))
+    print(load_floor(path, symmetric=kind == "load"))

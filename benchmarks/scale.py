@@ -1,4 +1,4 @@
-"""Douban's size, on both engines: scale.py FULL TENTH [local|spark|text|shuffles|cluster ...]
+"""Douban's size: scale.py FULL TENTH [local|text|shuffles|cluster ...]
 
 FULL and TENTH are synthetic graphs: folders with edges/ (Parquet) and planted.csv.
 """
@@ -37,18 +37,6 @@ def local(full: Path, tenth: Path) -> None:
     growth("local, tenth to full", run("local", full, base), run("local, a tenth", tenth, None))
 
 
-def spark(full: Path, tenth: Path) -> None:
-    on = ("--engine", "spark", "--threads")
-    small = run("local[2], a tenth", tenth, None, *on, 2)
-    base = floor("spark", full / "edges")
-    show("Spark floor", seconds=base.seconds)
-    two = run("local[2]", full, base, *on, 2)
-    growth("Spark, tenth to full", two, small)
-    show(
-        "local[2] over local[1]", speed_up=run("local[1]", full, base, *on, 1).seconds / two.seconds
-    )
-
-
 def text(full: Path, tenth: Path) -> None:
     with scratch() as folder:
         (folder / "edges").mkdir()
@@ -83,6 +71,6 @@ def cluster(full: Path, tenth: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (local, spark, text, shuffles, cluster)}
+    parts = {part.__name__: part for part in (local, text, shuffles, cluster)}
     for name in sys.argv[3:] or parts:
         parts[name](Path(sys.argv[1]), Path(sys.argv[2]))

@@ -9,7 +9,6 @@ from factions import InputError, find_gangs
 from factions.datasets import synthetic
 from factions.gangs.shuffles import dealt, p_values
 from factions.metrics.planted import recall
-from factions.shards import LocalShards, stacked
 from networks import assert_sound_gangs, camps, dense, frame, luck, random_edges, sets, war
 
 

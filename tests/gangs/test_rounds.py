@@ -52,7 +52,9 @@ def split_of(edges, blocks=3):
 
 def held_of(split, options, journal=None):
     survey = first_survey(split, options)
-    return settle(survey, rounds.search_in_rounds(survey, options, journal or rounds.Unsaved()), options)
+    return settle(
+        survey, rounds.search_in_rounds(survey, options, journal or rounds.Unsaved()), options
+    )
 
 
 def in_rounds(edges, journal=None, **options):
@@ -167,7 +169,9 @@ def test_ranges_of_ranks_make_up_the_whole_ranking(monkeypatch):
 def test_around_widens_its_region_to_the_whole_gang():
     edges, truth = synthetic.planted_gangs(2000, 10_000, 3, [2], 6, 1.0, 0.2, seed=0)
     options, wanted = GangOptions(region_edges=300), truth[truth.group == 1]
-    found = around_in_regions(first_survey(split_of(edges), options), options, wanted.vertex.values[:1])
+    found = around_in_regions(
+        first_survey(split_of(edges), options), options, wanted.vertex.values[:1]
+    )
     assert camps(members(found)) == camps(wanted)
 
 

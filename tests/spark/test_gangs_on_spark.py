@@ -5,12 +5,20 @@ import pytest
 
 from factions import InputError, Result, find_gangs, read_result
 from factions.api.evaluate import evaluate
+from factions.datasets import synthetic
 from factions.gangs.rounds import ranking
 from factions.graph import SignedGraph
-from factions.datasets import synthetic
 from factions.spark import flows, loading
 from factions.spark.checkpoint import Checkpoint
-from networks import assert_same_result, assert_sound_gangs, camps, frame, random_edges, shuffled, war
+from networks import (
+    assert_same_result,
+    assert_sound_gangs,
+    camps,
+    frame,
+    random_edges,
+    shuffled,
+    war,
+)
 
 EDGES = random_edges(0, vertices=300, density=0.05)
 REGION = len(EDGES) // 2
@@ -52,7 +60,9 @@ def test_many_regions_give_kkt_points_of_the_whole_graph(in_regions):
     assert_sound_gangs(EDGES, in_regions)
 
 
-def test_executors_write_each_table_in_parts_that_dataframes_read_lazily(spark, tmp_path, monkeypatch):
+def test_executors_write_each_table_in_parts_that_dataframes_read_lazily(
+    spark, tmp_path, monkeypatch
+):
     monkeypatch.setattr(loading, "FEWEST_ENTRIES", len(EDGES) // 2)
     monkeypatch.setattr(ranking, "MEMBERS_PER_RANGE", 4_000)
     monkeypatch.setattr(SignedGraph, "names", property(lambda _: pytest.fail("all ids collected")))
