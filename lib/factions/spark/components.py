@@ -58,4 +58,5 @@ def strong_components(workspace: Workspace, arcs: sp.csr_array) -> Array:
 
 def trust_components(workspace: Workspace, trust: sp.csr_array) -> Array:
     number, short = shorten(trust)
-    return strong_components(workspace, short)[number]
+    # Even an empty graph costs GraphFrames dozens of jobs.
+    return strong_components(workspace, short)[number] if short.nnz else number
