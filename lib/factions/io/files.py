@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from factions.errors import InputError
-from factions.io import edge_lists, limits, tables, text
+from factions.io import edge_lists, limits, parquet, text
 from factions.io.columns import EDGES, Roles
 from factions.io.delimited import read_chunks
 from factions.io.dialect import SAMPLE_BYTES, sniff
@@ -25,7 +25,7 @@ def file_source(place: Place, options: ReadOptions, roles: Roles) -> Source:
     file, start = files[0], text.head(files[0], SAMPLE_BYTES)
     kind = detect.binary_format(file.name, start) or options.format
     if kind == "parquet":
-        return tables.parquet_source(place.name, files, options, roles)
+        return parquet.parquet_source(place.name, files, options, roles)
     encoding = "utf-8"
     if kind not in ("xlsx", "mat"):
         encoding = text.detect_encoding(file.name, start, options.encoding or _declared(start))

@@ -1,6 +1,5 @@
 """Read typed tables: Parquet, pandas, and the batches of a Spark DataFrame."""
 
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +7,6 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.parquet as pq
 
 from factions.errors import InputError
 from factions.io import columns
@@ -16,12 +14,10 @@ from factions.io.columns import Columns, Roles
 from factions.io.delimited import SKIP_HINT
 from factions.io.options import ReadOptions
 from factions.io.rows import Rows, Source
-from factions.io.storage import Place
 from factions.io.weights import objection, parse_weights, quoted, signed
-from factions.native import Array, thread_stream
+from factions.native import Array
 
-SAMPLE_ROWS, BATCH_ROWS = 1_000, 1 << 20
-Opener = Callable[[], pa.NativeFile]
+SAMPLE_ROWS = 1_000
 
 
 @dataclass(frozen=True)
@@ -32,12 +28,6 @@ class Selection:
     how: str
     directed: bool | None
     options: ReadOptions
-
-
-@dataclass(frozen=True)
-class ParquetSource(Source):
-    files: tuple[Place, ...]
-    selection: Selection
 
 
 def select(where: str, head: pd.DataFrame, options: ReadOptions, roles: Roles) -> Selection:
@@ -154,40 +144,3 @@ def to_arrow(column: pd.Series) -> pa.Array:
         return pa.array(column, from_pandas=True)
     except (pa.ArrowException, OverflowError):  # integers among text
         return pa.array([None if _is_missing(value) else str(value) for value in column])
-
-
-def parquet_source(name: str, files: list[Place], options: ReadOptions, roles: Roles) -> Source:
-    head = next(batch for file in files for batch in _read(file.name, file.open, None, SAMPLE_ROWS))
-    selection = select(name, head.to_pandas(ignore_metadata=True), options, roles)
-
-    def batches() -> Iterator[Rows]:
-        for found in thread_stream(
-            lambda file: list(parquet_rows(file.name, file.open, selection)), files
-        ):
-            yield from found
-
-    how = f"Parquet, {selection.how}"
-    return ParquetSource(how, batches, selection.directed, tuple(files), selection)
-
-
-def parquet_rows(where: str, opener: Opener, selection: Selection) -> Iterator[Rows]:
-    done = 0
-    for table in _read(where, opener, list(selection.names), BATCH_ROWS):
-        yield to_rows(where, table, selection, done + 1)
-        done += len(table)
-
-
-def _read(file: str, opener: Opener, names: list[str] | None, rows: int) -> Iterator[pa.Table]:
-    """At least one table, even from a file without rows."""
-    try:
-        with opener() as stream:
-            parquet = pq.ParquetFile(stream)
-            present = [n for n in parquet.schema_arrow.names if not n.startswith("__index_level_")]
-            if missing := [name for name in names or [] if name not in present]:
-                raise InputError(f"{file}: has no column {missing[0]}, only {', '.join(present)}.")
-            if not parquet.metadata.num_rows:
-                yield parquet.schema_arrow.empty_table().select(names or present)
-            for batch in parquet.iter_batches(rows, columns=names or present):
-                yield pa.Table.from_batches([batch]).select(names or present)
-    except (pa.ArrowException, OSError) as error:
-        raise InputError(f"{file}: not readable as Parquet ({error}).") from None

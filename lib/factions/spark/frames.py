@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 from pyspark.sql import DataFrame
 from pyspark.sql.pandas.types import from_arrow_schema
 
 from factions.flows import Flow
+from factions.io.parquet import footer
 from factions.io.storage import Place
 from factions.spark import parcels
 from factions.spark.flows import SparkFlow
@@ -24,16 +24,9 @@ def write_parts(batches: Flow, parts: int, schema: pa.Schema, table: Place) -> N
 
     frame = parcels.map_batches(batches.by_key(range(parts)), task, from_arrow_schema(schema))
     written = batches.workspace.write(frame, table, {})
-    batches.workspace.check_rows(
-        sum(_footer(file).num_rows for file in table.data_files()), written
-    )
+    batches.workspace.check_rows(sum(footer(file).num_rows for file in table.data_files()), written)
 
 
 def read_parts(workspace: Workspace, files: list[Place]) -> DataFrame:
-    schema = from_arrow_schema(_footer(files[0]).schema.to_arrow_schema())
+    schema = from_arrow_schema(footer(files[0]).schema.to_arrow_schema())
     return workspace.read(files[0].beside(""), schema)
-
-
-def _footer(file: Place) -> pq.FileMetaData:
-    with file.open() as stream:
-        return pq.read_metadata(stream)

@@ -15,27 +15,26 @@ from pyspark.sql import functions as F
 
 from factions.errors import InputError
 from factions.flows import NOTE, Flow, Parcel
-from factions.io import tables, text
+from factions.io import parquet, tables, text
 from factions.io.columns import Roles
 from factions.io.delimited import TextSource, parse
 from factions.io.dialect import Dialect
 from factions.io.options import ReadOptions
+from factions.io.parquet import ParquetSource
 from factions.io.rows import Rows, Source
 from factions.io.sources import SAMPLES, input_place
 from factions.io.storage import Place
-from factions.io.tables import ParquetSource, Selection
+from factions.io.tables import Selection
 from factions.native import thread_map
 from factions.spark import parcels
 from factions.spark.flows import SparkFlow
 from factions.spark.numbering import Listed
-from factions.spark.workspace import Workspace, literal
+from factions.spark.workspace import Workspace, is_remote, literal
 
 # A chunk is one row in the work folder, of up to about 40 MB.
 CHUNK_ROWS, CHUNK_BYTES = 2_500_000, 60 << 20
 # One task would read a compressed file anyway. Below this size the driver does, under its limits.
 SMALL_PACKED_BYTES = 1 << 25
-# Up to this size, a task decodes a whole file itself. Spark would take it apart into rows first.
-SMALL_PARQUET_BYTES = 1 << 25
 # A chunk's key is its task's number, and a count.
 CHUNK_BITS = 16
 
@@ -152,10 +151,10 @@ def _for_executors(
         return None
     reader, paths = workspace.spark.read, [literal(file) for file in source.files]
     if isinstance(source, ParquetSource):
-        if all(file.size() <= SMALL_PARQUET_BYTES for file in source.files):
-            whole = reader.format("binaryFile").load(paths).select("path", "content")
-            return whole, partial(_parse_files, source.selection)
-        alike = len(set(thread_map(_schema, source.files))) == 1
+        footers = thread_map(parquet.footer, source.files)
+        if source.files[0].is_local and not is_remote(workspace.spark):
+            return _row_groups(workspace, source, footers)
+        alike = len({str(f.schema.to_arrow_schema().remove_metadata()) for f in footers}) == 1
         return _selected(reader.parquet(*paths), source.selection) if alike else None
     if not text.keeps_ascii(source.dialect.encoding) or not all(map(_unpacks, source.files)):
         return None
@@ -177,12 +176,23 @@ def _unpacks(file: Place) -> bool:
     return suffix is not None and file.base.endswith(suffix) and file.size() > SMALL_PACKED_BYTES
 
 
-def _schema(file: Place) -> str:
-    try:
-        with file.open() as stream:
-            return str(pq.read_schema(stream).remove_metadata())
-    except (pa.ArrowException, OSError) as error:
-        raise InputError(f"{file}: not readable as Parquet ({error}).") from None
+def _row_groups(
+    workspace: Workspace, source: ParquetSource, footers: list[pq.FileMetaData]
+) -> tuple[DataFrame, Parser]:
+    """On a mounted disk, tasks decode Parquet themselves. Spark would take it apart into rows."""
+    shares: list[list[tuple[Place, list[int]]]] = [[]]
+    rows = 0
+    for file, footer in zip(source.files, footers, strict=True):
+        for group in range(footer.num_row_groups):
+            if rows and rows + footer.row_group(group).num_rows > CHUNK_ROWS:
+                shares.append([])
+                rows = 0
+            if not shares[-1] or shares[-1][-1][0] != file:
+                shares[-1].append((file, []))
+            shares[-1][-1][1].append(group)
+            rows += footer.row_group(group).num_rows
+    numbers = workspace.spark.range(0, len(shares), 1, len(shares))
+    return numbers, partial(_parse_shares, source.selection, shares)
 
 
 def _selected(frame: DataFrame, selection: Selection) -> tuple[DataFrame, Parser]:
@@ -190,11 +200,11 @@ def _selected(frame: DataFrame, selection: Selection) -> tuple[DataFrame, Parser
     return frame.select(*quoted), partial(_parse_table, selection)
 
 
-def _parse_files(selection: Selection, batch: pa.RecordBatch) -> Iterator[Rows]:
-    for path, content in zip(batch[0].to_pylist(), batch[1], strict=True):
-        yield from tables.parquet_rows(
-            path, partial(pa.BufferReader, content.as_buffer()), selection
-        )
+def _parse_shares(
+    selection: Selection, shares: list[list[tuple[Place, list[int]]]], batch: pa.RecordBatch
+) -> Iterator[Rows]:
+    for file, groups in (part for number in batch[0].to_pylist() for part in shares[number]):
+        yield from parquet.rows_of(file, selection, groups)
 
 
 def _parse_table(selection: Selection, batch: pa.RecordBatch) -> Iterator[Rows]:
