@@ -46,7 +46,7 @@ def in_regions(
     budget: int,
     work: Callable[[int, Region], Iterable[Parcel]],
 ) -> Flow:
-    pieces = (survey.blocks + announced).gather(partial(_cut, regions), survey.keys)
+    pieces = (survey.blocks + announced).gather(partial(_cut, regions), survey.keys, survey.thin)
     return pieces.gather(lambda key, inbox: work(key, _assemble(inbox, budget)), range(regions))
 
 

@@ -39,6 +39,9 @@ SEED_SHARE = 1 / 2
 HEAD = 100
 # Where sweeps follow, a region leaves to them what is below this share of its weakest seed's hope.
 LEAST_OF_HOPE = 0.85
+# A sweep's regions are this share of the budget. Smaller ones see so few edges that it takes more
+# sweeps, and larger ones keep more cores waiting.
+SWEEP_SHARE = 1 / 3
 # A sweep pays while it takes at least this share of the vertices that have a foe.
 WORTHWHILE = 0.05
 
@@ -167,7 +170,7 @@ def _seeded(survey: Survey, options: GangOptions, plan: Plan) -> Flow:
             ),
         )
 
-    announced = (survey.blocks + survey.homes).gather(wish, survey.keys)
+    announced = (survey.blocks + survey.homes).gather(wish, survey.keys, survey.thin)
     peeled = in_regions(survey, announced, plan.regions, options.region_edges, peel)
     return peeled.gather(accept, [0])
 
@@ -184,8 +187,9 @@ def _sweep(survey: Survey, homes: Flow, options: GangOptions, number: int) -> Fl
     edges = survey.counts["hostile_entries"] // 2 if hostile_only else survey.edges
     count = 1
     if edges > options.region_edges:
-        roomy = math.ceil(math.sqrt(2 * edges / options.region_edges))
-        count = min(max(roomy, len(survey.keys) // 4), MOST_REGIONS)
+        count = min(
+            math.ceil(math.sqrt(edges / (SWEEP_SHARE * options.region_edges))), MOST_REGIONS
+        )
     bounds, hostile = survey.bounds, survey.counts["hostile"]
 
     def deal(key: int, inbox: Inbox) -> Iterator[Parcel]:

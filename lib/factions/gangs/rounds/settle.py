@@ -62,7 +62,7 @@ def settle(whole: Survey, found: Flow, options: GangOptions) -> Held:
     held, roster = found, found.gather(enlist, keys, light=True)
     for number in range(MOST_PASSES):
         told = (whole.homes + roster).gather(_tell, keys, light=True)
-        contacts = (whole.blocks + told).gather(partial(_contacts, len(keys)), keys)
+        contacts = (whole.blocks + told).gather(partial(_contacts, len(keys)), keys, whole.thin)
         claims = (held + contacts).gather(partial(_claim, bounds, options), keys, light=True)
         grants = claims.gather(partial(_grant, len(keys)), keys, light=True)
         solved = grants.gather(partial(_solve, bounds, options), keys, light=True)

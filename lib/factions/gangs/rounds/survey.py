@@ -23,6 +23,8 @@ from factions.matrix import Block
 from factions.native import Array, find, int64, kernel, offsets
 from factions.routes import Routes, heard, joined, locate, to_owners
 
+THIN_ENTRIES = 600_000
+
 
 class Home(NamedTuple):
     """What a block knows of its own vertices, without their edges. `foe` is -1 for no seed."""
@@ -48,6 +50,11 @@ class Survey(NamedTuple):
     @property
     def keys(self) -> range:
         return range(len(self.bounds) - 1)
+
+    @property
+    def thin(self) -> bool:
+        """Whether so little is left that a task may take several blocks."""
+        return self.counts["entries"] < THIN_ENTRIES * len(self.keys)
 
     @property
     def edges(self) -> int:
@@ -103,7 +110,9 @@ def first_survey(split: Split, options: GangOptions) -> Survey:
 def next_survey(earlier: Survey, spent: Flow, number: int) -> Survey:
     """`spent` has, from all rounds so far, the vertices that died and the seeds that failed."""
     told = (earlier.homes + spent).gather(_tell_of_deaths, earlier.keys, light=True)
-    renewed = (earlier.blocks + told).gather(partial(_renew, earlier.bounds, number), earlier.keys)
+    renewed = (earlier.blocks + told).gather(
+        partial(_renew, earlier.bounds, number), earlier.keys, earlier.thin
+    )
     topics, notes = renewed.keep("block", "home", "seeds")
     return Survey(
         earlier.bounds,
@@ -188,7 +197,7 @@ def propose(survey: Survey, options: GangOptions, most: int, fewest_triangles: i
         mine = Proposals(vertex, home.foe, home.luck, home.degree, triangles.astype(np.int32), hope)
         yield NOTE, key, mine.take((home.foe >= 0) & (triangles >= fewest_triangles)).best(each)
 
-    counted = (survey.blocks + survey.seeds).gather(count, survey.keys)
+    counted = (survey.blocks + survey.seeds).gather(count, survey.keys, survey.thin)
     chosen = (counted + survey.homes).gather(choose, survey.keys, light=True)
     return Proposals.join(chosen.collect()).best(most)
 
