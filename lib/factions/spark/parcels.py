@@ -6,6 +6,7 @@ edges would have millions. Only what a run of factions put in its work folder is
 
 import gc
 import io
+import math
 import pickle
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -43,8 +44,9 @@ def _widen(values: Array) -> Array:
     return values.astype(np.float64)
 
 
-def _signs(bits: Array, count: int) -> Array:
-    return _widen(1 - 2 * np.unpackbits(bits, count=count).view(np.int8))
+def _signs(bits: Array, shape: tuple[int, ...]) -> Array:
+    negative = np.unpackbits(bits, count=math.prod(shape)).reshape(shape)
+    return _widen(1 - 2 * negative.view(np.int8))
 
 
 def _three_bytes(low: Array, high: Array) -> Array:
@@ -64,7 +66,7 @@ def _narrowed(values: Array) -> Any:
         if np.array_equal(narrow, values):
             signs = (np.abs(narrow) == 1).all()
             return (
-                (_signs, (np.packbits(narrow < 0), len(narrow))) if signs else (_widen, (narrow,))
+                (_signs, (np.packbits(narrow < 0), narrow.shape)) if signs else (_widen, (narrow,))
             )
     return NotImplemented
 
@@ -80,7 +82,7 @@ class _Packer(cloudpickle.CloudPickler):
             return _kernel, (value.py_func.__module__, value.py_func.__name__)
         if isinstance(value, pa.Array):
             return _sliced_out(value)
-        if type(value) is np.ndarray and value.ndim == 1 and value.size > 1_000:
+        if type(value) is np.ndarray and value.size > 1_000:
             return _narrowed(value)
         return super().reducer_override(value)
 
