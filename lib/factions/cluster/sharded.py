@@ -28,11 +28,19 @@ HEADWAY, PATIENCE, MOST_PASSES, MOST_ROUNDS = 1e-3, 3, 60, 10
 # They also end once under this share of the vertices moves.
 SETTLED = 1e-3
 WARM = np.array([WARMEST, COLDEST])
-ENTRIES_PER_BLOCK = 3_000_000
+ENTRIES_PER_BLOCK = 2_500_000
+# Executors grade the vertices this finely, so that the driver need not sort them.
+GRADES = 60_000
 
 
 def value(shards: Shards, potts: Potts, label: Array) -> float:
-    return potts.value(sum(shards.scan(lambda block: weight_inside(block, label))), label)
+    return sum(shards.scan(lambda block: _worth(block, potts, label)))
+
+
+def _worth(block: Block, potts: Potts, label: Array) -> float:
+    """A block's term of the objective. The first block pays the tolls."""
+    inside = weight_inside(block, label)
+    return inside if block.first else potts.value(inside, label)
 
 
 def search(
@@ -57,8 +65,8 @@ def _move(
     best, records = label, [-np.inf] * PATIENCE
     with stage("move"):
         for _ in range(MOST_PASSES):
-            inside, moved = _pass(shards, potts, label, k, heats, draw_seed(rng))
-            worth = potts.value(inside, label) if k == 0 or label.max() < k else -np.inf
+            worth, moved = _pass(shards, potts, label, k, heats, draw_seed(rng))
+            worth = worth if k == 0 or label.max() < k else -np.inf
             best = label if worth > records[-1] else best
             records.append(max(worth, records[-1]))
             stalled = records[-1] - HEADWAY * abs(records[-1]) < records[-1 - PATIENCE]
@@ -71,7 +79,7 @@ def _move(
 def _pass(
     shards: Shards, potts: Potts, label: Array, k: int, heats: Array, seed: int
 ) -> tuple[float, Array]:
-    """The weight inside the clusters as they are, and the clusters after one pass."""
+    """The worth of the clusters as they are, and the clusters after one pass."""
 
     def visit(block: Block) -> tuple[Array, Array]:
         rng, mine = np.random.default_rng([seed, block.first]), label.copy()
@@ -82,12 +90,12 @@ def _pass(
         _, first, which = np.unique(mine[block.vertices], return_index=True, return_inverse=True)
         new = np.bincount(label, minlength=len(label))[mine[block.vertices]] == 0
         moved = np.where(new, len(label) + block.first + first[which], mine[block.vertices])
-        return np.array([weight_inside(block, label)]), moved
+        return np.array([_worth(block, potts, label)]), moved
 
-    inside, moved = per_vertex(shards, visit)
+    worth, moved = per_vertex(shards, visit)
     while k and len(emptied := np.setdiff1d(np.arange(k), moved)):  # by several blocks at once
         moved[np.unique(label, return_index=True)[1][emptied]] = emptied
-    return float(inside.sum()), moved
+    return float(worth.sum()), moved
 
 
 def _one_level_up(
@@ -101,9 +109,9 @@ def _one_level_up(
 ) -> Array:
     """Vertices with `room` edges between them stay apart; the others go with their clusters."""
     with stage("contract"):
-        degree, content = per_vertex(shards, lambda block: _contentment(block, label))
-        order = np.argsort(content + rng.random(len(label)) / 2)
-        loose = order[np.cumsum(degree[order]) <= room]
+        key = draw_seed(rng)
+        degree, grade = per_vertex(shards, lambda block: _contentment(block, label, key))
+        loose = np.flatnonzero((np.cumsum(np.bincount(grade, degree)) <= room)[grade])
         piece = label.astype(np.int64)
         piece[loose] = len(label) + loose
         piece, pieces = compact(piece)
@@ -125,12 +133,14 @@ def _one_level_up(
     return found[piece]
 
 
-def _contentment(block: Block, label: Array) -> tuple[Array, Array]:
-    """Each vertex's degree, and the share of its weight that is friendship inside its cluster."""
+def _contentment(block: Block, label: Array, key: int) -> tuple[Array, Array]:
+    """Each vertex's degree, and a noisy grade of how much of its weight holds it in its cluster."""
     rows, degree = block.sources() - block.first, np.diff(block.indptr)
     inside = block.weights * (label[block.first + rows] == label[block.indices])
     held, total = (np.bincount(rows, w, len(degree)) for w in (inside, np.abs(block.weights)))
-    return degree, held / np.where(total > 0, total, 1)
+    noise = np.random.default_rng([key, block.first]).random(len(degree)) / 2
+    content = held / np.where(total > 0, total, 1) + noise  # from -1 to 1.5
+    return degree, ((content + 1) * GRADES / 2.5).astype(np.uint16)
 
 
 def contracted(shards: Shards, piece: Array, pieces: int, degree: Array) -> Shards:
