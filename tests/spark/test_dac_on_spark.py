@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import connected_components
 
 from dac_baseline import all_dacs, feud, ring, running_example
 from factions import find_dacs
-from factions.dac import search
+from factions.dac import pruning, search
 from factions.datasets import synthetic
 from factions.io.storage import Place
 from factions.spark.components import strong_components
@@ -40,7 +40,9 @@ def test_long_chains_of_trust_neither_lose_answers_nor_overflow(spark):
 
 def test_executors_share_the_search_and_agree_with_the_local_engine(spark, monkeypatch):
     monkeypatch.setattr(search, "FOES_PER_TASK", 20)
+    monkeypatch.setattr(pruning, "ARCS_PER_TASK", 20)
     arcs, _ = synthetic.trust_network(13, 140, 0.55, 0, 2, seed=5)
+    assert set(camps(find_dacs(arcs, engine="spark", scc="scipy").members)) == all_dacs(arcs, 2)
     result, local = find_dacs(arcs, min_size=1, engine="spark"), find_dacs(arcs, min_size=1)
     assert set(camps(result.members)) == all_dacs(arcs, 1)
     local.run["metrics"]["scc"] = "graphframes"

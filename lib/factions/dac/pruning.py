@@ -6,6 +6,7 @@ of v, and the same for v. Each cut allows more, so they repeat.
 """
 
 from collections.abc import Callable, Iterable
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +29,8 @@ from factions.shards import Shards, split_by_key
 # The search prunes too, so a pass that cuts less than this share is the last that pays.
 WORTHWHILE = 0.02
 NEGATIVE_ARCS_PER_TASK = 2_000_000
+# Less trust than this is checked sooner than executors could be asked.
+ARCS_PER_TASK, MOST_TASKS = 500_000, 64
 
 # Gives vertices labels, such that those of one strong component have the same.
 Components = Callable[[sp.csr_array], Array]
@@ -137,23 +140,35 @@ def _masked(matrix: sp.csr_array, kept: Array) -> sp.csr_array:
     return masked
 
 
-def _cut_unsupported(graph: Pruned, min_size: int) -> Pruned:
-    foes, kept = Block.of(graph.foes), np.zeros(graph.trust.nnz, np.bool_)
-    marks = np.zeros((2, graph.foes.nnz), np.bool_)
+def _cut_unsupported(shards: Shards, graph: Pruned, min_size: int) -> Pruned:
+    foes, trust = Block.of(graph.foes), graph.trust
+    large = trust.nnz > ARCS_PER_TASK
+    tasks = min(1 + trust.nnz // ARCS_PER_TASK, MOST_TASKS) if large else 8 * thread_count()
+    spans = even_ranges(trust.indptr, tasks)
 
-    def mark(span: tuple[int, int]) -> None:
-        part = kept[graph.trust.indptr[span[0]] :]
-        _mark_support(Block.of(graph.trust, *span), foes, min_size, part, marks)
+    def mark(task: int) -> tuple[Array, Array]:
+        rows = Block.of(trust, *spans[task])
+        kept, marks = (
+            np.zeros(len(rows.indices), np.bool_),
+            np.zeros((2, len(foes.indices)), np.bool_),
+        )
+        _mark_support(rows, foes, min_size, kept, marks)
+        return kept, np.packbits(marks, axis=1)
 
-    thread_map(mark, even_ranges(graph.trust.indptr, 8 * thread_count()))
+    parts, bits = zip(
+        *(shards.spread(mark, len(spans)) if large else thread_map(mark, range(len(spans)))),
+        strict=True,
+    )
+    kept = np.concatenate(parts)
+    marks = np.unpackbits(reduce(np.bitwise_or, bits), axis=1, count=graph.foes.nnz).view(np.bool_)
     one_way = _masked(graph.foes, marks[0] & marks[1])
     left = Pruned(graph.vertex, one_way.multiply(one_way.T).tocsr(), _masked(graph.trust, kept))
     return left.among(np.flatnonzero(np.diff(left.foes.indptr) >= min_size))
 
 
-def cut_unsupported(graph: Pruned, min_size: int) -> Pruned:
+def cut_unsupported(shards: Shards, graph: Pruned, min_size: int) -> Pruned:
     while min_size > 1 and (before := graph.foes.nnz):
-        graph = _cut_unsupported(graph, min_size)
+        graph = _cut_unsupported(shards, graph, min_size)
         if graph.foes.nnz > (1 - WORTHWHILE) * before:
             break
     return graph

@@ -42,18 +42,19 @@ def search(
     with stage("prune"):
         foes = pruning.mutual_distrust(graph.shards, graph.counts["negative"], symmetric)
         pruned = pruning.useful_trust(graph.shards, foes, options.min_size)
-        pruned = pruning.cut_unsupported(pruned, options.min_size)
+        pruned = pruning.cut_unsupported(graph.shards, pruned, options.min_size)
     with stage("components"):
         pruned = pruning.cut_by_components(pruned, options.min_size, components)
     with stage("search"):
         # Roots with few foes come first, so that hubs are left few higher foes to search among.
         pruned = pruned.among(np.argsort(np.diff(pruned.foes.indptr), kind="stable"))
-        dacs = _ranked(_enumerate(graph, pruned, options))
+        dacs = _ranked(*_enumerate(graph, pruned, options))
     left = {"vertices_searched": len(pruned.vertex), "distrust_searched": pruned.foes.nnz // 2}
     return dacs, {"mutual_distrust": foes.nnz // 2, **left}
 
 
-def _enumerate(graph: SignedGraph, pruned: Pruned, options: DacOptions) -> Dacs:
+def _enumerate(graph: SignedGraph, pruned: Pruned, options: DacOptions) -> tuple[Dacs, Array]:
+    """Tidy DACs, and a hash of each."""
     relations, vertices = (
         Relations(Block.of(pruned.foes), Block.of(pruned.trust)),
         len(pruned.vertex),
@@ -62,11 +63,15 @@ def _enumerate(graph: SignedGraph, pruned: Pruned, options: DacOptions) -> Dacs:
     # Threads share this count, and executors each get a copy. It only hastens the refusal below.
     room = np.array([options.max_results])
 
-    def work(task: int) -> Found:
-        return enumerate_roots(relations, np.arange(task, vertices, tasks), options.min_size, room)
+    names = pruned.vertex.astype(np.int32)
 
-    sizes, members, total = [np.empty(0, np.int32)], [np.empty(0, np.int32)], 0
-    for done, found in enumerate(graph.shards.spread(work, tasks), 1):
+    def work(task: int) -> tuple[Found, Array]:
+        found = enumerate_roots(relations, np.arange(task, vertices, tasks), options.min_size, room)
+        found = found._replace(vertex=names[found.vertex])
+        return found, _tidy(Dacs(found.sizes.reshape(-1, 2), found.vertex))
+
+    sizes, members, hashes, total = [np.empty(0, np.int32)], [names[:0]], [np.empty(0, np.int64)], 0
+    for done, (found, fingerprint) in enumerate(graph.shards.spread(work, tasks), 1):
         advance("search", done / tasks)
         if found.too_wide >= 0:
             name = graph.names[pruned.vertex[found.too_wide]]
@@ -80,13 +85,15 @@ def _enumerate(graph: SignedGraph, pruned: Pruned, options: DacOptions) -> Dacs:
                 "Raise --min-size, or --max-results if you have the memory."
             )
         sizes.append(found.sizes)
-        members.append(pruned.vertex.astype(np.int32)[found.vertex])
-    return Dacs(np.concatenate(sizes).reshape(-1, 2), np.concatenate(members))
+        members.append(found.vertex)
+        hashes.append(fingerprint)
+    return Dacs(np.concatenate(sizes).reshape(-1, 2), np.concatenate(members)), np.concatenate(
+        hashes
+    )
 
 
-def _ranked(dacs: Dacs) -> Dacs:
+def _ranked(dacs: Dacs, fingerprint: Array) -> Dacs:
     """By the smaller side, then by size. The order follows from the members alone."""
-    fingerprint = _tidy(dacs)
     totals = dacs.sizes.sum(axis=1)
     starts = offsets(totals)[:-1]
     order = np.lexsort((fingerprint, dacs.vertex[starts], -totals, -dacs.sizes.min(axis=1)))
