@@ -85,7 +85,8 @@ def locate(rising: Array, wanted: Array) -> Array:
     words = int(rising[-1]) // 64 + 1 if len(rising) else 0
     # Pages that are never written cost nothing, so this follows the vertices and not their range.
     table = np.zeros((words, 2), np.uint64)
-    return _locate(*(np.ascontiguousarray(a, np.int32) for a in (rising, wanted)), table)
+    rising, wanted = (np.ascontiguousarray(some, np.int32) for some in (rising, wanted))
+    return _locate(rising, wanted, table)
 
 
 @kernel

@@ -137,9 +137,9 @@ class Remembered(rounds.Unsaved):
 
 def test_a_few_quarrels_among_many_friends_take_few_rounds():
     ring = frame([(v, (v + step) % 9000, 1) for v in range(9000) for step in (1, 50, 700)])
-    quarrels = frame([(v, v + 3333, -1) for v in range(0, 5000, 25)])
+    quarrels = frame([(v, v + 3333, -1) for v in range(0, 4600, 23)])
     found = in_rounds(pd.concat([ring, quarrels]), journal := Remembered(), region_edges=2000)
-    assert found.gangs.total >= 190 and len(journal.kept) <= 2
+    assert found.gangs.total == len(quarrels) and len(journal.kept) <= 2
 
 
 @pytest.mark.parametrize("options", [{}, {"k": 3}], ids=str)

@@ -68,6 +68,7 @@ def test_executors_write_each_table_in_parts_that_dataframes_read_lazily(
     monkeypatch.setattr(SignedGraph, "names", property(lambda _: pytest.fail("all ids collected")))
     truth = pd.DataFrame({"vertex": range(300), "label": [v % 3 for v in range(300)]})
     lazy = find_gangs(spark.createDataFrame(EDGES), region_edges=REGION, out=tmp_path, truth=truth)
+    monkeypatch.undo()
     result, files = read_result(tmp_path), lazy.run["files"]["members"]
     assert len(files) > 1 and sorted(f.rsplit("/")[-1] for f in lazy.members.inputFiles()) == files
     assert result.members.equals(pd.read_parquet(tmp_path / "members"))

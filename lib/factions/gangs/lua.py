@@ -12,7 +12,7 @@ A slot is one vertex on one side. Over the slots, F = xᵀ payoff x, and reward 
 of Theorem 2.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -189,7 +189,7 @@ def keep_members(slots: Slots, count: int) -> int:
 
 
 @inlined
-def beats(reward: float, other: float, luck: Array, v: int, other_luck: int) -> bool:
+def beats(reward: Any, other: Any, luck: Array, v: int, other_luck: int) -> bool:
     return reward > other or (reward == other and other > 0 and luck[v] > other_luck)
 
 

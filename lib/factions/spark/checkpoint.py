@@ -17,7 +17,7 @@ class Checkpoint:
         self.entered: list[tuple[str, int]] = []
 
     def earlier(self) -> list[Kept]:
-        kept = []
+        kept: list[Kept] = []
         while (entry := self.folder / f"{len(kept)}.json").exists():
             table, rows = json.loads(entry.read())
             self.entered.append((table, rows))

@@ -30,7 +30,7 @@ class Range(NamedTuple):
 
 def _merits(finds: Finds) -> Array:
     """What sorts gangs best first."""
-    return np.rec.fromarrays(finds.gangs.merits(finds.luck), _MERIT).view(np.ndarray)  # type: ignore[no-any-return]
+    return np.rec.fromarrays(finds.gangs.merits(finds.luck), _MERIT).view(np.ndarray)
 
 
 def sample(finds: Finds) -> Array:
@@ -70,7 +70,9 @@ def in_ranges(
 
     def assemble(key: int, inbox: Inbox) -> Iterable[Parcel]:
         names = pa.concat_arrays([pa.array([], kind), *inbox["names"]])
-        return work(key, Range(Finds.join(inbox["part"]), names, *map(int, sum(inbox["before"]))))
+        return work(
+            key, Range(Finds.join(inbox["part"]), names, *np.sum(inbox["before"], axis=0).tolist())
+        )
 
     named = (held.each(deal) + split.names).gather(name, split.keys, light=True)
     return named.gather(assemble, range(count)), count

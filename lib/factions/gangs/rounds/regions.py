@@ -31,9 +31,9 @@ class Region(NamedTuple):
 def announce(key: int, home: Home, wished: Wishes, regions: int) -> Iterator[Parcel]:
     """Tell the blocks which regions a block's vertices are in. `wished` is in the order of rows."""
     rows, which = np.unique(wished.row, return_inverse=True)
-    masks = np.zeros((len(rows), regions), np.bool_)
-    masks[which, wished.region] = True
-    masks = np.packbits(masks, axis=1, bitorder="little")
+    inside = np.zeros((len(rows), regions), np.bool_)
+    inside[which, wished.region] = True
+    masks = np.packbits(inside, axis=1, bitorder="little")
     yield "wished", key, (wished, home.luck[wished.row], rows, masks)
     # An edge is cut from the row of its lower end.
     yield from home.routes.send("masks", rows, masks, blocks=key + 1)

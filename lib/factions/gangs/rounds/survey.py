@@ -137,7 +137,9 @@ def _renew(bounds: Array, number: int, key: int, inbox: Inbox) -> Iterator[Parce
     (block,), ((luck, dead, failures),) = inbox["block"], inbox["own"]
     alive = np.ones(len(luck), np.bool_)
     alive[dead] = False
-    kept = alive.repeat(np.diff(block.indptr)) & (locate(*heard(inbox["dead"]), block.indices) < 0)
+    kept = alive.repeat(np.diff(block.indptr)) & (
+        locate(heard(inbox["dead"])[0], block.indices) < 0
+    )
     block = Block(
         block.first, offsets(kept)[block.indptr], block.indices[kept], block.weights[kept]
     )

@@ -72,9 +72,9 @@ def wishes(block: Block, luck: Array, plan: Plan, many_sides: bool) -> Wishes:
     own = np.flatnonzero((block.vertices.start <= ends) & (ends < block.vertices.stop))
     own = own[np.argsort(own % len(plan.seed), kind="stable")]
     forced = ends[own] - block.first, regions[own], SEED_WORTH - own % len(plan.seed)
-    row, region, worth = map(np.append, forced, (row[kept], region[kept], worth[kept]))
-    once = np.unique(row.astype(np.int64) * plan.regions + region, return_index=True)[1]
-    return Wishes(row[once], region[once], worth[once])
+    both = Wishes(*map(np.append, forced, (row[kept], region[kept], worth[kept])))
+    once = np.unique(both.row.astype(np.int64) * plan.regions + both.region, return_index=True)[1]
+    return Wishes(*(column[once] for column in both))
 
 
 @kernel
