@@ -17,7 +17,7 @@ from factions.spark.jars import graphframes_jars
 LAPTOP = {
     "spark.driver.memory": "4g",
     "spark.driver.maxResultSize": "0",
-    "spark.driver.extraJavaOptions": (
+    "spark.driver.defaultJavaOptions": (
         "-XX:+UseParallelGC -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m"
     ),
     "spark.sql.adaptive.enabled": "false",
