@@ -11,6 +11,7 @@ from factions.io.columns import EDGES, Roles
 from factions.io.delimited import read_chunks
 from factions.io.dialect import SAMPLE_BYTES, sniff
 from factions.io.formats import detect, gml, grid, market, markup, pajek, workbook
+from factions.io.lakes import refuse_lakes
 from factions.io.options import ReadOptions
 from factions.io.rows import Source
 from factions.io.storage import Place
@@ -58,12 +59,8 @@ def file_source(place: Place, options: ReadOptions, roles: Roles) -> Source:
 def _files(place: Place) -> list[Place]:
     if not place.exists():
         raise InputError(f"{place}: no such file or folder.")
-    if place.is_folder() and (place / "_delta_log").exists():
-        raise InputError(
-            f"{place}: a Delta table's files include rows that were deleted. "
-            "Load it with Spark, and pass the DataFrame."
-        )
     files = [file for file in place.data_files() if file.size()]
+    refuse_lakes(place, files)
     if not files:
         raise InputError(f"{place}: is empty, or is a pipe. Name a file that holds a network.")
     if (

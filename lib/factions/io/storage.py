@@ -54,9 +54,13 @@ class Place:
         name, uri, path = (posixpath.join(old, child) for old in (self.name, self.uri, self.path))
         return replace(self, name=name, uri=uri, path=path)
 
-    def beside(self, sibling: str) -> "Place":
+    @property
+    def parent(self) -> "Place":
         name, uri, path = (posixpath.dirname(old) for old in (self.name, self.uri, self.path))
-        return replace(self, name=name, uri=uri, path=path) / sibling
+        return replace(self, name=name, uri=uri, path=path)
+
+    def beside(self, sibling: str) -> "Place":
+        return self.parent / sibling
 
     @property
     def base(self) -> str:

@@ -29,4 +29,4 @@ def write_parts(batches: Flow, parts: int, schema: pa.Schema, table: Place) -> N
 
 def read_parts(workspace: Workspace, files: list[Place]) -> DataFrame:
     schema = from_arrow_schema(footer(files[0]).schema.to_arrow_schema())
-    return workspace.read(files[0].beside(""), schema)
+    return workspace.read(files[0].parent, schema)
