@@ -1,6 +1,8 @@
+import numpy as np
 import pytest
 
 from factions import InputError
+from factions.io import columns
 from factions.io.options import ReadOptions
 from factions.io.rows import number_rows
 from factions.io.sources import open_source
@@ -9,6 +11,7 @@ from factions.spark import loading, numbering, reading
 from factions.spark.workspace import Workspace
 from forms import FORMS, PLAIN, ROWS, as_dict, edges_of, late_text_id, lines, read, write
 from networks import frame, random_edges
+from parquet_forms import EDGES, TABLES
 
 
 @pytest.fixture
@@ -71,3 +74,31 @@ def test_a_bad_row_has_its_line_number_or_is_counted(workspace, tmp_path):
     with pytest.raises(InputError, match=r'e\.csv, line 9: weight "n/a"'):
         read(path, workspace)
     assert read(path, workspace, skip_bad_rows=True).counts["bad_rows"] == 1
+
+
+@pytest.mark.parametrize("mounted", [True, False], ids=["by tasks", "by Spark"])
+@pytest.mark.parametrize("kind", TABLES)
+def test_executors_read_an_ordinary_table(kind, mounted, workspace, tmp_path, monkeypatch):
+    monkeypatch.setattr(reading, "is_remote", lambda _: not mounted)
+    options = ReadOptions(**TABLES[kind](tmp_path / "my [edges]") or {})
+    source = open_source(tmp_path / "my [edges]", options)
+    assert reading._for_executors(workspace, source) is not None
+    assert rows_read(workspace, source) == as_dict(EDGES.itertuples(index=False))
+
+
+def test_a_dataframe_may_have_odd_names_and_the_end_of_time(spark, workspace):
+    data = spark.createDataFrame(EDGES).selectExpr(
+        "*", "TIMESTAMP '9999-12-31 23:59:59'", "DATE '9999-12-31'", "array(1)"
+    )
+    data = data.toDF("edge.from", "to `whom`", "edge.weight", "until.then", "day", "day")
+    source = reading.frame_source(data, ReadOptions(), columns.EDGES)
+    assert rows_read(workspace, source) == as_dict(EDGES.itertuples(index=False))
+
+
+def rows_read(workspace, source):
+    found = reading.chunk_flow(workspace, source, loading.edge_chunk).collect()
+    rows = [
+        chunk.renamed(np.array(ids.names))
+        for chunk, ids in zip(found[::3], found[1::3], strict=True)
+    ]
+    return as_dict(row for chunk in rows for row in zip(*chunk, strict=True))

@@ -7,12 +7,13 @@ from dataclasses import replace
 
 from factions.errors import InputError
 from factions.io import edge_lists, limits, parquet, text
-from factions.io.columns import EDGES, Roles
+from factions.io.columns import EDGES, Roles, bears_on_edges
 from factions.io.delimited import read_chunks
 from factions.io.dialect import SAMPLE_BYTES, sniff
 from factions.io.formats import detect, gml, grid, market, markup, pajek, workbook
 from factions.io.lakes import refuse_lakes
 from factions.io.options import ReadOptions
+from factions.io.partitions import Partitions
 from factions.io.rows import Source
 from factions.io.storage import Place
 
@@ -26,7 +27,8 @@ def file_source(place: Place, options: ReadOptions, roles: Roles) -> Source:
     file, start = files[0], text.head(files[0], SAMPLE_BYTES)
     kind = detect.binary_format(file.name, start) or options.format
     if kind == "parquet":
-        return parquet.parquet_source(place.name, files, options, roles)
+        return parquet.parquet_source(place, files, options, roles)
+    _refuse_partitioned_text(place, files, roles)
     encoding = "utf-8"
     if kind not in ("xlsx", "mat"):
         encoding = text.detect_encoding(file.name, start, options.encoding or _declared(start))
@@ -69,11 +71,18 @@ def _files(place: Place) -> list[Place]:
     ):
         listed = ", ".join(file.base for file in files[:5])
         raise InputError(f"{place}: its files ({listed}) are not parts of one table. Name one.")
-    for file in files:
-        # Spark and Hive move a column into folder names, where it would be missed.
-        if key := re.search(r"/(weight|sign|rating)=[^/]*/", file.path[len(place.path) :], re.I):
-            raise InputError(f"{place}: is partitioned by {key[1]}. Load it as a DataFrame first.")
     return files
+
+
+def _refuse_partitioned_text(place: Place, files: list[Place], roles: Roles) -> None:
+    partitions = Partitions.of(place, files)
+    for name in partitions.columns:
+        below = any(f"/{name}=" in file.path[len(place.path) :] for file in files)
+        if below and bears_on_edges(name, partitions.values(name), roles):
+            raise InputError(
+                f"{place}: is partitioned by {name}, which is read from folder names only for "
+                "Parquet. Load it as a DataFrame first."
+            )
 
 
 def _declared(start: bytes) -> str | None:

@@ -3,13 +3,16 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import NamedTuple
 
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from factions.errors import InputError
-from factions.io.columns import Roles
+from factions.io.columns import Roles, bears_on_edges, names_a_weight
 from factions.io.options import ReadOptions
+from factions.io.partitions import Partitions
 from factions.io.rows import Rows, Source
 from factions.io.storage import Place
 from factions.io.tables import SAMPLE_ROWS, Selection, select, to_rows
@@ -18,31 +21,87 @@ from factions.native import thread_stream
 BATCH_ROWS = 1 << 20
 
 
+class Part(NamedTuple):
+    """A file, with the columns that its folders' names hold."""
+
+    file: Place
+    constants: dict[str, pa.Scalar]
+
+
 @dataclass(frozen=True)
 class ParquetSource(Source):
-    files: tuple[Place, ...]
+    parts: tuple[Part, ...]
+    base: Place
     selection: Selection
 
+    @property
+    def files(self) -> list[Place]:
+        return [part.file for part in self.parts]
 
-def parquet_source(name: str, files: list[Place], options: ReadOptions, roles: Roles) -> Source:
-    head = next(batch for file in files for batch in _read(file, None, SAMPLE_ROWS))
-    selection = select(name, head.to_pandas(ignore_metadata=True), options, roles)
+
+def parquet_source(place: Place, files: list[Place], options: ReadOptions, roles: Roles) -> Source:
+    head, partitions = next(_read(files[0], None, SAMPLE_ROWS)), Partitions.of(place, files)
+    offered = _offered(head, partitions, options, roles)
+    selection = select(place.name, _sample(head, partitions, offered), options, roles)
+    used = [name for name in offered if name in selection.names]
+    parts = [
+        Part(file, {name: partitions.columns[name][at] for name in used})
+        for at, file in enumerate(files)
+    ]
 
     def batches() -> Iterator[Rows]:
-        for found in thread_stream(lambda file: list(rows_of(file, selection)), files):
+        for found in thread_stream(lambda part: list(rows_of(part, selection)), parts):
             yield from found
 
     how = f"Parquet, {selection.how}"
-    return ParquetSource(how, batches, selection.directed, tuple(files), selection)
+    return ParquetSource(how, batches, selection.directed, tuple(parts), partitions.base, selection)
+
+
+def _offered(
+    head: pa.Table, partitions: Partitions, options: ReadOptions, roles: Roles
+) -> list[str]:
+    """The partitions that may be chosen for a role. A day or a bucket is never taken by default."""
+    names = [name for name in partitions.columns if name not in head.column_names]
+    if options.column_list:
+        return names
+    bearing = [name for name in names if bears_on_edges(name, partitions.values(name), roles)]
+    columns = [*head.column_names, *bearing]
+    ends = [name for name in columns if not names_a_weight(name)]
+    return bearing if len(ends) >= 2 else names
+
+
+def _sample(head: pa.Table, partitions: Partitions, offered: list[str]) -> pd.DataFrame:
+    """The first rows, and below them every value of each partition. Only numbers and text can play a
+    role, and pandas cannot hold every time that Parquet can."""
+    plain = [pa.nulls(len(head)) if _is_exotic(c.type) else c for c in head.columns]
+    sample = pa.table(plain, head.column_names).to_pandas(ignore_metadata=True)
+    values = {
+        name: pd.Series(partitions.values(name)[:SAMPLE_ROWS], dtype=object) for name in offered
+    }
+    return pd.concat([sample, pd.DataFrame(values)], axis=1) if values else sample
+
+
+def _is_exotic(kind: pa.DataType) -> bool:
+    return bool(pa.types.is_temporal(kind) or pa.types.is_nested(kind))
 
 
 def rows_of(
-    file: Place, selection: Selection, groups: Sequence[int] | None = None
+    part: Part, selection: Selection, groups: Sequence[int] | None = None
 ) -> Iterator[Rows]:
     """Of a file, or of some of its row groups, whose rows then have no numbers."""
-    done = 0
-    for table in _read(file, list(selection.names), BATCH_ROWS, groups):
-        yield to_rows(file.name, table, selection, done + 1 if groups is None else None)
+    done, (file, constants) = 0, part
+    stored = [name for name in selection.names if name not in constants]
+    for table in _read(file, stored, BATCH_ROWS, groups):
+        columns = [
+            pa.repeat(constants[n], len(table)) if n in constants else table[n]
+            for n in selection.names
+        ]
+        yield to_rows(
+            file.name,
+            pa.table(columns, list(selection.names)),
+            selection,
+            done + 1 if groups is None else None,
+        )
         done += len(table)
 
 

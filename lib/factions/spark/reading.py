@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.parquet as pq
 from pyspark import TaskContext
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
+from pyspark.sql import types as T
 
 from factions.errors import InputError
 from factions.flows import NOTE, Flow, Parcel
-from factions.io import parquet, tables, text
+from factions.io import tables, text
 from factions.io.columns import Roles
 from factions.io.delimited import TextSource, parse
 from factions.io.dialect import Dialect
@@ -25,8 +25,8 @@ from factions.io.rows import Rows, Source
 from factions.io.sources import SAMPLES, input_place
 from factions.io.storage import Place
 from factions.io.tables import Selection
-from factions.native import thread_map
-from factions.spark import parcels
+from factions.io.weights import quoted
+from factions.spark import parcels, parquet
 from factions.spark.flows import SparkFlow
 from factions.spark.numbering import Listed
 from factions.spark.workspace import Workspace, is_remote, literal
@@ -55,8 +55,25 @@ class FrameSource(NamedTuple):
 
 
 def frame_source(frame: DataFrame, options: ReadOptions, roles: Roles) -> FrameSource:
-    head = frame.limit(tables.SAMPLE_ROWS).toPandas()
-    return FrameSource(frame, tables.select("the DataFrame", head, options, roles))
+    names, fields = frame.columns, _by_position(frame).schema.fields
+    # Only numbers and text can play a role, and pandas cannot hold every time that Spark can.
+    plain = (
+        f.name if isinstance(f.dataType, _PLAIN) else f"CAST(NULL AS STRING) AS {f.name}"
+        for f in fields
+    )
+    head = _by_position(frame).selectExpr(*plain).limit(tables.SAMPLE_ROWS).toPandas()
+    selection = tables.select("the DataFrame", head.set_axis(names, axis=1), options, roles)
+    if repeated := [name for name in selection.names if names.count(name) > 1]:
+        raise InputError(f"the DataFrame: two columns have the name {quoted(repeated[0])}.")
+    return FrameSource(frame, selection)
+
+
+_PLAIN = T.NumericType, T.StringType, T.BooleanType, T.CharType, T.VarcharType
+
+
+def _by_position(frame: DataFrame) -> DataFrame:
+    """To Spark, a dot or a backquote in a name is syntax, even inside mapInArrow."""
+    return frame.toDF(*(f"c{at}" for at in range(len(frame.columns))))
 
 
 class Chunk(NamedTuple):
@@ -149,16 +166,15 @@ def _for_executors(
         return None
     if not all(_within_reach(file, workspace) for file in source.files):
         return None
-    reader, paths = workspace.spark.read, [literal(file) for file in source.files]
     if isinstance(source, ParquetSource):
-        footers = thread_map(parquet.footer, source.files)
         if source.files[0].is_local and not is_remote(workspace.spark):
-            return _row_groups(workspace, source, footers)
-        alike = len({str(f.schema.to_arrow_schema().remove_metadata()) for f in footers}) == 1
-        return _selected(reader.parquet(*paths), source.selection) if alike else None
+            return parquet.by_row_groups(workspace.spark, source, CHUNK_ROWS)
+        frame = parquet.as_frame(workspace.spark, source)
+        return None if frame is None else _selected(frame, source.selection)
     if not text.keeps_ascii(source.dialect.encoding) or not all(map(_unpacks, source.files)):
         return None
-    lines = reader.text(paths).select(F.col("value").cast("binary"))
+    paths = [literal(file) for file in source.files]
+    lines = workspace.spark.read.text(paths).select(F.col("value").cast("binary"))
     return lines, partial(_parse_lines, source.dialect)
 
 
@@ -176,35 +192,9 @@ def _unpacks(file: Place) -> bool:
     return suffix is not None and file.base.endswith(suffix) and file.size() > SMALL_PACKED_BYTES
 
 
-def _row_groups(
-    workspace: Workspace, source: ParquetSource, footers: list[pq.FileMetaData]
-) -> tuple[DataFrame, Parser]:
-    """On a mounted disk, tasks decode Parquet themselves. Spark would take it apart into rows."""
-    shares: list[list[tuple[Place, list[int]]]] = [[]]
-    rows = 0
-    for file, footer in zip(source.files, footers, strict=True):
-        for group in range(footer.num_row_groups):
-            if rows and rows + footer.row_group(group).num_rows > CHUNK_ROWS:
-                shares.append([])
-                rows = 0
-            if not shares[-1] or shares[-1][-1][0] != file:
-                shares[-1].append((file, []))
-            shares[-1][-1][1].append(group)
-            rows += footer.row_group(group).num_rows
-    numbers = workspace.spark.range(0, len(shares), 1, len(shares))
-    return numbers, partial(_parse_shares, source.selection, shares)
-
-
 def _selected(frame: DataFrame, selection: Selection) -> tuple[DataFrame, Parser]:
-    quoted = (F.col(f"`{name.replace('`', '``')}`") for name in selection.names)
-    return frame.select(*quoted), partial(_parse_table, selection)
-
-
-def _parse_shares(
-    selection: Selection, shares: list[list[tuple[Place, list[int]]]], batch: pa.RecordBatch
-) -> Iterator[Rows]:
-    for file, groups in (part for number in batch[0].to_pylist() for part in shares[number]):
-        yield from parquet.rows_of(file, selection, groups)
+    chosen = (f"c{frame.columns.index(name)}" for name in selection.names)
+    return _by_position(frame).select(*chosen), partial(_parse_table, selection)
 
 
 def _parse_table(selection: Selection, batch: pa.RecordBatch) -> Iterator[Rows]:

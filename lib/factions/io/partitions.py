@@ -1,0 +1,42 @@
+"""Columns that Spark and Hive have moved into folder names, such as valence=-1/."""
+
+from dataclasses import dataclass
+from itertools import takewhile
+from urllib.parse import unquote
+
+import pyarrow as pa
+
+from factions.io.rows import id_array
+from factions.io.storage import Place
+
+NULL = "__HIVE_DEFAULT_PARTITION__"
+
+
+@dataclass(frozen=True)
+class Partitions:
+    """Each column has a value for each file. `base` is the folder above all that name one."""
+
+    columns: dict[str, pa.Array]
+    base: Place
+
+    @classmethod
+    def of(cls, place: Place, files: list[Place]) -> "Partitions":
+        """The input may be one partition itself, whose name then holds a column too."""
+        base = place if place.is_folder() else place.parent
+        for _ in takewhile(lambda name: "=" in name, reversed(base.path.split("/"))):
+            base = base.parent
+        found = [_named(file.parent.path[len(base.path) :]) for file in files]
+        columns = {}
+        for name in dict.fromkeys(name for named in found for name in named):
+            values = [named.get(name) for named in found]
+            known = [value for value in values if value is not None]
+            columns[name] = pa.array(values, pa.string()).cast(id_array(known).type)
+        return cls(columns, base)
+
+    def values(self, name: str) -> list[str]:
+        return [str(value) for value in self.columns[name].drop_null().unique().to_pylist()]
+
+
+def _named(folders: str) -> dict[str, str | None]:
+    pairs = (folder.partition("=")[::2] for folder in folders.split("/") if "=" in folder)
+    return {unquote(name): None if value == NULL else unquote(value) for name, value in pairs}

@@ -1,0 +1,77 @@
+"""Two ways for executors to read Parquet: by themselves, or through Spark's reader."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import pyarrow as pa
+from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql.pandas.types import from_arrow_schema
+
+from factions.io.parquet import ParquetSource, Part, footer, rows_of
+from factions.io.rows import Rows
+from factions.io.tables import Selection
+from factions.native import thread_map
+from factions.spark.workspace import literal
+
+Share = list[tuple[Part, list[int]]]
+# What Spark makes of the types that it lacks.
+_WIDER = {
+    pa.uint8(): pa.int16(),
+    pa.uint16(): pa.int32(),
+    pa.uint32(): pa.int64(),
+    pa.uint64(): pa.decimal128(20),
+    pa.large_string(): pa.string(),
+}
+
+
+def by_row_groups(
+    spark: SparkSession, source: ParquetSource, most_rows: int
+) -> tuple[DataFrame, Callable[[pa.RecordBatch], Iterator[Rows]]]:
+    """On a mounted disk, tasks decode the files. Spark would take them apart into rows and back."""
+    shares: list[Share] = [[]]
+    rows = 0
+    for part, found in zip(source.parts, thread_map(footer, source.files), strict=True):
+        for group in range(found.num_row_groups):
+            if rows and rows + found.row_group(group).num_rows > most_rows:
+                shares.append([])
+                rows = 0
+            if not shares[-1] or shares[-1][-1][0] is not part:
+                shares[-1].append((part, []))
+            shares[-1][-1][1].append(group)
+            rows += found.row_group(group).num_rows
+    return spark.range(0, len(shares), 1, len(shares)), partial(_decode, source.selection, shares)
+
+
+def _decode(selection: Selection, shares: list[Share], numbers: pa.RecordBatch) -> Iterator[Rows]:
+    for number in numbers[0].to_pylist():
+        for part, groups in shares[number]:
+            yield from rows_of(part, selection, groups)
+
+
+def as_frame(spark: SparkSession, source: ParquetSource) -> DataFrame | None:
+    """The selected columns alone, since Spark refuses some types even where nobody reads them.
+
+    None if the files differ in those columns, or Spark has no type for one.
+    """
+    constants = {name: value.type for name, value in source.parts[0].constants.items()}
+    stored = [name for name in source.selection.names if name not in constants]
+    schemas = (found.schema.to_arrow_schema() for found in thread_map(footer, source.files))
+    kinds = {tuple(_kind(schema, name) for name in stored) for schema in schemas}
+    if len(kinds) > 1 or None in (kind := kinds.pop()):
+        return None
+    reader = spark.read.schema(
+        from_arrow_schema(pa.schema(dict(zip(stored, kind, strict=True)) | constants))
+    )
+    if constants:
+        reader = reader.option("basePath", source.base.uri)
+    return reader.parquet(*map(literal, source.files))
+
+
+def _kind(schema: pa.Schema, name: str) -> pa.DataType | None:
+    if name not in schema.names:
+        return None
+    kind = schema.field(name).type
+    kind = kind.value_type if pa.types.is_dictionary(kind) else kind
+    kind = _WIDER.get(kind, kind)
+    plain = pa.types.is_integer(kind) or pa.types.is_decimal(kind)
+    return kind if plain or kind in (pa.string(), pa.float32(), pa.float64()) else None
