@@ -40,6 +40,7 @@ TABLES = {
         "who", "weight", src="who", dst="b"
     ),
     "by a day": with_columns(["day"], day=range(len(EDGES))),
+    "by a source that is no end": with_columns(["source"], source="twitter"),
     "nanoseconds": with_columns(seen=pd.Timestamp("2026-01-01 00:00:00.000000001")),
     "the end of time": with_columns(
         until=datetime.date(9999, 12, 31),

@@ -139,6 +139,10 @@ def named_columns(where: str, names: Sequence[str], sample: Sample, roles: Roles
     return Columns(source, target, *weights, *signs)
 
 
+def names_an_end_of(name: str, roles: Roles) -> bool:
+    return any(_end_matches([name], roles))
+
+
 def names_a_weight(name: str) -> bool:
     return bool(_matches([name], WEIGHT_NAMES + SIGN_NAMES, ["weight", "rating", *SIGN_NAMES]))
 
@@ -146,7 +150,7 @@ def names_a_weight(name: str) -> bool:
 def bears_on_edges(name: str, found: list[str], roles: Roles) -> bool:
     """Whether a column of partitions has the name of a role, or values that could be signs."""
     signed = any(is_sign(value) or (is_number(value) and value[0] == "-") for value in found)
-    return any(_end_matches([name], roles)) or (roles.weighted and (names_a_weight(name) or signed))
+    return names_an_end_of(name, roles) or (roles.weighted and (names_a_weight(name) or signed))
 
 
 def _holds_signs(found: list[str]) -> bool:

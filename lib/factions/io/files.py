@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from factions.errors import InputError
 from factions.io import edge_lists, limits, parquet, text
-from factions.io.columns import EDGES, Roles, bears_on_edges
+from factions.io.columns import EDGES, Roles, bears_on_edges, names_an_end_of
 from factions.io.delimited import read_chunks
 from factions.io.dialect import SAMPLE_BYTES, sniff
 from factions.io.formats import detect, gml, grid, market, markup, pajek, workbook
@@ -78,7 +78,8 @@ def _refuse_partitioned_text(place: Place, files: list[Place], roles: Roles) -> 
     partitions = Partitions.of(place, files)
     for name in partitions.columns:
         below = any(f"/{name}=" in file.path[len(place.path) :] for file in files)
-        if below and bears_on_edges(name, partitions.values(name), roles):
+        bearing = bears_on_edges(name, partitions.values(name), roles)
+        if below and bearing and not names_an_end_of(name, roles):
             raise InputError(
                 f"{place}: is partitioned by {name}, which is read from folder names only for "
                 "Parquet. Load it as a DataFrame first."

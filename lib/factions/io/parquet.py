@@ -10,7 +10,13 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from factions.errors import InputError
-from factions.io.columns import Roles, bears_on_edges, names_a_weight
+from factions.io.columns import (
+    Roles,
+    bears_on_edges,
+    names_a_weight,
+    names_an_end_of,
+    names_both_ends,
+)
 from factions.io.options import ReadOptions
 from factions.io.partitions import Partitions
 from factions.io.rows import Rows, Source
@@ -64,6 +70,8 @@ def _offered(
     names = [name for name in partitions.columns if name not in head.column_names]
     if options.column_list:
         return names
+    if names_both_ends(head.column_names, roles):  # then source=twitter is no end
+        names = [name for name in names if not names_an_end_of(name, roles)]
     bearing = [name for name in names if bears_on_edges(name, partitions.values(name), roles)]
     columns = [*head.column_names, *bearing]
     ends = [name for name in columns if not names_a_weight(name)]
@@ -71,8 +79,8 @@ def _offered(
 
 
 def _sample(head: pa.Table, partitions: Partitions, offered: list[str]) -> pd.DataFrame:
-    """The first rows, and below them every value of each partition. Only numbers and text can play a
-    role, and pandas cannot hold every time that Parquet can."""
+    """The first rows, beside every value of each partition."""
+    # Only numbers and text can play a role, and pandas cannot hold every time that Parquet can.
     plain = [pa.nulls(len(head)) if _is_exotic(c.type) else c for c in head.columns]
     sample = pa.table(plain, head.column_names).to_pandas(ignore_metadata=True)
     values = {
