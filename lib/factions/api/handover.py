@@ -65,14 +65,17 @@ class Handover:
             return Result(
                 **{n: pa.table(table).to_pandas() for n, table in tables.items()}, run=run
             )
-        # With a work folder of its own, --out may be on a disk that only the driver has.
-        if claim is not None and (self.work_dir is None or not claim.folder.is_local):
+        if claim is not None and self._executors_reach(claim.folder):
             claim.commit(lambda home: self._write(tables, home), run)
             return self._opened(claim.folder, run)
         self._write(tables, shared := self._shared_folder())
         if claim is not None:
             claim.commit(lambda home: folder.copy_tables(shared, home), run)
         return self._opened(shared, run)
+
+    def _executors_reach(self, out: Place) -> bool:
+        """With a work folder elsewhere, --out may be a place that only the driver has."""
+        return self.work_dir is None or not (out.is_local or Place.of(self.work_dir).is_local)
 
     def _write(self, tables: Tables, home: Place) -> None:
         def write(name: str) -> None:
@@ -93,7 +96,7 @@ class Handover:
         if not self.spark_tables:
             return self.workspace.new_table()
         name = f"factions-result-{uuid.uuid4().hex}"
-        place = self.workspace.place(self.work_dir or tempfile.gettempdir()) / name
+        place = Place.of(self.work_dir or tempfile.gettempdir()) / name
         atexit.register(_discard, place)
         return place
 

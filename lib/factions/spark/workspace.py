@@ -16,7 +16,7 @@ from pyspark.sql import DataFrame, Observation, SparkSession
 from pyspark.sql import functions as F
 
 from factions.errors import InputError
-from factions.io.storage import Location, Place
+from factions.io.storage import Place
 
 ATTEMPT = "attempt-"
 # Rows here are megabytes each. Parquet's writer would hold a hundred of them before it looks at
@@ -56,9 +56,6 @@ class Workspace:
             self.folder.make_folder()
         except OSError as error:
             raise InputError(f"The work folder {root} cannot be written ({error}).") from None
-
-    def place(self, location: Location) -> Place:
-        return Place.of(location)
 
     def _unshared(self, evidence: str) -> InputError:
         return InputError(
