@@ -110,6 +110,13 @@ def test_an_unwritable_destination_is_refused_before_the_input_is_read(cli, out,
     assert "vertices" not in done.stderr
 
 
+def test_tables_that_could_not_be_opened_never_replace_a_result(out):
+    before = contents(out)
+    with folder.claim(out, overwrite=True) as mine, pytest.raises(ValueError, match="no parts"):
+        mine.commit(lambda home: [(home / name).make_folder() for name in folder.TABLES], {})
+    assert contents(out) == before
+
+
 def test_two_runs_never_share_a_folder(out):
     with folder.claim(out, overwrite=True), pytest.raises(InputError, match="another run"):
         find_gangs(NEW, out=out, overwrite=True)

@@ -50,6 +50,7 @@ class Claim:
             if not self.is_owner():
                 raise InputError(f"{self.folder}: a later run has taken this folder over.")
             run["files"] = {name: _sealed(staged / name) for name in TABLES}
+            _files(run | {"format_version": FORMAT_VERSION})  # or the swap would stop halfway
             _check_contents(self.folder)
             (staged / RUN).write(json.dumps(run, indent=2, allow_nan=False).encode() + b"\n")
         except BaseException:
