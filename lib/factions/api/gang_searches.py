@@ -128,10 +128,14 @@ class InRounds:
             return settle(survey, found, self.options)
 
     def best_of_copies(self, anchors: Array | None) -> list[float]:
+        whole, edges, negative = self.survey, self.counts["edges"], self.counts["negative"]
+
         def best(copy: int) -> float:
-            edges, negative = self.counts["edges"], self.counts["negative"]
-            split = shuffled(self.split, self.survey, edges, negative, copy)
-            return float(self._held(first_survey(split, self.options), anchors, Unsaved()).best)
+            with self.workspace.scratch():
+                survey = first_survey(
+                    shuffled(self.split, whole, edges, negative, copy), self.options
+                )
+                return float(self._held(survey, anchors, Unsaved()).best)
 
         return [best(copy) for copy in counted("shuffle", range(self.options.shuffles))]
 

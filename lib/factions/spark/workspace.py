@@ -87,6 +87,14 @@ class Workspace:
         self._tables += 1
         return self.folder / f"table-{self._tables}"
 
+    @contextmanager
+    def scratch(self) -> Iterator[None]:
+        """The tables that are made inside go at the end."""
+        first = self._tables + 1
+        yield
+        for number in range(first, self._tables + 1):
+            (self.folder / f"table-{number}").remove()
+
     def write(self, frame: DataFrame, table: Place, options: dict[str, str] = LARGE_ROWS) -> int:
         """Compute a frame once: unlike a cache, this outlives an executor. Gives its rows."""
         if is_remote(self.spark) and self.spark.version < "4":  # which cannot observe a write
