@@ -72,6 +72,7 @@ def test_executors_write_each_table_in_parts_that_dataframes_read_lazily(
     result, files = read_result(tmp_path), lazy.run["files"]["members"]
     assert len(files) > 1 and sorted(f.rsplit("/")[-1] for f in lazy.members.inputFiles()) == files
     assert result.members.equals(pd.read_parquet(tmp_path / "members"))
+    assert lazy.groups.toPandas().equals(result.groups)
     assert list(result.groups.group) == list(range(lazy.groups.count()))
     assert (result.groups.objective.diff().dropna() < 1e-3).all()
     assert_sound_gangs(EDGES, result)

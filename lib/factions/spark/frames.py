@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pyarrow as pa
 from pyspark.sql import DataFrame
+from pyspark.sql import functions as F
 from pyspark.sql.pandas.types import from_arrow_schema
 
 from factions.flows import Flow
@@ -29,4 +30,9 @@ def write_parts(batches: Flow, parts: int, schema: pa.Schema, table: Place) -> N
 
 def read_parts(workspace: Workspace, files: list[Place]) -> DataFrame:
     schema = from_arrow_schema(footer(files[0]).schema.to_arrow_schema())
-    return workspace.read(files[0].parent, schema)
+    frame = workspace.read(files[0].parent, schema)
+    if len(files) == 1:
+        return frame
+    # Spark reads the largest file first, and the best gangs belong on top.
+    within = [F.col("side"), F.desc("weight")] if "side" in frame.columns else []
+    return frame.orderBy("group", *within)
