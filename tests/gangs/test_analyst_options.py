@@ -111,6 +111,11 @@ def test_around_gives_the_gangs_of_those_vertices_alone():
     assert_sound_gangs(edges, result)
 
 
+def test_a_vertex_whose_gang_top_leaves_out_is_not_said_to_have_none():
+    result = find_gangs(pd.concat([war("abc", "def"), war("x", "y")]), around=["a", "x"], top=1)
+    assert result.run["notes"] == ['No gang among the best 1 was found around "x".']
+
+
 def test_a_hanger_on_is_held_in_its_gang_and_the_result_says_so():
     edges = pd.concat([war("abc", "def"), frame([("x", "a", 1), ("y", "z", 1)])])
     result = find_gangs(edges, around=["x", "y"])

@@ -102,7 +102,8 @@ class Question:
         notes, around = [], list(dict.fromkeys(self.options.around))
         for name, at in zip(around, places(names, id_array(around)), strict=True):
             if at < 0:
-                notes.append(f"No gang was found around {quoted(name)}.")
+                among = f" among the best {len(groups)}" * (len(groups) == self.options.top)
+                notes.append(f"No gang{among} was found around {quoted(name)}.")
             elif groups.kkt_gap[group[at]] > 1e-4 * groups.objective[group[at]]:
                 notes.append(
                     f"{quoted(name)} is held in gang {group[at]}, which would score more with it "

@@ -73,7 +73,9 @@ def settle(whole: Survey, found: Flow, options: GangOptions) -> Held:
         if not beaten:
             break
     else:
-        log.warning("Some gangs were still moving after %d passes: see their kkt_gap.", MOST_PASSES)
+        log.warning(
+            "Some gangs still moved after %d passes. `evaluate` gives their gap.", MOST_PASSES
+        )
     return Held(held, [note[1] for note in notes], max((note[2] for note in notes), default=0.0))
 
 
