@@ -96,8 +96,18 @@ if [[ $job == dac && "${jars[*]:-} ${spark[*]:-}" != *graphframes* && ${argument
   found=$("$python" -m factions.spark.submit jars)
   [[ -z $found ]] || jars+=("$found")
 fi
-((${#jars[@]} == 0)) || settings+=(--jars "$(IFS=,; echo "${jars[*]}")")
-((${#archives[@]} == 0)) || settings+=(--archives "$(IFS=,; echo "${archives[*]}")")
+# --jars and --archives replace the settings of those names, so they must repeat them.
+configured() {
+  local defaults=${SPARK_CONF_DIR:-$SPARK_HOME/conf}/spark-defaults.conf
+  "$python" -m factions.spark.submit setting "$1" "$defaults" "${settings[@]}" ${spark[@]+"${spark[@]}"}
+}
+add() {
+  local flag=$1 list; shift
+  list=$(configured "spark.$flag")
+  settings+=("--$flag" "$(IFS=,; echo "${list:+$list,}$*")")
+}
+((${#jars[@]} == 0)) || add jars "${jars[@]}"
+((${#archives[@]} == 0)) || add archives "${archives[@]}"
 # In cluster mode the driver runs elsewhere, where this machine's Python is not.
 if [[ " ${spark[*]:-} " == *"--deploy-mode"?"cluster "* || " ${spark[*]:-} ${settings[*]} " == *"deployMode=cluster "* ]]; then
   unset PYSPARK_DRIVER_PYTHON

@@ -1,5 +1,6 @@
 """Start, watch and end the processes of a deployment."""
 
+import json
 import os
 import signal
 import socket
@@ -40,6 +41,32 @@ def free_port():
 
 def members(out):
     return pd.read_parquet(out / "members")
+
+
+class ClusterDefaults:
+    """A spark-defaults.conf with a jar, whose other setting logs what each job was given."""
+
+    def __init__(self, folder):
+        self.logs, self.jar = folder / "events", folder / "the-clusters-own.jar"
+        self.logs.mkdir(parents=True)
+        self.jar.write_bytes(b"PK\x05\x06" + bytes(18))
+        settings = {
+            "enabled": "true",
+            "dir": self.logs,
+            "compress": "false",
+            "rolling.enabled": "false",
+        }
+        lines = [f"spark.eventLog.{key} {value}\n" for key, value in settings.items()]
+        (folder / "spark-defaults.conf").write_text("".join(lines) + f"spark.jars {self.jar}\n")
+        self.environment = {"SPARK_CONF_DIR": folder}
+
+    def settings_of_jobs(self):
+        events = (
+            json.loads(line)
+            for log in self.logs.glob("[!.]*")
+            for line in log.read_text().splitlines()
+        )
+        return [event["Spark Properties"] for event in events if "Spark Properties" in event]
 
 
 class Process:

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from dac_baseline import running_example
-from deployment import GANGS, WORKER_PYTHON, Process, members, submit
+from deployment import GANGS, WORKER_PYTHON, ClusterDefaults, Process, members, submit
 from factions import InputError, read_result
 from networks import camps, sets
 
@@ -42,9 +42,13 @@ def test_a_killed_driver_resumes_from_its_last_round(standalone, network, refere
     assert not (tmp_path / "out/_unfinished").exists()
 
 
-def test_dac_gets_its_jar_and_runs_graphframes(standalone, tmp_path):
+def test_dac_gets_graphframes_beside_the_clusters_own_jar(standalone, tmp_path):
     running_example().to_csv(tmp_path / "arcs.csv", index=False)
-    submit("dac", tmp_path / "arcs.csv", "--out", tmp_path / "out", *standalone.options).finish()
+    defaults = ClusterDefaults(tmp_path / "conf")
+    command = "dac", tmp_path / "arcs.csv", "--out", tmp_path / "out", *standalone.options
+    submit(*command, **defaults.environment).finish()
+    jars = defaults.settings_of_jobs()[-1]["spark.jars"]
+    assert defaults.jar.name in jars and "graphframes" in jars
     assert camps(members(tmp_path / "out")) == [sets(["V1", "V2"], ["V4", "V5"])]
     assert json.loads((tmp_path / "out/run.json").read_text())["metrics"]["scc"] == "graphframes"
 

@@ -1,4 +1,4 @@
-"""What spark-submit.sh asks of Python: where Spark and its jars are, and a packed environment.
+"""What spark-submit.sh asks of Python: where Spark is, its settings, and a packed environment.
 
 The archive holds libraries and no interpreter. A packed virtual environment would link to this
 machine's Python by a path that workers need not have.
@@ -6,9 +6,11 @@ machine's Python by a path that workers need not have.
 
 import hashlib
 import os
+import re
 import sys
 import tarfile
 from importlib import metadata
+from itertools import pairwise
 from pathlib import Path
 
 from packaging.requirements import Requirement
@@ -55,8 +57,30 @@ def pack(folder: Path) -> Path:
     return partial.replace(archive)
 
 
+def setting(key: str, defaults: Path, arguments: list[str]) -> str:
+    """As spark-submit with these arguments would have it; empty if it is not set."""
+    words = [
+        part
+        for word in arguments
+        for part in (word.split("=", 1) if word.startswith("--") else [word])
+    ]
+    stated = [
+        value
+        for flag, value in pairwise(words)
+        if flag in ("--conf", "-c") and value.startswith(f"{key}=")
+    ]
+    if stated:
+        return stated[-1].partition("=")[2]
+    file = Path(dict(pairwise(words)).get("--properties-file", defaults))
+    text = re.sub(r"\\\r?\n\s*", "", file.read_text("utf-8")) if file.is_file() else ""
+    values = re.findall(rf"^[ \t]*{re.escape(key)}(?:[ \t]*[=:]|[ \t])(.*)", text, re.MULTILINE)
+    return re.sub(r"\\(.)", r"\1", values[-1].strip()) if values else ""
+
+
 if __name__ == "__main__":
     if sys.argv[1] == "pack":
         print(pack(Path(sys.argv[2])))
+    elif sys.argv[1] == "setting":
+        print(setting(sys.argv[2], Path(sys.argv[3]), sys.argv[4:]))
     else:
         print(spark_home() if sys.argv[1] == "home" else ",".join(graphframes_jars()))
