@@ -4,7 +4,9 @@ Link this file into the DAGs folder. It needs the Spark provider, and not factio
 own environment. docs/deploy.md lists the connection and the variables that it reads.
 """
 
+import inspect
 import json
+import re
 from datetime import datetime, timedelta, timezone
 from pathlib import Path
 from typing import Any
@@ -18,16 +20,35 @@ FOLDER = "{{ var.value.factions_out }}/{{ (dag_run.logical_date or dag_run.run_a
 PROFILE = "{{ var.value.get('factions_profile', 'laptop') }}"
 
 
-def submit(task_id: str, script: str, *arguments: str) -> SparkSubmitOperator:
+class Submit(SparkSubmitOperator):
+    """Passes the profile as settings: a properties_file would hide spark-defaults.conf."""
+
+    template_fields = (*SparkSubmitOperator.template_fields, "profile")
+
+    def __init__(self, *, profile: str, **arguments: Any) -> None:
+        super().__init__(**arguments)
+        self.profile = profile
+
+    def execute(self, context: Any) -> None:
+        text = (JOBS.parent / "conf" / f"{self.profile}.properties").read_text()
+        settings = dict(re.findall(r"^(spark\.[^\s=]+)[ \t=]+(.*\S)", text, re.MULTILINE))
+        self.conf: dict[str, str] = settings | self.conf
+        super().execute(context)
+
+
+def submit(task_id: str, script: str, *arguments: str) -> Submit:
     """A retry is safe: --overwrite replaces output only with whole output, and mining resumes."""
-    return SparkSubmitOperator(
+    # From Airflow 3.3 a task would reconnect to its job, which on YARN needs more to be set up.
+    reconnects = "durable" in inspect.signature(SparkSubmitOperator.__init__).parameters
+    return Submit(
         task_id=task_id,
         name=f"factions {task_id}",
         conn_id="factions_spark",
         application=str(JOBS / script),
         application_args=[*arguments, "--overwrite"],
-        properties_file=f"{JOBS.parent}/conf/{PROFILE}.properties",
+        profile=PROFILE,
         conf={"spark.pyspark.python": "{{ var.value.factions_python }}"},
+        **({"durable": False} if reconnects else {}),
     )
 
 

@@ -2,7 +2,7 @@ import os
 import sys
 from pathlib import Path
 
-from deployment import Process, members
+from deployment import ClusterDefaults, Process, members
 from networks import ROOT, camps, sets
 
 AIRFLOW = ROOT / ".venv-airflow/bin"
@@ -27,7 +27,8 @@ def test_the_dag_builds_mines_and_checks_even_over_an_earlier_attempt(cli, tmp_p
     (tmp_path / "dags").mkdir()
     (tmp_path / "dags/airflow_dag.py").symlink_to(ROOT / "jobs/airflow_dag.py")
 
-    environment = {
+    defaults = ClusterDefaults(tmp_path / "conf")
+    environment = defaults.environment | {
         "AIRFLOW_HOME": tmp_path,
         "AIRFLOW__CORE__LOAD_EXAMPLES": "false",
         "AIRFLOW_CONN_FACTIONS_SPARK": '{"conn_type": "spark", "host": "local[2]"}',
@@ -41,4 +42,8 @@ def test_the_dag_builds_mines_and_checks_even_over_an_earlier_attempt(cli, tmp_p
     Process(AIRFLOW / "airflow", "db", "migrate", **environment).finish()
     log = Process(AIRFLOW / "python", "-c", RUN_DAG, **environment).finish()
     assert "STATE success" in log, log[-8000:]
+    given = defaults.settings_of_jobs()
+    assert {job["spark.app.name"] for job in given} == {"factions build", "factions mine"}
+    assert all(defaults.jar.name in job["spark.jars"] for job in given)
+    assert all(job["spark.driver.memory"] == "4g" for job in given)  # from the profile
     assert camps(members(day / "gangs")) == [sets(["ann", "bob"], ["cat", "dan"])]
