@@ -82,7 +82,8 @@ def test_executors_read_an_ordinary_table(kind, mounted, workspace, tmp_path, mo
     monkeypatch.setattr(reading, "is_remote", lambda _: not mounted)
     options = ReadOptions(**TABLES[kind](tmp_path / "my [edges]") or {})
     source = open_source(tmp_path / "my [edges]", options)
-    assert reading._for_executors(workspace, source) is not None
+    escaped = any("%C3" in file.path for file in source.files)  # which Spark would misread
+    assert (reading._for_executors(workspace, source) is None) == (escaped and not mounted)
     assert rows_read(workspace, source) == as_dict(EDGES.itertuples(index=False))
 
 

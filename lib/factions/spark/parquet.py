@@ -1,5 +1,6 @@
 """Two ways for executors to read Parquet: by themselves, or through Spark's reader."""
 
+import re
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -51,9 +52,12 @@ def _decode(selection: Selection, shares: list[Share], numbers: pa.RecordBatch) 
 def as_frame(spark: SparkSession, source: ParquetSource) -> DataFrame | None:
     """The selected columns alone, since Spark refuses some types even where nobody reads them.
 
-    None if the files differ in those columns, or Spark has no type for one.
+    None if the files differ in those columns, or Spark would not read one as it was written.
     """
     constants = {name: value.type for name, value in source.parts[0].constants.items()}
+    # pyarrow escapes each byte of a letter such as é, and Spark takes each for a letter.
+    if constants and any(re.search("%[89A-Fa-f]", file.path) for file in source.files):
+        return None
     stored = [name for name in source.selection.names if name not in constants]
     schemas = (found.schema.to_arrow_schema() for found in thread_map(footer, source.files))
     kinds = {tuple(_kind(schema, name) for name in stored) for schema in schemas}
