@@ -30,11 +30,14 @@ def growth(label: str, full: Cost, tenth: Cost) -> None:
 
 def local(full: Path, tenth: Path) -> None:
     run("warm-up", tenth, None)
-    base = floor("load", full / "edges")
+    # Single runs differ by a fifth on a shared machine, so take turns and compare the medians.
+    turns = [(floor("load", full / "edges"), run("local", full, None)) for _ in range(3)]
+    base, whole = (sorted(costs)[1] for costs in zip(*turns, strict=True))
     show("load floor", seconds=base.seconds, gb=base.gigabytes)
+    show("local, the median", seconds=whole.seconds, over_floor=whole.seconds / base.seconds)
     run("local, effort 0", full, base, "--effort", 0)
     run("local, top 100", full, base, "--top", 100)
-    growth("local, tenth to full", run("local", full, base), run("local, a tenth", tenth, None))
+    growth("local, tenth to full", whole, run("local, a tenth", tenth, None))
 
 
 def text(full: Path, tenth: Path) -> None:
