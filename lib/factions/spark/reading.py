@@ -61,7 +61,7 @@ def frame_source(frame: DataFrame, options: ReadOptions, roles: Roles) -> FrameS
         f.name if isinstance(f.dataType, _PLAIN) else f"CAST(NULL AS STRING) AS {f.name}"
         for f in fields
     )
-    head = _by_position(frame).selectExpr(*plain).limit(tables.SAMPLE_ROWS).toPandas()
+    head: Any = _by_position(frame).selectExpr(*plain).limit(tables.SAMPLE_ROWS).toPandas()
     selection = tables.select("the DataFrame", head.set_axis(names, axis=1), options, roles)
     if repeated := [name for name in selection.names if names.count(name) > 1]:
         raise InputError(f"the DataFrame: two columns have the name {quoted(repeated[0])}.")
