@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from factions.arrow import is_text, plain_column
 from factions.errors import InputError
 from factions.native import Array, kernel, offsets, thread_map
 
@@ -25,8 +26,8 @@ def id_array(ids: Sequence[Any]) -> pa.Array:
 
 def same_type(columns: list[pa.Array]) -> list[pa.Array]:
     """One text id makes all ids text."""
-    text = any(pa.types.is_string(column.type) for column in columns)
-    return [column.cast(pa.string() if text else pa.int64()) for column in columns]
+    text = any(is_text(column.type) for column in columns)
+    return [plain_column(column).cast(pa.string() if text else pa.int64()) for column in columns]
 
 
 def number_ids(columns: list[pa.Array]) -> tuple[pa.Array, Array]:

@@ -13,6 +13,7 @@ from factions.api.network import Data
 from factions.api.running import engines
 from factions.api.running.job import start
 from factions.api.running.options import RunOptions, pick
+from factions.arrow import from_frame
 from factions.datasets.options import RatingOptions
 from factions.datasets.sampling import breadth_first
 from factions.datasets.synthetic import generator
@@ -177,5 +178,5 @@ def build_wordnet(
         raise InputError(f"{dict_dir} has no data.adj, so it is not a WordNet dict folder.")
     file = None if out is None else check_target(out, overwrite)
     text = decoding.decode(data.name, decoding.whole(data), None)
-    edges = pa.table(adjective_network(data.name, text)).replace_schema_metadata()
+    edges = from_frame(adjective_network(data.name, text))
     return delivered(file, edges.schema, [edges])

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from factions.api.cluster import Subject
 from factions.api.network import Data
 from factions.api.running.job import Job, start
+from factions.arrow import from_series
 from factions.camps.scores import Tally
 from factions.dac.scores import score_dacs
 from factions.dac.search import Dacs, edges_within_dacs
@@ -99,7 +99,7 @@ def _partition(job: Job, given: Labels | None, true: Labels | None) -> dict[str,
 
 
 def _vertices(job: Job, members: pd.DataFrame) -> Array:
-    vertex = places(job.graph.names, pa.array(members.vertex, None if len(members) else pa.int64()))
+    vertex = places(job.graph.names, from_series(members.vertex))
     if (vertex < 0).any():
         stranger = quoted(members.vertex.iloc[vertex.argmin()])
         raise InputError(f"The result names {stranger}, which is no vertex of this network.")

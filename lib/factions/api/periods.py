@@ -15,6 +15,7 @@ from factions.api.running.engines import Engine, Recognised
 from factions.api.running.inputs import Input, Loaded
 from factions.api.running.local import LocalEngine
 from factions.api.running.options import RunOptions
+from factions.arrow import from_frame
 from factions.flows import NOTE, Flow, Inbox, LocalFlow, Parcel
 from factions.ids import number_ids, same_type
 from factions.progress import aside
@@ -132,12 +133,7 @@ class Miner:
                 **self.options,
             )
         tables = {name: getattr(result, name) for name in ("members", "groups", "edges", "links")}
-        arrow = {
-            n: pa.Table.from_pandas(t, preserve_index=False)
-            for n, t in tables.items()
-            if t is not None
-        }
-        return Found({n: t.replace_schema_metadata() for n, t in arrow.items()}, result.run)
+        return Found({n: from_frame(t) for n, t in tables.items() if t is not None}, result.run)
 
     def in_task(self, key: int, inbox: Inbox) -> list[Parcel]:
         pieces = LocalFlow([("rows", at, rows) for at, rows in inbox["rows"]])

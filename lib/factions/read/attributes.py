@@ -8,11 +8,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from factions.arrow import from_series
 from factions.errors import InputError, quoted
 from factions.ids import id_array, places
 from factions.read.columns.roles import words
 from factions.read.spellings import respelt
-from factions.read.tables.typed import to_arrow
 
 # The columns that members/ has, or may have.
 OURS = {
@@ -50,7 +50,7 @@ class Attributes:
         cls, where: str, frame: pd.DataFrame, name: str | None, names: pa.Array, keyed: bool = False
     ) -> "Attributes":
         """With `keyed`, the first column is known to hold the vertices."""
-        columns = {str(title): to_arrow(column) for title, column in frame.items()}
+        columns = {str(title): from_series(column) for title, column in frame.items()}
         key, matched = (next(iter(columns)), len(names)) if keyed else _key(where, columns, names)
         keys, rows = _rows(where, key, frame, columns[key], names, keyed)
         if name is not None and name not in columns:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from factions.arrow import from_series
 from factions.errors import InputError
 from factions.ids import id_array
 from factions.read.columns.roles import EDGES, names_an_end
@@ -64,7 +65,7 @@ def attributed_source(
         frame[name].astype(object).where(frame[name].notna(), 1) for name in selection.weighing[2:]
     ]
     numbers += [frame[name] for name in selection.names[len(selection.weighing) :]]
-    arrays = [names.take(ends[:, 0]), names.take(ends[:, 1]), *map(typed.to_arrow, numbers)]
+    arrays = [names.take(ends[:, 0]), names.take(ends[:, 1]), *map(from_series, numbers)]
     rows = typed.to_rows(where, pa.table(arrays, selection.names), selection)._replace(lone=names)
     weights = selection.how.split(", ", 2)[2]
     return Source.loaded(f"{how}, {weights}", rows, directed, **selection.about)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from factions.arrow import without_views
 from factions.errors import InputError, quoted
 from factions.flows import NOTE, Inbox, Parcel
 from factions.graph import SignedGraph, Whole
@@ -22,6 +23,7 @@ class Labels:
     def __init__(self, data: Any, where: str) -> None:
         self.where = where
         if isinstance(data, pd.DataFrame):
+            data = without_views(data)
             data = data.astype(dict.fromkeys(data.select_dtypes(bool), int))
         options = ReadOptions(format=None if is_location(data) else "edges")
         batches = list(open_source(data, options, LABELS).batches())

@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import scipy.sparse as sp
 
+from factions.arrow import may_hold_text
 from factions.errors import InputError, quoted
 from factions.ids import id_array
 from factions.native import Array
@@ -89,7 +90,7 @@ def frame_as_matrix(where: str, frame: pd.DataFrame, options: ReadOptions) -> So
     if not forced and (options.format or options.columns or len(frame) > 2 * frame.shape[1]):
         return None
     titles = [str(name) for name in frame.columns]
-    bare = isinstance(frame.columns, pd.RangeIndex)
+    bare, named = isinstance(frame.columns, pd.RangeIndex), may_hold_text(frame.index)
     if isinstance(frame.index, pd.RangeIndex) and len(titles) > 2 and not bare:
         first = frame.iloc[:, 0]
         if match_axes(list(map(str, first)), titles[1:]):  # read without index_col
@@ -105,16 +106,11 @@ def frame_as_matrix(where: str, frame: pd.DataFrame, options: ReadOptions) -> So
         edges = roles.names_both_ends(titles, roles.EDGES) or any(roles.weight_matches(titles))
         if forced or (len(frame) > 2 and not edges and (mirrored or len(frame) > 4)):
             axes, labels = Axes.in_order(len(frame)), list(frame.columns)
-    elif (
-        axes is None
-        and square
-        and numeric
-        and (forced or (bare and len(frame) > 2 and frame.index.dtype == object))
-    ):
+    elif axes is None and square and numeric and (forced or (bare and len(frame) > 2 and named)):
         axes = Axes.in_order(len(frame))
     if axes is None and forced:
         raise InputError(f"{where}: an adjacency matrix is square, with one set of labels.")
-    if axes is None or not (forced or not bare or len(frame) > 4 or frame.index.dtype == object):
+    if axes is None or not (forced or not bare or len(frame) > 4 or named):
         return None
     names = vertex_names(where, [labels[at] for at in axes.rows])
     part = frame.iloc[axes.rows, axes.columns]

@@ -7,6 +7,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from factions.arrow import from_series
 from factions.errors import InputError, quoted
 from factions.ids import id_array, number_ids
 from factions.native import Array
@@ -101,8 +102,8 @@ def _numbers(table: WholeTable, name: str, mark: str | None, stated: bool) -> Ar
         values = column.to_numpy(float, na_value=np.nan)
         bad = np.isinf(values)
     else:
-        texts = pa.array(column.astype(str).where(column.notna(), ""), pa.string())
-        encoded = pa.chunked_array([texts]).combine_chunks().dictionary_encode()
+        texts = from_series(column.astype(str).where(column.notna(), "")).cast(pa.string())
+        encoded = texts.dictionary_encode()
         values, bad = _parsed(encoded.dictionary, mark, stated)
         values, bad = values[at := encoded.indices.to_numpy()], bad[at]
     if bad.any():

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from factions.arrow import plain_table, without_views
 from factions.errors import InputError, quoted
 from factions.native import Array
 from factions.read import limits
@@ -48,7 +49,8 @@ def read_table(data: Any, options: ReadOptions) -> pd.DataFrame:
 
 def open_table(data: Any, options: ReadOptions) -> WholeTable:
     if isinstance(data, pd.DataFrame):
-        return WholeTable(_with_index("the DataFrame", data), "the DataFrame", "a pandas DataFrame")
+        frame = without_views(_with_index("the DataFrame", data))
+        return WholeTable(frame, "the DataFrame", "a pandas DataFrame")
     if table_name(data) is not None or not (is_location(data) or isinstance(data, Place)):
         what = data if isinstance(data, str) else f"a {type(data).__name__}"
         raise InputError(f"Cannot read {what} here. Pass a path or a pandas DataFrame.")
@@ -114,7 +116,7 @@ def _parquet(place: Place, files: list[Place]) -> pd.DataFrame:
         with parquet.opened(file) as part:
             rows += part.metadata.num_rows
             limits.check_cells(place.name, rows, part.metadata.num_columns)
-            tables.append(part.read())
+            tables.append(plain_table(part.read()))
     try:
         table = _stacked(place.name, tables, Partitions.of(place, files))
         # Whole numbers with gaps would turn into floats, which cannot hold every id.

@@ -9,6 +9,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
+from factions.arrow import may_hold_text
 from factions.columns import DIVISIONS, KEYS, key_among
 from factions.errors import InputError, quoted
 from factions.report import layout
@@ -114,7 +115,7 @@ def as_csv(result: Findings) -> bytes:
         table = table.merge(
             result.groups[[*keys, "track"]].astype({"track": "Int64"}), "left", keys
         )
-    texts = {title: table[title].map(inert) for title in table.select_dtypes(["object", "string"])}
+    texts = {title: column.map(inert) for title, column in table.items() if may_hold_text(column)}
     table = pd.DataFrame({title: texts.get(title, table[title]) for title in table}).rename(
         columns=inert
     )

@@ -18,6 +18,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from factions.arrow import plain_table
 from factions.errors import InputError
 from factions.store.places import Location, Place
 
@@ -223,7 +224,7 @@ def _lock(handle: int, folder: Place) -> None:
 
 def read_files(files: list[Place]) -> pa.Table:
     tables = (pq.read_table(pa.py_buffer(file.read())) for file in files)
-    return pa.concat_tables(table.replace_schema_metadata() for table in tables)
+    return pa.concat_tables(plain_table(table).replace_schema_metadata() for table in tables)
 
 
 def is_result(location: Location) -> bool:

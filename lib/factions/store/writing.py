@@ -5,10 +5,12 @@ import uuid
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 
+import pandas as pd
 import pyarrow as pa
 import pyarrow.csv as csv
 import pyarrow.parquet as pq
 
+from factions.arrow import from_frame
 from factions.errors import InputError
 from factions.store.places import Location, Place
 
@@ -68,8 +70,8 @@ def write_tables(file: Place, schema: pa.Schema, tables: Iterable[pa.Table]) -> 
     return rows
 
 
-def write_table(file: Place, table: object) -> int:
-    arrow = pa.table(table).replace_schema_metadata()
+def write_table(file: Place, table: pd.DataFrame) -> int:
+    arrow = from_frame(table)
     return write_tables(file, arrow.schema, [arrow])
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from factions.api.running.engines import Engine
+from factions.arrow import from_frame
 from factions.errors import InputError
 from factions.graph import SignedGraph
 from factions.ids import places
@@ -28,7 +29,7 @@ class Earlier:
     def of(cls, since: Any, job: str, engine: Engine) -> "Earlier":
         if isinstance(since, Result):
             frames = (engine.at_hand(frame) for frame in (since.members, since.groups))
-            members, groups = (pa.Table.from_pandas(f, preserve_index=False) for f in frames)
+            members, groups = map(from_frame, frames)
             found = cls("the earlier result", members, groups, since.run)
         elif isinstance(since, str | os.PathLike):
             tables, run = folder.read_folder(since)

@@ -20,6 +20,7 @@ from factions.api.running.handover import Parted, gathered
 from factions.api.running.inputs import EDGES_ALWAYS, Input, Loaded, Views
 from factions.api.running.links import links_among, mapped
 from factions.api.running.options import Asked, RunOptions, pick
+from factions.arrow import from_frame
 from factions.errors import InputError, flag
 from factions.graph import Rider, SignedGraph
 from factions.matrix import Entries, View
@@ -103,9 +104,7 @@ class Job:
         mapping: bool = True,
     ) -> Result[Any]:
         arrow = {
-            name: pa.table(table).replace_schema_metadata()
-            if isinstance(table, pd.DataFrame)
-            else table
+            name: from_frame(table) if isinstance(table, pd.DataFrame) else table
             for name, table in tables.items()
         }
         more: dict[str, Any] = {}

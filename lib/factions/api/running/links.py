@@ -4,6 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from factions.arrow import from_frame
 from factions.columns import key_among
 from factions.defaults import MAPPED_GROUPS, MAPPED_VERTICES
 from factions.graph import SignedGraph
@@ -21,7 +22,7 @@ def mapped(members: pa.Table) -> pa.Array:
             frame = frame.sort_values("support", ascending=False, kind="stable")
         sides = frame.groupby([key, "side"] if "side" in frame else key)
         most = MAPPED_VERTICES // MAPPED_GROUPS // (1 + ("side" in frame))
-        members = pa.table(frame[sides.cumcount() < most][:MAPPED_VERTICES])
+        members = from_frame(frame[sides.cumcount() < most][:MAPPED_VERTICES])
     return pc.unique(members["vertex"])
 
 

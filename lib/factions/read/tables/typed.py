@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from factions.arrow import from_series, is_missing, plain_column, without_views
 from factions.errors import InputError, quoted
 from factions.native import Array
 from factions.read.columns.choice import Choice, choose
@@ -48,7 +49,7 @@ def select(
 ) -> Selection:
     names = [str(name) for name in head.columns]
     sample = [
-        ["" if _is_missing(v) else str(v) for v in row] for row in head.itertuples(index=False)
+        ["" if is_missing(v) else str(v) for v in row] for row in head.itertuples(index=False)
     ]
     numbered = len(names) > 1 and names == [str(at) for at in range(len(names))]
     headless = numbered and bool(sample) and not options.column_list
@@ -57,10 +58,6 @@ def select(
     directed = stated_direction(where, names, sample) if options.directed is None else None
     used = tuple(names[at] for at in (*choice.columns, choice.time) if at is not None)
     return Selection(used, choice.columns.describe(names), directed, options, choice)
-
-
-def _is_missing(value: Any) -> bool:
-    return bool(pd.api.types.is_scalar(value) and pd.isna(value))
 
 
 def to_rows(where: str, table: pa.Table, selection: Selection, first_row: int | None = 1) -> Rows:
@@ -96,7 +93,7 @@ def _explain(selection: Selection, values: list[Any]) -> str:
     if clock is not None and clock.stamps(pa.array(values[-1:])).null_count:
         return clock.objection(values[-1])
     for at, (name, value) in enumerate(zip(names, values, strict=False)):
-        if _is_missing(value) or value == "":
+        if is_missing(value) or value == "":
             return f"{name} is missing (empty, null or NaN)"
         if at >= 2 and (reason := objection(str(value), options.decimal, bool(options.decimal))):
             return f"{name} {quoted(value)} {reason}{signs_hint(selection.choice.words)}"
@@ -104,11 +101,10 @@ def _explain(selection: Selection, values: list[Any]) -> str:
 
 
 def _plain(column: pa.Array) -> pa.Array:
+    column = plain_column(column)
     if pa.types.is_dictionary(column.type):
         column = column.dictionary_decode()
-    if pa.types.is_null(column.type):
-        return column.cast(pa.int64())
-    return column.cast(pa.string()) if "string" in str(column.type).split("<")[0] else column
+    return column.cast(pa.int64()) if pa.types.is_null(column.type) else column
 
 
 def _ids(where: str, name: str, column: pa.Array) -> pa.Array:
@@ -148,21 +144,15 @@ def _numbers(
 def frame_source(
     frame: pd.DataFrame, options: ReadOptions, roles: Roles, where: str = "the DataFrame"
 ) -> Source:
+    frame = without_views(frame)
     if roles == EDGES and (matrix := frame_as_matrix(where, frame, options)) is not None:
         return matrix
     frame = frame.set_axis([str(name) for name in frame.columns], axis=1)
     if frame.columns.has_duplicates:
         raise InputError(f"{where}: two columns have one name: {list(frame.columns)}.")
     selection = select(where, frame.head(SAMPLE_ROWS), options, roles)
-    table = pa.table([to_arrow(frame[name]) for name in selection.names], selection.names)
+    table = pa.table([from_series(frame[name]) for name in selection.names], selection.names)
     rows = to_rows(where, table, selection)
     return Source.loaded(
         f"a DataFrame, {selection.how}", rows, selection.directed, **selection.about
     )
-
-
-def to_arrow(column: pd.Series) -> pa.Array:
-    try:
-        return pa.array(column, from_pandas=True)
-    except (pa.ArrowException, OverflowError):  # integers among text
-        return pa.array([None if _is_missing(value) else str(value) for value in column])
