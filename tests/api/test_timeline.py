@@ -31,6 +31,11 @@ def quarrels(times):
         ([1289241911.7, 1300000000], {}, "2010 2011"),
         ([1289241911700, 1300000000000], {}, "2010 2011"),
         ([20191231, 20200101], {}, "2019 2020"),
+        (["1648-10-24", "1649-12-31T23:30:00-02:00"], {}, "1648 1649 1650"),
+        (["24/10/1677", "31/12/1676"], {}, "1676 1677"),
+        (["1648-10", "1648-11"], {"every": "1m"}, "1648-10 1648-11"),
+        (["2299Q4", "2300Q1"], {"every": "1q"}, "2299-10 2300-01"),
+        ([15991231, 16000101], {}, "1599 1600"),
         ([1946, 1961], {"every": "10y"}, "1940 1950 1960"),
         (["Q4 2020", "2021Q1"], {"every": "1q"}, "2020-10 2021-01"),
         ([110, 112], {}, "110 111 112"),
@@ -79,6 +84,14 @@ def test_a_track_survives_an_empty_period_and_each_period_is_a_result(tmp_path):
     ]  # fmt: skip
     assert_same_result(read_result(tmp_path), result)
     assert result.period(2003).members.equals(find_gangs(war("abe", "cd")).members)
+
+
+@pytest.mark.parametrize("unit", ["s", "ms", "us", "ns"])
+@pytest.mark.parametrize("zone", [None, "UTC"])
+def test_typed_times_give_the_same_periods_in_every_unit(unit, zone):
+    times = pd.to_datetime(YEARS.year.astype(str)).dt.as_unit(unit).dt.tz_localize(zone)
+    found = find_timeline(YEARS.assign(year=times), time="year")
+    assert found.members.equals(find_timeline(YEARS, time="year").members)
 
 
 @pytest.mark.parametrize(("window", "edges"), [("2y", [6, 6, 10, 11]), ("all", [6, 6, 10, 11])])

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from datetime import UTC, datetime
 from typing import NamedTuple
 
 import numpy as np
@@ -66,7 +67,22 @@ class Clock(NamedTuple):
             None
         )
         seconds = moments.to_numpy().astype("datetime64[s]")
+        missed = np.flatnonzero(np.isnat(seconds))
+        seconds[missed] = [_distant_time(text, pattern) for text in texts.iloc[missed]]
         return pa.array(seconds.astype(np.int64), mask=np.isnat(seconds))
+
+
+def _distant_time(text: str, pattern: str) -> np.datetime64:
+    """Parse a time that pandas may refuse because nanoseconds cannot reach it. Others give NaT."""
+    with suppress(ValueError, OverflowError):
+        if pattern == "ISO8601":
+            moment = datetime.fromisoformat(text + {4: "-01-01", 7: "-01"}.get(len(text), ""))
+        else:
+            moment = datetime.strptime(text, pattern)
+        if not pd.Timestamp.min.year < moment.year < pd.Timestamp.max.year:
+            moment = moment.astimezone(UTC) if moment.tzinfo else moment
+            return np.datetime64(moment.replace(tzinfo=None), "s")
+    return np.datetime64("NaT", "s")
 
 
 def _in_seconds(numbers: np.ndarray) -> np.ndarray:
