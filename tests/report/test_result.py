@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from factions import find_clusters, find_dacs, find_gangs
+from factions.report.people import made_of
 from networks import refused, war
 
 NAMES = ["<b>a&b</b>", r"$\no{such}$"]
@@ -50,3 +51,9 @@ def test_clusters_are_plotted_and_exported_as_their_block_model():
     result = find_clusters(war("abc", "de"))
     assert result.plot().images[0].get_array().tolist() == [[1, -1], [-1, 1]]
     assert list(result.to_networkx().edges(data="weight")) == [(0, 0, 3), (0, 1, -6), (1, 1, 1)]
+
+
+def test_of_equally_common_kinds_the_first_is_named():
+    once, twice = list("abcd"), list("efghijklmnopqrstuvw")
+    members = pd.DataFrame({"kind": once + 2 * twice})
+    assert made_of(members, "kind") == "2 of 42 have kind e"

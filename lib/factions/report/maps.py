@@ -11,7 +11,7 @@ from factions.defaults import MAPPED_GROUPS, MAPPED_VERTICES
 from factions.errors import InputError
 from factions.native import Array
 from factions.report import layout
-from factions.report.people import as_text, check_colour, named
+from factions.report.people import as_text, check_colour, most_common, named
 from factions.report.summary import NOUNS
 from factions.report.views import Findings
 from factions.words import how_many
@@ -145,11 +145,7 @@ class Atlas:
             )
             if self.colour is not None:
                 kinds = shown.vertex.map(self.kinds.set_axis(self.members.vertex))
-        sizes = (
-            (kinds if self.colour is None else self.kinds)
-            .value_counts(sort=False)
-            .sort_values(ascending=False, kind="stable")
-        )
+        sizes = most_common(kinds if self.colour is None else self.kinds)
         legend = sorted(
             sizes.index[: len(COLOURS)][(sizes[: len(COLOURS)] > 1) | (len(sizes) <= len(COLOURS))],
             key=lambda kind: (len(kind), kind),
@@ -201,7 +197,7 @@ class Atlas:
                 .agg(lambda k: next(iter(k.mode()), None))
                 .reindex(range(size))
             )
-        legend = list(kinds.value_counts().index[: len(COLOURS)])
+        legend = list(most_common(kinds).index[: len(COLOURS)])
         text = [
             f"{number} ({members:,})".replace(",", "\u202f") for number, members in enumerate(sizes)
         ]

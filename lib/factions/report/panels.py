@@ -8,7 +8,7 @@ import pandas as pd
 from factions.columns import DIVISIONS, KEYS
 from factions.report import layout
 from factions.report.maps import COLOURS, OTHER, Atlas, Picture
-from factions.report.people import as_text, made_of, named, portraits, telling_column
+from factions.report.people import as_text, made_of, most_common, named, portraits, telling_column
 from factions.report.views import Findings
 
 PORTRAYED, LISTED_CHANGES, LISTED_MOVERS = 100, 60, 8
@@ -115,7 +115,7 @@ def changes(found: Findings) -> dict[str, Any] | None:
         for row in listed.itertuples()
     ]
     return {
-        "counts": table.change.value_counts().to_dict(),
+        "counts": most_common(table.change).to_dict(),
         "rows": rows,
         "more": len(moved) - len(rows),
     }
@@ -141,7 +141,9 @@ def flow(run: dict[str, Any], periods: list[Findings]) -> dict[str, Any]:
         [
             [*map(int, pair), int(n)]
             for pair, n in one.merge(other, on="vertex")
-            .value_counts(["group_x", "group_y"])
+            .groupby(["group_x", "group_y"])
+            .size()
+            .sort_values(ascending=False, kind="stable")
             .items()
         ]
         for one, other in pairwise(tops)

@@ -52,8 +52,13 @@ def telling_column(members: pd.DataFrame, run: dict[str, Any]) -> str | None:
     return found
 
 
+def most_common(values: "pd.Series[Any]") -> "pd.Series[int]":
+    """Count each value, most common first. Ties keep their order, which pandas 2 does not."""
+    return values.value_counts(sort=False).sort_values(ascending=False, kind="stable")
+
+
 def made_of(members: pd.DataFrame, column: str | None) -> str:
-    counts = pd.Series([]) if column is None else as_text(members[column]).value_counts()
+    counts = pd.Series([]) if column is None else most_common(as_text(members[column]))
     if len(members) < 2 or not len(counts):
         return ""
     return f"{counts.iloc[0]:,} of {len(members):,} have {column} {counts.index[0]}"
