@@ -1,6 +1,6 @@
 """Flags that several commands share, and the --config file."""
 
-import sys
+import tomllib
 from collections.abc import Callable
 from typing import Any
 
@@ -10,11 +10,6 @@ from factions.cluster.options import ClusterOptions
 from factions.errors import InputError
 from factions.gangs.options import GangOptions
 from factions.read.options import FORMATS, MERGES, SCALES
-
-if sys.version_info >= (3, 11):
-    import tomllib
-else:
-    import tomli as tomllib
 
 Command = Callable[..., Any]
 
