@@ -6,7 +6,7 @@ UV := $(BIN)/python -m uv --quiet
 # Trust the certificates that pip does.
 export UV_SYSTEM_CERTS := 1
 
-.PHONY: demo test test-browser test-deploy lint spark
+.PHONY: demo test test-browser test-deploy test-install lint spark
 .DELETE_ON_ERROR:
 
 demo: .venv/.core
@@ -22,8 +22,13 @@ test-browser: .venv/.dev
 # Real clusters, stores, notebooks and Airflow on loopback, then the Spark tests on pyspark 3.5.
 # It needs a JDK and Maven.
 test-deploy: .venv/.dev .cache/jars/.ready .venv-moto/.ready .venv-airflow/.ready .venv-spark35/.ready
-	$(BIN)/python -m pytest tests/deploy
+	$(BIN)/python -m pytest tests/deploy --ignore tests/deploy/test_install.py
 	.venv-spark35/bin/python -m pytest -m spark --ignore tests/cluster/test_survey_methods.py  # it imports JAX
+
+# Two installs as users make them, with the newest libraries and with the oldest that are allowed.
+# Each runs the tests that need no Spark. The second is of the last commit.
+test-install: .venv/.dev
+	$(BIN)/python -m pytest tests/deploy/test_install.py --capture=no
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -63,6 +68,7 @@ $(BIN)/python:
 	done
 	touch $@
 
+# The lower bounds of the spark extra.
 .venv-spark35/.ready: pyproject.toml constraints.txt | .venv/.dev
 	$(UV) venv --clear --python $(BIN)/python .venv-spark35
 	grep -v -E '^(pyspark|py4j|graphframes-py)==' constraints.txt > .venv-spark35/constraints.txt

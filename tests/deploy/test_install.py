@@ -1,29 +1,113 @@
+"""Install as users do, outside the checkout and without constraints.txt, and test each install."""
+
+import json
 import os
+import re
+import subprocess
 import sys
+import tomllib
 
-import pytest
+from packaging.requirements import Requirement
+from packaging.version import Version
 
-from deployment import Process
-from factions import read_result
+from deployment import ENVIRONMENT, Process
+from factions import find_gangs, read_result
 from networks import ROOT
 
+PYPROJECT = ROOT / "pyproject.toml"
+DECLARED = tomllib.loads(PYPROJECT.read_text())
+UV = sys.executable, "-m", "uv", "--quiet"
+# The modules in tests/spark cannot be imported without pyspark, except for the one named here.
+WITHOUT_SPARK = [
+    *("-m", "not spark and not browser"),
+    *sorted(
+        {file.parent for file in ROOT.glob("tests/*/test_*.py")}
+        - {ROOT / "tests/deploy", ROOT / "tests/spark"}
+    ),
+    ROOT / "tests/spark/test_stores_on_spark.py",
+]
 
-@pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_an_install_outside_the_checkout_runs_without_spark_or_java(origin, tmp_path):
-    package = f"git+{ROOT.as_uri()}"
-    if origin == "wheel":
-        Process(
-            sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, ROOT
-        ).finish()
-        (package,) = tmp_path.glob("*.whl")
-    uv, env = (sys.executable, "-m", "uv", "--quiet"), tmp_path / "env"
-    Process(*uv, "venv", "--python", sys.executable, env).finish()
-    Process(*uv, "pip", "install", "-p", env, "-c", ROOT / "constraints.txt", package).finish()
-    assert not list(env.glob("lib/*/site-packages/pyspark"))
-    command = env / "bin/factions", "gangs", "sample:wordnet", "--out", tmp_path / "out"
+
+def test_a_wheel_works_with_the_newest_libraries(tmp_path):
+    build = sys.executable, "-m", "build", "--wheel", "--no-isolation"
+    Process(*build, "-o", tmp_path, ROOT).finish()
+    (wheel,) = tmp_path.glob("*.whl")
+    env = create_environment(tmp_path)
+    install(env, wheel)
+    check_core(env, tmp_path)
+    check_compiling(env, tmp_path)
+    install(env, f"{wheel}[sssnet,test]")
+    assert versions(env)["pandas"] >= Version("3")
+    run_tests(env, tmp_path)
+
+
+def test_a_git_url_works_with_the_oldest_libraries(tmp_path):
+    # To uv, the needs of a package from git are not direct ones, so it is also given their list.
+    lowest = "--resolution", "lowest-direct", "-r", PYPROJECT
+    env = create_environment(tmp_path)
+    install(env, *lowest, f"git+{ROOT.as_uri()}")
+    check_core(env, tmp_path)
+    check_types(env, tmp_path)
+    install(env, *lowest, "--extra", "sssnet", *DECLARED["build-system"]["requires"])
+    install(env, "-r", PYPROJECT, "--extra", "test")
+    # .venv-spark35 has the bounds of the spark extra, and runs the Spark tests.
+    pinned = re.findall(r"([\w-]+)==([\d.]+)", (ROOT / "Makefile").read_text())
+    tested = versions(env) | {name: Version(version) for name, version in pinned}
+    assert {name: tested.get(name) for name in lower_bounds()} == lower_bounds()
+    run_tests(env, tmp_path)
+
+
+def test_the_oldest_python_is_the_one_that_is_tested_and_documented():
+    oldest = DECLARED["project"]["requires-python"].removeprefix(">=")
+    assert f"Python {oldest}+" in (ROOT / "README.md").read_text("utf-8")
+    assert "{}.{}".format(*sys.version_info) == oldest, f"Make .venv with PYTHON=python{oldest}."
+
+
+def create_environment(folder):
+    Process(*UV, "venv", "--python", sys.executable, folder / "env").finish()
+    return folder / "env"
+
+
+def install(env, *arguments):
+    Process(*UV, "pip", "install", "-p", env, *arguments).finish()
+
+
+def versions(env):
+    command = [*UV[:-1], "pip", "list", "-p", env, "--format", "json"]
+    listed = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    return {package["name"]: Version(package["version"]) for package in listed}
+
+
+def lower_bounds():
+    project = DECLARED["project"]
+    lists = [DECLARED["build-system"]["requires"], project["dependencies"]]
+    lists += project["optional-dependencies"].values()
+    return {
+        wanted.name.replace("_", "-"): Version(limit.version)
+        for texts in lists
+        for wanted in map(Requirement, texts)
+        for limit in wanted.specifier
+        if limit.operator == ">="
+    }
+
+
+def check_core(env, folder):
+    """Without any extra, and without Java, the compiled search finds what it finds here."""
+    assert not {"pyspark", "jax"} & versions(env).keys()
+    command = env / "bin/factions", "gangs", "sample:wordnet", "--out", folder / "out"
     Process(*command, PATH=os.devnull, JAVA_HOME="", SPARK_HOME="").finish()
-    assert len(read_result(tmp_path / "out").groups) > 1000
-    (check_types if origin == "git" else check_compiling)(env, tmp_path)
+    assert list(env.glob("lib/*/site-packages/factions/gangs/**/*.nbc"))
+    found, pinned = read_result(folder / "out").members, find_gangs("sample:wordnet").members
+    assert found.group.nunique() > 1000
+    assert found[["group", "side", "vertex"]].equals(pinned[["group", "side", "vertex"]])
+
+
+def run_tests(env, folder):
+    python = env / "bin/python"
+    imported = Process(python, "-c", "import factions; print(factions.__file__)", cwd=folder)
+    assert imported.finish().startswith(str(env))
+    command = [python, "-m", "pytest", "-q", "-n", "2", "-p", "no:cacheprovider", *WITHOUT_SPARK]
+    assert subprocess.run(command, cwd=folder, env=ENVIRONMENT).returncode == 0
 
 
 SCRIPT = """
