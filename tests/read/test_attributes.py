@@ -78,6 +78,7 @@ def test_a_graph_brings_its_own_attributes(suffix, tmp_path):
 
 
 @pytest.mark.parametrize("value", [{"a": 1}, [1, 2], b"\xff", float("nan"), pd.Timestamp(0), True])
+@pytest.mark.filterwarnings("error::UserWarning")
 def test_a_column_of_any_kind_comes_along(value, tmp_path):
     PEOPLE.assign(odd=[value] * 7).to_parquet(file := tmp_path / "people.parquet")
     result = find_clusters(EDGES, attributes=file, out=tmp_path / "out")

@@ -25,11 +25,12 @@ def maps(found: Findings, colour: str | None) -> dict[str, Any] | None:
         .set_index("vertex")
         .drop(columns="name", errors="ignore")
     )
+    facts = facts.round({name: 3 for name, kind in facts.dtypes.items() if kind.kind == "f"})
 
     def packed(picture: Picture) -> dict[str, Any]:
         dots, lines = picture.dots.round(1), picture.lines
         shown = (
-            facts.loc[dots.vertex].round(3).apply(as_text)
+            facts.loc[dots.vertex].apply(as_text)
             if "vertex" in dots
             else dots[["size"]].apply(as_text)
         )
