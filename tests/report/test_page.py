@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from browser import chromium
 from factions import find_camps, find_clusters, find_dacs, find_gangs, find_timeline
 from networks import frame, war
 
@@ -20,6 +19,8 @@ EDGES = pd.concat(
 
 @pytest.fixture(scope="module")
 def browser():
+    from browser import chromium  # only the dev extra has selenium
+
     driver = chromium()
     yield driver
     driver.quit()
