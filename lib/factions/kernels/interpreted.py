@@ -18,8 +18,7 @@ import numpy as np
 
 # The longest array of a tiny input, and the seconds after which compiling would have paid.
 MOST_ITEMS, MOST_SECONDS = 4_096, 4.0
-# Before numpy 2, the width of a result depended on the values.
-state = SimpleNamespace(seconds=MOST_SECONDS * (np.__version__ >= "2"), always=False)
+state = SimpleNamespace(seconds=MOST_SECONDS, always=False)
 
 
 @contextmanager
