@@ -24,7 +24,9 @@ def matlab_source(name: str, content: bytes, options: ReadOptions) -> Source:
     try:
         _check_unpacked(name, content)
         variable = _choose(name, scipy.io.whosmat(io.BytesIO(content)), options.sheet)
-        matrix = scipy.io.loadmat(io.BytesIO(content), variable_names=[variable])[variable]
+        # With spmatrix, scipy 1.15 converts a sparse matrix before its indices can be checked.
+        loaded = scipy.io.loadmat(io.BytesIO(content), variable_names=[variable], spmatrix=False)
+        matrix = loaded[variable]
         if matrix.dtype.names:
             matrix = matrix["A"][0, 0]
         if sp.issparse(matrix):
