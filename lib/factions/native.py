@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
 from factions.kernels.compiled import Kernel
+from factions.kernels.intrinsics import select
 
 Array = NDArray[Any]
 T = TypeVar("T")
@@ -130,7 +131,7 @@ def find(indices: Array, start: int, stop: int, wanted: int) -> int:
         return -1
     while length > 1:
         half = length >> 1
-        start += half * (indices[np.uint64(start + half)] <= wanted)
+        start = select(indices[np.uint64(start + half)] <= wanted, start + half, start)
         length -= half
     return start if indices[np.uint64(start)] == wanted else -1
 
