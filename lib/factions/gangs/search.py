@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from factions.gangs.groups import Gangs
 from factions.gangs.options import GangOptions
 from factions.gangs.peeling.around import around
-from factions.gangs.peeling.peel import MOST_FAILURES, peel
+from factions.gangs.peeling.peel import peel
 from factions.gangs.peeling.since import Before, carry_on
 from factions.gangs.solver.network import Network, split_by_sign
 from factions.gangs.solver.refutation import is_borne_out
@@ -17,6 +17,8 @@ from factions.native import Array
 from factions.progress import advance
 
 YARDSTICKS = {"plain": plain.focg, "proximal": proximal.proximal_gradient}
+# A yardstick makes no more starts from a vertex once this many have come to nothing.
+MOST_FAILURES = 2
 
 
 class Prepared:

@@ -15,8 +15,6 @@ import pyarrow as pa
 
 from factions.flows import NOTE, Flow, Inbox, Parcel
 from factions.gangs.options import GangOptions
-from factions.gangs.peeling.peel import MOST_FAILURES
-from factions.gangs.peeling.seeding import Promise
 from factions.graph import Rider, Split
 from factions.luck import chance, luck_of
 from factions.matrix import Block
@@ -24,6 +22,8 @@ from factions.native import Array, find, int64, kernel, offsets
 from factions.routes import Routes, heard, joined, locate, to_owners
 
 THIN_ENTRIES = 600_000
+# A vertex is proposed as a seed no more once this many rounds have found no gang for it.
+MOST_FAILURES = 2
 
 
 class Home(NamedTuple):
@@ -194,7 +194,9 @@ def propose(survey: Survey, options: GangOptions, most: int, fewest_triangles: i
         (home,), (seed, *sums) = inbox["home"], joined(inbox["counts"], np.int32, np.int32, float)
         first, size = home.routes.first, len(home.luck)
         triangles, friendship = (np.bincount(seed - first, column, size) for column in sums)
-        hope = Promise(home.enmity, triangles, friendship).hope(2, options.alpha)
+        # F, if all who close a triangle made cliques with the pair, split evenly between its sides.
+        cohesion = friendship / (triangles + 2 + (triangles == 1))
+        hope = 2 * (cohesion + options.alpha * home.enmity)
         vertex = np.arange(first, first + size, dtype=np.int32)
         mine = Proposals(vertex, home.foe, home.luck, home.degree, triangles.astype(np.int32), hope)
         yield NOTE, key, mine.take((home.foe >= 0) & (triangles >= fewest_triangles)).best(each)
