@@ -12,12 +12,11 @@ from factions import Result, find_gangs, load, read_result
 from factions.datasets import blocks, synthetic
 from factions.gangs.groups import Gangs
 from factions.gangs.options import GangOptions
-from factions.gangs.peeling.seeding import draw_seeds, standing
 from factions.gangs.search import search
 from factions.gangs.solver.network import split_by_sign
 from factions.gangs.solver.solve import Solver
-from factions.gangs.yardsticks import proximal
-from factions.luck import mixed, race
+from factions.gangs.yardsticks import plain, proximal
+from factions.luck import mixed
 from factions.metrics.planted import recall
 from factions.native import thread_limit
 from measure import edge_file, job, loaded, scratch, show, timed
@@ -73,10 +72,10 @@ def speed(data: Path) -> None:
     luck = mixed(np.arange(matrix.shape[0]), 0)
     search(matrix, luck, options)  # load the compiled code
     network, alive = split_by_sign(matrix, luck), np.ones(matrix.shape[0], np.bool_)
-    firsts = np.unique((matrix < 0).nonzero()[0]).astype(np.int32)
-    firsts = firsts[race(luck[firsts], 0, standing(network, alive, firsts)).argsort()[:STARTS]]
-    seeds = draw_seeds(network, alive, firsts, 0 * firsts, 2)
     friends, foes = matrix.maximum(0), (-matrix).maximum(0)
+    hostile = np.diff(foes.indptr) > 0
+    draws = (np.full(len(alive), draw) for draw in range(STARTS))
+    seeds = np.array([plain.iocg(friends, foes, 2, luck, draw, hostile) for draw in draws])
 
     def baseline(row: np.ndarray) -> float:
         start = np.zeros((len(alive), 2))
@@ -85,8 +84,8 @@ def speed(data: Path) -> None:
         return float(np.vdot(x, proximal.rewards(friends, foes, x, options.alpha, options.beta)))
 
     with thread_limit(1):
-        solver = Solver(network, options)
-        quick, tuned = timed(lambda: solver.solve(Gangs.from_seeds(seeds), alive, at_war=False))
+        solver = Solver(network, options, at_war=False)
+        quick, tuned = timed(lambda: solver.solve(Gangs.from_seeds(seeds), alive))
         slow, values = timed(lambda: [baseline(row) for row in seeds])
     share = float(tuned.objective.mean() / np.mean(values))
     show(

@@ -9,11 +9,9 @@ from factions import find_gangs
 from factions.datasets import blocks, synthetic
 from factions.gangs.groups import Gangs
 from factions.gangs.options import GangOptions
-from factions.gangs.peeling.seeding import draw_seeds, promise, standing
 from factions.gangs.solver.network import split_by_sign
 from factions.gangs.solver.solve import Solver
 from factions.gangs.yardsticks.proximal import project
-from factions.luck import mixed, race
 from networks import (
     assert_same_result,
     assert_sound_gangs,
@@ -75,10 +73,10 @@ def test_the_solver_knows_the_objective_of_gangs_that_outgrow_its_working_set(k)
     edges = random_edges(3, vertices=300, density=0.9, negative=0.1 * k / 2, weighted=False)
     network = split_by_sign(sp.csr_array(dense(edges)), luck(300))
     alive = np.ones(300, bool)
-    seeds = draw_seeds(network, alive, np.arange(5), np.zeros(5), k)
+    seeds = np.arange(5 * k).reshape(5, k)
     for number in range(5):
         start = Gangs.from_seeds(seeds[[number]])
-        gang = Solver(network, GangOptions(k=k)).solve(start, alive, at_war=False)
+        gang = Solver(network, GangOptions(k=k), at_war=False).solve(start, alive)
         members = pd.DataFrame(
             {"group": 0, "side": gang.side, "vertex": gang.vertex, "weight": gang.weight}
         )
@@ -131,9 +129,10 @@ def test_row_order_and_threads_change_nothing(effort):
 
 
 def test_effort_buys_quality():
-    edges = random_edges(8, vertices=600, density=0.08, weighted=False)
-    quick, default = (find_gangs(edges, effort=e).groups.objective[:10].mean() for e in (0, 1))
-    assert default > quick
+    edges = random_edges(8, vertices=600, density=0.25, weighted=False)
+    runs = (find_gangs(edges, effort=effort) for effort in (0, 1, 8))
+    quick, default, thorough = (run.groups.objective[:20].mean() for run in runs)
+    assert quick < default < thorough
 
 
 @pytest.mark.parametrize("sparsity", [0.2, 0.8])
@@ -210,27 +209,6 @@ def test_a_bad_option_is_named_with_its_value(option):
     ((name, value),) = option.items()
     with refused(f"-{name} .*{value}"):
         find_gangs(war([1], [2]), **option)
-
-
-def test_seeds_follow_the_roulette_wheels_of_iocg():
-    edges = frame([(0, 1, -1), (0, 2, -3), (0, 3, 3), (1, 4, 1)])
-    network, alive = split_by_sign(sp.csr_array(dense(edges)), luck(5)), np.ones(5, bool)
-    shares = standing(network, alive, np.arange(3, dtype=np.int32))
-    firsts = [race(mixed(luck(3), seed), 0, shares).argmin() for seed in range(2000)]
-    assert np.mean(np.equal(firsts, 0)) == pytest.approx(3 / 4, abs=0.03)
-    foes = draw_seeds(network, alive, np.zeros(2000), np.arange(2000), 2)[:, 1]
-    assert np.mean(foes == 2) == pytest.approx(3 / 4, abs=0.03)
-
-
-def test_a_seeds_promise_counts_its_balanced_triangles_among_the_living():
-    matrix = dense(random_edges(0, vertices=60))
-    seeds, alive = np.argwhere(matrix < 0), np.arange(60) % 7 > 0
-    found = promise(split_by_sign(sp.csr_array(matrix), luck(60)), alive, seeds)
-    one, other = matrix[seeds[:, 0]], matrix[seeds[:, 1]]
-    closing = (one * other < 0) & alive
-    np.testing.assert_array_equal(found.triangles, closing.sum(axis=1))
-    np.testing.assert_allclose(found.friendship, (np.maximum(one, other) * closing).sum(1), 1e-6)
-    np.testing.assert_allclose(found.enmity, -matrix[matrix < 0], 1e-6)
 
 
 @given(st.lists(st.floats(-5, 5), min_size=1, max_size=8))

@@ -82,7 +82,7 @@ class Gangs(NamedTuple):
 
     def merits(self, luck: Array) -> tuple[Array, Array]:
         """Two keys that sort the best first. The vertices' `luck` decides among equals."""
-        return -grade(self.objective), self._totals(mixed(luck[self.vertex], self.side))
+        return -grade(self.objective), self.totals(mixed(luck[self.vertex], self.side))
 
     def ranking(self, luck: Array) -> Array:
         return np.lexsort(self.merits(luck)[::-1])
@@ -92,7 +92,8 @@ class Gangs(NamedTuple):
         order = self.ranking(luck)
         return self.take(order[self.sizes[order] > 0])
 
-    def _totals(self, keys: Array) -> Array:
+    def totals(self, keys: Array) -> Array:
+        """Sum an integer of each member over each gang."""
         return np.diff(offsets(keys)[self.indptr])
 
     def tidied(self) -> "Gangs":
@@ -108,12 +109,12 @@ class Gangs(NamedTuple):
 
     def distinct(self) -> "Gangs":
         """The first of each set of gangs that have the same members."""
-        keys = self._totals(mixed(self.vertex, 0))
+        keys = self.totals(mixed(self.vertex, 0))
         return self.take(np.sort(np.unique(keys, return_index=True)[1]))
 
     def intact(self, alive: Array) -> Array:
         """Whether each gang still has all its members."""
-        return self._totals(~alive[self.vertex]) == 0
+        return self.totals(~alive[self.vertex]) == 0
 
 
 @kernel

@@ -9,13 +9,14 @@ import numpy as np
 
 from factions.gangs.groups import Gangs, grade
 from factions.gangs.options import GangOptions
-from factions.gangs.peeling.seeding import draw_seeds, promise
+from factions.gangs.peeling.seeding import complete_starts, draw_seeds
 from factions.gangs.solver.network import Network
 from factions.gangs.solver.solve import Solver
 from factions.native import Array
 
 STARTS = 8  # for each vertex, at effort 1
 SCREENED = 8  # seeds drawn for each start
+DRAWS = 2  # foes tried for each seed; with more, all seeds would be alike
 
 
 def around(network: Network, options: GangOptions, anchors: Array) -> Gangs:
@@ -34,33 +35,39 @@ def around(network: Network, options: GangOptions, anchors: Array) -> Gangs:
 
 
 def _best(solver: Solver, alive: Array, options: GangOptions, v: int) -> Gangs:
-    held = solver.solve(_starts(solver.network, alive, options, v), alive, anchor=v)
+    held = solver.solve(_starts(solver, alive, options, v), alive, anchor=v)
     held = held.ranked(solver.network.luck).distinct()
     free = solver.solve(held, alive).ranked(solver.network.luck)
     kept = free.take(free.group[free.vertex == v])
     return (kept if kept.total else held).take(slice(1))
 
 
-def _starts(network: Network, alive: Array, options: GangOptions, v: int) -> Gangs:
-    """From v and one of its foes; failing that, from v, a friend and one of the friend's foes."""
-    count = max(1, round(STARTS * options.effort))
-    seeds = _drawn(network, alive, np.full(SCREENED * count, v), options)
-    if not len(seeds):
-        friends = network.indices[network.indptr[2 * v] : network.indptr[2 * v + 1]]
-        hostile = network.indptr[2 * friends + 2] > network.indptr[2 * friends + 1]
-        friends = friends[hostile & alive[friends]]
-        friends = friends[np.argsort(network.luck[friends])]
-        firsts = np.resize(friends, SCREENED * count * bool(len(friends)))
-        seeds = _drawn(network, alive, firsts, options)
-    seeds = seeds[np.argsort(-promise(network, alive, seeds).triangles, kind="stable")[:count]]
-    if (seeds[:, 0] == v).all():
-        return Gangs.from_seeds(seeds)
-    starts = Gangs.from_seeds(np.column_stack([np.full(len(seeds), v), seeds]))
-    return starts._replace(side=np.maximum(starts.side - 1, 0))
+def _starts(solver: Solver, alive: Array, options: GangOptions, v: int) -> Gangs:
+    """Start from v and its foes; failing that, from v, a friend and that friend's foes."""
+    network, count = solver.network, max(1, round(STARTS * options.effort))
+    starts = _best_drawn(solver, alive, options, np.full(SCREENED * count, v), count)
+    if starts.total:
+        return starts
+    friends = network.indices[network.indptr[2 * v] : network.indptr[2 * v + 1]]
+    hostile = network.indptr[2 * friends + 2] > network.indptr[2 * friends + 1]
+    friends = friends[hostile & alive[friends]]
+    friends = friends[np.argsort(network.luck[friends])]
+    firsts = np.resize(friends, SCREENED * count * bool(len(friends)))
+    others = alive.copy()
+    others[v] = False
+    starts = _best_drawn(solver, others, options, firsts, count)
+    at = starts.indptr[:-1]
+    vertex, side = np.insert(starts.vertex, at, v), np.insert(starts.side, at, 0)
+    ones = np.ones(len(vertex))
+    return Gangs.of(starts.sizes + 1, vertex, side, ones, ones, starts.objective)
 
 
-def _drawn(network: Network, alive: Array, firsts: Array, options: GangOptions) -> Array:
-    """The distinct whole rows of seeds, as they were drawn."""
-    seeds = draw_seeds(network, alive, firsts, np.arange(len(firsts)), options.first_sides)
-    seeds = seeds[seeds[:, -1] >= 0]
-    return seeds[np.sort(np.unique(seeds, axis=0, return_index=True)[1])]
+def _best_drawn(
+    solver: Solver, alive: Array, options: GangOptions, firsts: Array, count: int
+) -> Gangs:
+    """Draw a start for each first vertex, and return the `count` distinct ones estimated best."""
+    k = options.first_sides
+    with solver.ground(alive) as ground:
+        seeds = draw_seeds(ground, solver.terms, k, firsts, np.arange(len(firsts)), DRAWS)
+        starts = complete_starts(ground, k, seeds)
+    return starts.ranked(solver.network.luck).distinct().take(slice(count))

@@ -1,123 +1,256 @@
-"""IOCG (Chu et al. 2016, Algorithm 3), for many starts at once, and what a start promises.
+"""Build the start that a vertex offers the solver, and estimate what it is worth.
 
-The paper spins roulette wheels. Here the candidates race, with times that follow from their ids:
-the odds are the same, and the winner changes only if it leaves or a faster one comes.
+As in IOCG (Chu et al. 2016, Algorithm 3), a vertex draws foes in proportion to their enmity. Unlike
+there, it draws several, grows a balanced clique on each edge, and keeps the best. Sides that the
+clique lacks go to the vertices that are most opposed to it.
+
+A draw is a race, with times that are hashed from the ids. So its winner changes only if that vertex
+leaves or a faster one comes, and a small change to the graph moves few starts.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from factions.gangs.solver.network import Network
-from factions.native import Array, find, int64, kernel, lean, uniform
+from factions.gangs.groups import Gangs
+from factions.gangs.peeling import cliques
+from factions.gangs.peeling.cliques import (
+    FOE,
+    FOE_OF_FIRST,
+    FRIEND,
+    Clique,
+    intersect,
+    toggle_marks,
+)
+from factions.gangs.peeling.estimate import Counts, Evidence, estimate_objective
+from factions.gangs.solver.lua import Terms
+from factions.gangs.solver.network import Ground, Network, prefetch_rows
+from factions.gangs.solver.refutation import MOST_ALL_OPPOSED
+from factions.gangs.solver.update import ENMITY
+from factions.kernels.intrinsics import prefetch
+from factions.native import Array, inlined, int64, kernel, lean, uniform
 
-# Friendless vertices come last on the wheel, where the paper never draws them.
-FRIENDLESS = 1e-3
+# A vertex with this many foes makes all the draws that it may, and one with fewer in
+# proportion to the square root of their number.
+MANY_FOES = 600
+# It stops once it has seen this many triangles for each draw that it may make. Where triangles
+# abound, edges are much alike.
+TRIANGLES_PER_DRAW = 4
+# Opposition is scaled by up to this much more at random, so that starts differ in their last sides.
+JITTER = 0.5
+# Each attempt of a vertex has this many independent hashes.
+SALTS = 4
 
 
-@kernel
-def standing(network: Network, alive: Array, vertices: Array) -> Array:
-    """Each vertex's share of the first wheel (line 2), or 0 if it has no foe left."""
-    shares = np.zeros(len(vertices))
-    for at, v in enumerate(vertices):
-        friendship = enmity = 0.0
-        for i in range(network.indptr[2 * v + 1], network.indptr[2 * v + 2]):
-            enmity += network.strength[i] * alive[network.indices[i]]
-        for i in range(network.indptr[2 * v], network.indptr[2 * v + 1] if enmity else 0):
-            friendship += network.strength[i] * alive[network.indices[i]]
-        shares[at] = (friendship + FRIENDLESS * enmity) * network.unit
-    return shares
+class Seeds(NamedTuple):
+    """A start for each of several vertices, as padded rows. A size of 0 means that it has none.
 
-
-def draw_seeds(network: Network, alive: Array, firsts: Array, draws: Array, k: int) -> Array:
-    """A row of k seeds for each first seed (lines 4-7), ending in -1 if it lacks the opposition.
-
-    Each draw of one vertex, which `draws` numbers, is another race.
+    `crowd` counts the triangles and 4-cycles through the start's first edge, and so the vertices
+    that would offer much the same start. `salt` is the base of the hashes of this attempt.
     """
-    seeds = np.full((len(firsts), k), -1, np.int32)
-    seeds[:, 0] = firsts
-    _draw_foes(network, alive, seeds, draws.astype(np.int64))
+
+    vertex: Array
+    side: Array
+    size: Array
+    estimate: Array
+    crowd: Array
+    salt: Array
+
+    def take(self, which: Array) -> "Seeds":
+        return Seeds(*(column[which] for column in self))
+
+
+def draw_seeds(
+    ground: Ground, terms: Terms, k: int, vertices: Array, attempts: Array, draws: int
+) -> Seeds:
+    """Return each vertex's best clique, with an estimate of the F that k sides around it reach.
+
+    A vertex tries up to `draws` foes. Another attempt of the same vertex draws anew.
+    """
+    count = len(vertices)
+    vertex, side = np.empty((2, count, cliques.MOST_MEMBERS + k), np.int32)
+    size, crowd = np.zeros((2, count), np.int64)
+    salt = ground.network.luck[vertices] + SALTS * attempts.astype(np.int64)
+    seeds = Seeds(vertex, side, size, np.zeros(count), crowd, salt)
+    vertex[:, 0] = vertices
+    _draw_all(ground, terms, k, seeds, draws)
     return seeds
 
 
-@lean
-def _draw_foes(network: Network, alive: Array, seeds: Array, draws: Array) -> None:
-    indptr, luck = network.indptr, network.luck
-    for g in range(len(seeds)):
-        for drawn in range(1, seeds.shape[1]):
-            quickest = np.inf
-            for j in range(drawn):  # a foe of several seeds runs once for each
-                heat = luck[seeds[g, j]] + (draws[g] << 12) + drawn
-                for i in range(indptr[2 * seeds[g, j] + 1], indptr[2 * seeds[g, j] + 2]):
-                    v = network.indices[i]
-                    free = alive[v]
-                    for h in range(drawn):
-                        free &= seeds[g, h] != v
-                    if free:
-                        spin = uniform(heat, luck[v])
-                        if 1 - spin < quickest * network.strength[i]:  # spares most logarithms
-                            time = -np.log(spin) / network.strength[i]
-                            if time < quickest:
-                                seeds[g, drawn], quickest = v, time
-            if seeds[g, drawn] < 0:
-                break
+def complete_starts(ground: Ground, k: int, seeds: Seeds) -> Gangs:
+    """Return the seeds as starts with k sides. One that runs out of foes has no members."""
+    _add_sides(ground, k, seeds)
+    used = np.arange(seeds.vertex.shape[1]) < seeds.size[:, None]
+    ones = np.ones(seeds.size.sum())
+    return Gangs.of(seeds.size, seeds.vertex[used], seeds.side[used], ones, ones, seeds.estimate)
 
 
-class Promise(NamedTuple):
-    """What speaks for each of several seeds: two foes, and the balanced triangles that they are in.
+class _Race(NamedTuple):
+    """The edges to the foes that a vertex has drawn, and their times, fastest first."""
 
-    `friendship` is the weight of the positive edges in those triangles.
-    """
-
-    enmity: Array
-    triangles: Array
-    friendship: Array
-
-    def hope(self, k: int, alpha: float) -> Array:
-        """F, if all who close a triangle made cliques with the seeds."""
-        # They split evenly between the sides, but one alone cannot.
-        cohesion = self.friendship / (self.triangles + 2 + (self.triangles == 1))
-        return np.asarray(k * (cohesion + (k - 1) * alpha * self.enmity))
-
-    def density(self, min_size: int) -> Array:
-        """Sides that must be larger than the triangles allow are thinned out, down to a star."""
-        return np.asarray(np.clip((self.triangles + 2) / (2 * min_size), min(1, 2 / min_size), 1))
-
-
-def promise(network: Network, alive: Array, seeds: Array) -> Promise:
-    """Of the first two seeds of each row. A row that ends in -1 promises nothing."""
-    rows = np.flatnonzero(seeds[:, -1] >= 0)
-    one, other = (seeds[rows, end].astype(np.int64) for end in range(2))
-    degree = [network.indptr[2 * end + 2] - network.indptr[2 * end] for end in (one, other)]
-    hub = np.where(degree[0] > degree[1], one, other)
-    order = np.sort(hub << 32 | np.arange(len(hub))) & 0xFFFFFFFF
-    hub, lesser = hub[order], (one + other - hub)[order]
-    sums = np.zeros((3, len(seeds)))
-    sums[:, rows[order]] = _triangles(network, alive, hub, lesser)
-    return Promise(sums[0] * network.unit, sums[1], sums[2] * network.unit)
+    edges: Array
+    times: Array
 
 
 @kernel
-def _triangles(network: Network, alive: Array, hub: Array, lesser: Array) -> Array:
-    """Pairs come in order of their hub, whose neighbours are marked once for them all."""
-    indptr, indices, strength = network.indptr, network.indices, network.strength
-    sums, mark = np.zeros((3, len(hub))), np.zeros(len(alive), np.uint8)
-    for g in range(len(hub)):
-        near, far = 2 * lesser[g], 2 * hub[g]
-        if g == 0 or hub[g] != hub[g - 1]:
-            for foe in range(2):
-                for i in range(np.uint64(indptr[far + foe]), np.uint64(indptr[far + foe + 1])):
-                    mark[indices[i]] = 1 + foe
-        sums[0, g] = strength[find(indices, indptr[near + 1], indptr[near + 2], hub[g])]
-        for foe in range(2):
-            for i in range(np.uint64(indptr[near + foe]), np.uint64(indptr[near + foe + 1])):
-                if mark[indices[i]] == 2 - foe and alive[indices[i]]:
-                    at = int64(i)
-                    if foe:
-                        at = find(indices, indptr[far], indptr[far + 1], int64(indices[i]))
-                    sums[1, g] += 1
-                    sums[2, g] += strength[at]
-        if g + 1 == len(hub) or hub[g] != hub[g + 1]:
-            for i in range(np.uint64(indptr[far]), np.uint64(indptr[far + 2])):
-                mark[indices[i]] = 0
-    return sums
+def _draw_all(ground: Ground, terms: Terms, k: int, seeds: Seeds, draws: int) -> None:
+    race = _Race(np.empty(draws, np.int64), np.empty(draws))
+    _draw_each(ground, terms, k, seeds, race, cliques.new_clique())
+
+
+@lean
+def _draw_each(
+    ground: Ground, terms: Terms, k: int, seeds: Seeds, race: _Race, clique: Clique
+) -> None:
+    network = ground.network
+    # A gang that needs more than two members can do without triangles, so 4-cycles count too.
+    large = k * round(1 / terms.cap) > 2
+    for row in range(len(seeds.size)):
+        _prefetch_ahead(network, seeds, row)
+        v = int64(seeds.vertex[row, 0])
+        edges = race.edges[: _race_foes(ground, v, seeds.salt[row], race, 2 if large else 1)]
+        if not len(edges):
+            continue
+        for edge in edges:
+            prefetch_rows(network, int64(network.indices[edge]))
+        first, friendship = int64(network.indices[edges[0]]), _mean_friendship(ground, v)
+        _toggle_all_marks(ground, v, first, large and len(edges) > 1)
+        triangles = 0
+        for edge in edges:
+            u, enmity = int64(network.indices[edge]), np.float64(network.strength[edge])
+            cycles = _count_cycles(ground, k, first, u) if large and u != first else 0
+            most = cliques.count_common_neighbours(ground, k, v, u)
+            clique.vertex[0], clique.vertex[1] = v, u
+            evidence = Evidence(enmity, friendship if friendship else enmity, most, 1 + cycles)
+            if _try_edge(ground, terms, k, evidence, clique, seeds, row):
+                seeds.crowd[row] = _count_triangles(most) + cycles
+                if seeds.size[row] == 2 and cycles:
+                    seeds.vertex[row, 2], seeds.side[row, 2] = first, min(2, k - 1)
+                    seeds.size[row] = 3
+            triangles += _count_triangles(most)
+            if triangles > TRIANGLES_PER_DRAW * len(race.edges):
+                break
+        _toggle_all_marks(ground, v, first, large and len(edges) > 1)
+
+
+@inlined
+def _try_edge(
+    ground: Ground, terms: Terms, k: int, evidence: Evidence, clique: Clique, seeds: Seeds, row: int
+) -> bool:
+    """Grow a clique on an edge, and make it the row's seed if it is the best so far."""
+    unit, open_sides = ground.network.unit, evidence.most.sides < k and evidence.shared_foes == 1
+    if open_sides and k <= MOST_ALL_OPPOSED and terms.dissent > 0:
+        return False  # two sides would have no edge between them, which refutes the gang
+    if unit * estimate_objective(terms, k, evidence, evidence.most) <= seeds.estimate[row]:
+        return False
+    size, counts = cliques.grow(ground, clique, evidence.most, k, seeds.salt[row] + 1)
+    estimate = unit * estimate_objective(terms, k, evidence, counts)
+    if estimate <= seeds.estimate[row]:
+        return False
+    for s in range(size):
+        seeds.vertex[row, s], seeds.side[row, s] = clique.vertex[s], clique.side[s]
+    seeds.size[row], seeds.estimate[row] = size, estimate
+    return True
+
+
+@inlined
+def _count_triangles(most: Counts) -> int:
+    return (most.first - 1) + (most.second - 1) + (most.sides - 2)
+
+
+@inlined
+def _prefetch_ahead(network: Network, seeds: Seeds, row: int) -> None:
+    """Start to load what the next vertices need: each step reads what an earlier one asked for."""
+    indptr, last = network.indptr, len(seeds.size) - 1
+    prefetch(indptr, 2 * int64(seeds.vertex[min(row + 3, last), 0]))
+    prefetch_rows(network, int64(seeds.vertex[min(row + 2, last), 0]))
+    foes = 2 * int64(seeds.vertex[min(row + 1, last), 0]) + 1
+    for u in network.indices[indptr[foes] : indptr[foes + 1]]:
+        prefetch(network.luck, int64(u))
+        prefetch(indptr, 2 * int64(u))
+
+
+@inlined
+def _race_foes(ground: Ground, v: int, salt: int, race: _Race, fewest: int) -> int:
+    """Fill the race with v's alive foes, and return the number of them that it draws."""
+    edges, times = race
+    indptr, indices, strength, _, luck = ground.network
+    foes = 0
+    for i in range(indptr[2 * v + 1], indptr[2 * v + 2]):
+        if ground.alive[indices[i]]:
+            spin, at = uniform(salt, luck[indices[i]]), min(foes, len(edges) - 1)
+            foes += 1
+            slowest = np.inf if foes <= len(edges) else times[at]
+            if 1 - spin < slowest * strength[i]:  # which spares most logarithms
+                time = -np.log(spin) / strength[i]
+                if time < slowest:
+                    while at and time < times[at - 1]:
+                        edges[at], times[at] = edges[at - 1], times[at - 1]
+                        at -= 1
+                    edges[at], times[at] = i, time
+    return min(foes, max(fewest, int(len(edges) * np.sqrt(foes / MANY_FOES))), len(edges))
+
+
+@inlined
+def _mean_friendship(ground: Ground, v: int) -> float:
+    network, total, friends = ground.network, 0.0, 0
+    for i in range(np.uint64(network.indptr[2 * v]), np.uint64(network.indptr[2 * v + 1])):
+        total += network.strength[i] * ground.alive[network.indices[i]]
+        friends += ground.alive[network.indices[i]]
+    return total / max(friends, 1)
+
+
+@inlined
+def _toggle_all_marks(ground: Ground, v: int, first: int, with_first: bool) -> None:
+    toggle_marks(ground, 2 * v, FRIEND)
+    toggle_marks(ground, 2 * v + 1, FOE)
+    if with_first:
+        toggle_marks(ground, 2 * first + 1, FOE_OF_FIRST)
+
+
+@inlined
+def _count_cycles(ground: Ground, k: int, first: int, u: int) -> int:
+    """Count the vertices that close a 4-cycle with two foes of one vertex.
+
+    That is a foe of both. With three sides it has no place, so it is a foe of the first who is a
+    friend of u instead.
+    """
+    closing = intersect(ground, 2 * first + 1, FOE_OF_FIRST, 2 * u + (k != 3), cliques.COUNTING)
+    return closing - (k != 3)  # less the vertex itself
+
+
+@lean
+def _add_sides(ground: Ground, k: int, seeds: Seeds) -> None:
+    """Give each missing side to the vertex with the most enmity towards the sides so far."""
+    indptr, indices, strength, _, luck = ground.network
+    enmity, listed = ground.sums[:, ENMITY], ground.listed
+    for row in range(len(seeds.size)):
+        vertex, side, size = seeds.vertex[row], seeds.side[row], seeds.size[row]
+        sides = spread = count = 0
+        for s in range(size):
+            sides, enmity[vertex[s]] = max(sides, side[s] + 1), -np.inf
+        while sides < k:
+            for s in range(spread, size):
+                side_size = 0
+                for t in range(size):
+                    side_size += side[t] == side[s]
+                share, foes = np.float32(1 / side_size), 2 * int64(vertex[s]) + 1
+                for i in range(np.uint64(indptr[foes]), np.uint64(indptr[foes + 1])):
+                    listed[count] = indices[i]
+                    count += enmity[indices[i]] == 0
+                    enmity[indices[i]] += share * strength[i]
+            spread, pick, best = size, -1, 0.0
+            for u in listed[:count]:
+                if enmity[u] * (1 + JITTER) > best and ground.alive[u]:
+                    key = enmity[u] * (1 + JITTER * uniform(seeds.salt[row] + 3, luck[u]))
+                    if key > best:
+                        pick, best = int64(u), key
+            if pick < 0:
+                break
+            vertex[size], side[size], enmity[pick] = pick, sides, -np.inf
+            size, sides = size + 1, sides + 1
+        for u in listed[:count]:
+            enmity[u] = 0
+        for u in vertex[:size]:
+            enmity[u] = 0
+        seeds.size[row] = size if sides == k else 0

@@ -38,7 +38,7 @@ def starts(group: Array, side: Array, vertex: Array, weight: Array, options: Gan
 
 def solved_within(solver: Solver, gangs: Gangs, free: Array) -> Gangs:
     """Each among its own members and the free vertices."""
-    return solver.solve(gangs, free, broad=np.zeros(gangs.total, np.bool_), own=True)
+    return solver.solve(gangs, free, own=True)
 
 
 def carry_on(network: Network, options: GangOptions, earlier: Gangs, fresh: Gangs | None) -> Gangs:

@@ -26,6 +26,7 @@ from factions.gangs.rounds.survey import Survey
 from factions.gangs.solver import lua
 from factions.gangs.solver.network import split_by_sign
 from factions.gangs.solver.solve import Solver
+from factions.gangs.solver.update import ADMITTED
 from factions.matrix import Block, Entries, adjacency_matrix
 from factions.native import Array, offsets
 from factions.progress import log
@@ -136,7 +137,7 @@ def offers_to(finds: Finds, contacts: Entries, options: GangOptions) -> tuple[Fi
     np.maximum.at(best, offers.camp, offers.reward)
     beaten[roster.gang[best > (1 + LEAD) * bar]] = True
     offers = Offers(*(column[beaten[roster.gang[offers.camp]]] for column in offers))
-    offers = best_offers(offers._replace(vertex=free[offers.vertex - members]), lua.ADMITTED)
+    offers = best_offers(offers._replace(vertex=free[offers.vertex - members]), ADMITTED)
     finds = finds._replace(rival=np.maximum(finds.rival, best[roster.camp[finds.member]]))
     return finds, offers, offers.reward > (1 + LEAD) * bar[offers.camp]
 
@@ -150,7 +151,7 @@ def _claim(bounds: Array, options: GangOptions, key: int, inbox: Inbox) -> Itera
     gang = Roster.of(finds.gangs, len(finds.vertex)).gang[offers.camp]
     # A gang's best offer comes first, so that few gangs are left with nothing.
     rank = np.arange(len(gang)) - np.searchsorted(offers.camp, offers.camp)
-    urgency = np.where(beats, rank, 2 * lua.ADMITTED).astype(np.int8)
+    urgency = np.where(beats, rank, 2 * ADMITTED).astype(np.int8)
     holder = np.full(len(gang), key, np.int32)
     yield from to_owners("claims", bounds, offers.vertex, urgency, holder, gang)
     claimed = contacts.take(locate(np.unique(offers.vertex), contacts.dst) >= 0)

@@ -1,13 +1,12 @@
 """FOCG (Chu et al. 2016, Algorithm 2): climb from one start to a KKT point of F."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from factions.gangs.solver import lua
 from factions.gangs.solver.lua import Slots, Terms
-from factions.gangs.solver.network import Network
-from factions.native import Array, find, inlined, int64, kernel, lean
+from factions.gangs.solver.network import Ground
+from factions.gangs.solver.update import ADMITTED, admit
+from factions.native import Array, inlined, kernel, lean
 
 # Each update raises F, so this only stops a climb that rounding has sent in circles.
 MOST_UPDATES = 1_000
@@ -15,14 +14,6 @@ MOST_UPDATES = 1_000
 APART = 1e30
 # Each member's start weight over the last one's. Even weights on like cliques are a saddle point.
 TILT = 0.99
-
-
-class Ground(NamedTuple):
-    """What a climb walks on. `scratch` has a zero for every vertex, between steps."""
-
-    network: Network
-    alive: Array
-    scratch: Array
 
 
 @inlined
@@ -44,7 +35,7 @@ def climb(ground: Ground, terms: Terms, slots: Slots, count: int, sides: int) ->
 
 @lean
 def _apart(terms: Terms) -> Terms:
-    return Terms(terms.alpha, APART, terms.dissent, terms.cap, terms.anchor)
+    return Terms(terms.alpha, APART, terms.dissent, terms.cap, terms.anchor, terms.at_war)
 
 
 @kernel
@@ -52,26 +43,32 @@ def _ascend(
     ground: Ground, terms: Terms, slots: Slots, count: int, sides: int
 ) -> tuple[Slots, int]:
     """Locate and update until Ω is empty on every side."""
-    network, alive, scratch = ground
+    network, bars = ground.network, np.empty(sides, np.float32)
     for _ in range(MOST_UPDATES if count else 0):
         _normalise(slots, count, sides, terms.cap)
         if not lua.locate(network, terms, slots, count, sides):
             break
         members = lua.keep_members(slots, count)
-        slots = lua.with_room(slots, members, members + sides * lua.ADMITTED)
-        count = members
-        for side in range(sides):
-            bar = np.inf
-            for s in range(members):
-                if slots.side[s] == side and slots.weight[s] > lua.floor(terms, slots, s):
-                    bar = min(bar, slots.reward[s] * (1 + lua.LEAD))
-            count = lua.admit(network, alive, terms, slots, members, count, side, bar, scratch)
+        slots = lua.with_room(slots, members, members + sides * ADMITTED)
+        _set_bars(terms, slots, members, bars)
+        count = admit(ground, terms, slots, members, bars)
         if count == members:
             _normalise(slots, count, sides, terms.cap)
             for s in range(count):
                 lua.fill_row(network, terms, slots, s, count)
             return slots, count
     return slots, 0
+
+
+@lean
+def _set_bars(terms: Terms, slots: Slots, members: int, bars: Array) -> None:
+    """To get in, an outsider must beat the side's worst member who has weight to give up."""
+    for side in range(len(bars)):
+        bars[side] = np.inf
+    for s in range(members):
+        if slots.weight[s] > lua.floor(terms, slots, s):
+            bar = np.float32(max(slots.reward[s] * (1 + lua.LEAD), 0.0))
+            bars[slots.side[s]] = min(bars[slots.side[s]], bar)
 
 
 @inlined
@@ -84,7 +81,7 @@ def _fill_up(
         if size >= round(1 / terms.cap):
             return slots, count
         if size:
-            slots, count = widen(ground, terms, slots, count, side, int64(-1))
+            slots, count = _widen(ground, terms, slots, count, side)
         if count == before:
             return slots, 0
 
@@ -102,22 +99,13 @@ def _smallest_side(slots: Slots, count: int, sides: int) -> tuple[int, int]:
 
 
 @kernel
-def widen(
-    ground: Ground, terms: Terms, slots: Slots, count: int, side: int, host: int
-) -> tuple[Slots, int]:
-    """Admit the best outsiders to a side, and share its weight out anew.
-
-    Unless `host` is -1, only its friends stay: strangers with a foe in common are no tight side.
-    """
-    network, alive, scratch = ground
-    slots, first = lua.with_room(slots, count, count + lua.ADMITTED), count
-    stop = lua.admit(network, alive, _apart(terms), slots, count, count, side, 0.0, scratch)
-    indptr = network.indptr
-    for s in range(first, stop):
-        v = slots.vertex[s]
-        if host < 0 or find(network.indices, indptr[2 * host], indptr[2 * host + 1], v) >= 0:
-            slots.vertex[count] = v
-            count += 1
+def _widen(ground: Ground, terms: Terms, slots: Slots, count: int, side: int) -> tuple[Slots, int]:
+    """Admit the best outsiders to a side, and share its weight out anew."""
+    slots = lua.with_room(slots, count, count + ADMITTED)
+    bars = np.empty(side + 1, np.float32)
+    for other in range(side + 1):
+        bars[other] = 0.0 if other == side else np.inf
+    count = admit(ground, _apart(terms), slots, count, bars)
     size = 0
     for s in range(count):
         size += slots.side[s] == side

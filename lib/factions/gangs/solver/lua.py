@@ -1,27 +1,23 @@
-"""FOCG's locate and update phases (Chu et al. 2016, section 4.2), on a small working set.
+"""FOCG's locate phase (Chu et al. 2016, section 4.2), on a small working set.
 
 How this departs from the paper:
 
 - The locate phase moves weight from a side's worst member to its best one with an exact line
   search. Unlike replicator dynamics, that reaches exact zeros and accepts negative payoffs.
-- All sides are located together, and the update phase admits only the best few of Ω.
+- All sides are located together.
 - An edge of the wrong sign, which the paper ignores, counts against a gang `dissent` times.
-- Nothing costs O(n): rewards are spread over the members' edges, and cleared the same way.
 
 A slot is one vertex on one side. Over the slots, F = xᵀ payoff x, and reward = payoff x is the R
 of Theorem 2.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from factions.gangs.solver.network import Network
-from factions.native import Array, find, inlined, int64, kernel, lean
+from factions.gangs.solver.network import Network, strength_in
+from factions.native import Array, inlined, int64, kernel, lean
 
-# Outsiders admitted per side and update. More means fewer walks over the members' edges, but a
-# larger matrix to fill.
-ADMITTED = 12
 # Relative to a side's reward: the spread at which members count as level, and the lead that gets
 # an outsider in. The second is above the first and above single precision, or they would cycle.
 LEVEL, LEAD = 2e-6, 1e-5
@@ -30,13 +26,13 @@ DUST = 1e-5
 MOST_MOVES_PER_SLOT = 2_000
 # Enough to draw a gang about its anchor, and to leave room for allies.
 HELD = 0.25
-MOST_LUCK = 2**63 - 1
 
 
 class Terms(NamedTuple):
     """The constants of F, in the network's units. No member weighs more than `cap`.
 
-    The vertex `anchor`, unless that is -1, weighs at least HELD on the first side.
+    The vertex `anchor`, unless that is -1, weighs at least HELD on the first side. With `at_war`, a
+    point that is refuted, or where a side has no opponent, is a failed solve.
     """
 
     alpha: float
@@ -44,6 +40,7 @@ class Terms(NamedTuple):
     dissent: float
     cap: float
     anchor: int
+    at_war: bool
 
 
 class Slots(NamedTuple):
@@ -88,12 +85,6 @@ def floor(terms: Terms, slots: Slots, s: int) -> float:
     return min(HELD, terms.cap) if slots.vertex[s] == terms.anchor and slots.side[s] == 0 else 0.0
 
 
-@inlined
-def _strength(network: Network, row: int, v: int) -> float:
-    at = find(network.indices, network.indptr[row], network.indptr[row + 1], v)
-    return 0.0 if at < 0 else network.strength[at]
-
-
 @lean
 def fill_row(network: Network, terms: Terms, slots: Slots, s: int, count: int) -> None:
     v = slots.vertex[s]
@@ -104,9 +95,9 @@ def fill_row(network: Network, terms: Terms, slots: Slots, s: int, count: int) -
         elif slots.vertex[t] == v:
             value = -terms.beta if across else 0.0
         else:
-            value = _strength(network, 2 * v + across, slots.vertex[t])
+            value = strength_in(network, 2 * v + across, slots.vertex[t])
             if value == 0 and terms.dissent > 0:
-                value = -terms.dissent * _strength(network, 2 * v + 1 - across, slots.vertex[t])
+                value = -terms.dissent * strength_in(network, 2 * v + 1 - across, slots.vertex[t])
             value *= terms.alpha if across else 1.0
         slots.payoff[s, t] = value
     slots.known[s] = count
@@ -190,75 +181,3 @@ def keep_members(slots: Slots, count: int) -> int:
             slots.weight[kept], slots.reward[kept] = slots.weight[s], slots.reward[s]
             kept += 1
     return kept
-
-
-@inlined
-def beats(reward: Any, other: Any, luck: Array, v: int, other_luck: int) -> bool:
-    return reward > other or (reward == other and other > 0 and luck[v] > other_luck)
-
-
-@lean
-def admit(
-    network: Network,
-    alive: Array,
-    terms: Terms,
-    slots: Slots,
-    members: int,
-    count: int,
-    side: int,
-    bar: float,
-    scratch: Array,
-) -> int:
-    """Append the best outsiders whose reward on `side` is above `bar`: the head of Ω.
-
-    `scratch` has a zero for every vertex, before and after. Returns the new number of slots.
-    """
-    indptr, indices, strength, _, luck = network
-    for s in range(members):
-        across = slots.side[s] != side
-        row = 2 * slots.vertex[s] + across
-        pull = np.float32(slots.weight[s] * (terms.alpha if across else 1.0))
-        for i in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):
-            scratch[indices[i]] += pull * strength[i]
-    for s in range(members):
-        scratch[slots.vertex[s]] -= (
-            np.inf if slots.side[s] == side else terms.beta * slots.weight[s]
-        )
-
-    # To get in, beat this reward, or match it with more luck.
-    first, least, least_luck = count, np.float32(max(bar, 0.0)), MOST_LUCK
-    for s in range(members):
-        row = 2 * slots.vertex[s] + (slots.side[s] != side)
-        for i in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):
-            v = indices[i]
-            reward = scratch[v]
-            scratch[v] = 0
-            if not beats(reward, least, luck, v, least_luck) or not alive[v]:
-                continue
-            # Dissent only lowers a reward, so it is looked up for the few that could get in.
-            for t in range(members if terms.dissent > 0 else 0):
-                across = slots.side[t] != side
-                against = _strength(network, 2 * slots.vertex[t] + 1 - across, int64(v))
-                against *= terms.dissent * slots.weight[t] * (terms.alpha if across else 1.0)
-                reward -= np.float32(against)
-                if reward < least:
-                    break
-            if beats(reward, least, luck, v, least_luck):
-                count = min(count + 1, first + ADMITTED)
-                t = count - 1
-                while t > first and beats(
-                    reward, slots.reward[t - 1], luck, v, luck[slots.vertex[t - 1]]
-                ):
-                    slots.vertex[t], slots.reward[t] = slots.vertex[t - 1], slots.reward[t - 1]
-                    t -= 1
-                slots.vertex[t], slots.reward[t] = v, reward
-                if count == first + ADMITTED:
-                    least, least_luck = (
-                        np.float32(slots.reward[count - 1]),
-                        luck[slots.vertex[count - 1]],
-                    )
-    for s in range(members):
-        scratch[slots.vertex[s]] = 0
-    for t in range(first, count):
-        put(slots, t, slots.vertex[t], side, 0.0)
-    return count

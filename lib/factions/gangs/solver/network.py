@@ -6,11 +6,22 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from factions.kernels.intrinsics import prefetch
 from factions.matrix import Block
-from factions.native import Array, even_ranges, kernel, offsets, thread_count, thread_map
+from factions.native import (
+    Array,
+    even_ranges,
+    find,
+    inlined,
+    kernel,
+    offsets,
+    thread_count,
+    thread_map,
+)
 
 # Keeps a weight that is vanishingly small beside the largest from rounding to "no edge".
 FAINTEST = 1e-30
+ENTRIES_PER_SPAN = 2**22
 
 
 class Network(NamedTuple):
@@ -33,6 +44,35 @@ class Network(NamedTuple):
         return len(self.indptr) // 2
 
 
+class Ground(NamedTuple):
+    """The graph that is left, and one thread's room to work on it.
+
+    `sums` has a row of two numbers for each vertex, and `marks` has three sets of vertices as bits.
+    Both are all zero between steps. `listed` has room to list every vertex twice.
+    """
+
+    network: Network
+    alive: Array
+    sums: Array
+    marks: Array
+    listed: Array
+
+
+@inlined
+def strength_in(network: Network, row: int, v: int) -> float:
+    """Return the strength of the row's edge to v, or 0 if it has none."""
+    at = find(network.indices, network.indptr[row], network.indptr[row + 1], v)
+    return 0.0 if at < 0 else network.strength[at]
+
+
+@inlined
+def prefetch_rows(network: Network, v: int) -> None:
+    """Start to load the beginnings of a vertex's two rows."""
+    for row in range(2 * v, 2 * v + 2):
+        prefetch(network.indices, network.indptr[row])
+        prefetch(network.indices, network.indptr[row] + 16)
+
+
 def split_by_sign(adjacency: sp.csr_array, luck: Array) -> Network:
     block = Block.of(adjacency)
     largest = max(block.weights.max(initial=0), -block.weights.min(initial=0))
@@ -43,9 +83,14 @@ def split_by_sign(adjacency: sp.csr_array, luck: Array) -> Network:
         math.ldexp(0.5, math.frexp(largest)[1]),  # a power of two divides without rounding
         luck,
     )
-    spans = even_ranges(block.indptr, thread_count())
+    spans = _spans(block.indptr)
     thread_map(lambda span: _split_rows(block, network, *span), spans)
     return network
+
+
+def _spans(indptr: Array) -> list[tuple[int, int]]:
+    """Split the rows among the threads, in runs so short that Ctrl-C never waits long for one."""
+    return even_ranges(indptr, max(thread_count(), int(indptr[-1]) // ENTRIES_PER_SPAN))
 
 
 @kernel
@@ -67,7 +112,7 @@ def _split_rows(block: Block, network: Network, first: int, stop: int) -> None:
 def without_dead(network: Network, alive: Array) -> Network:
     """The same vertices, with only the edges among those alive."""
     lengths = np.zeros(len(network.indptr) - 1, np.int64)
-    spans = even_ranges(network.indptr, thread_count())
+    spans = _spans(network.indptr)
     thread_map(lambda span: _count_alive(network, alive, lengths, *span), spans)
     indptr = offsets(lengths)
     indices, strength = np.empty(indptr[-1], np.uint32), np.empty(indptr[-1], np.float32)

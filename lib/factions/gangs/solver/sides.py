@@ -7,8 +7,10 @@ The side stays if every two sides are then at least half as opposed as the most 
 import numpy as np
 
 from factions.gangs.solver import lua
-from factions.gangs.solver.climb import Ground, between_sides, climb
+from factions.gangs.solver.climb import between_sides, climb
 from factions.gangs.solver.lua import Slots, Terms
+from factions.gangs.solver.network import Ground
+from factions.gangs.solver.update import ENMITY, beats
 from factions.native import Array, find, int64, kernel
 
 OPPOSED = 0.5
@@ -48,7 +50,7 @@ def opposition_range(slots: Slots, count: int, sides: int) -> tuple[float, float
 @kernel
 def _challengers(ground: Ground, slots: Slots, count: int, sides: int, bar: float) -> Array:
     """The best few free vertices whose opposition to every side is at least the bar."""
-    network, alive, scratch = ground
+    network, alive, scratch = ground.network, ground.alive, ground.sums[:, ENMITY]
     indptr, indices, strength, _, luck = network
     for s in range(count):
         for i in range(indptr[2 * slots.vertex[s] + 1], indptr[2 * slots.vertex[s] + 2]):
@@ -69,6 +71,6 @@ def _challengers(ground: Ground, slots: Slots, count: int, sides: int, bar: floa
             if against.min() >= bar:
                 new = int64(v)
                 for at in range(CHALLENGERS):
-                    if lua.beats(total, worth[at], luck, new, luck[best[at]]):
+                    if beats(total, worth[at], luck, new, luck[best[at]]):
                         best[at], new, worth[at], total = new, best[at], total, worth[at]
     return best[: (best >= 0).sum()]

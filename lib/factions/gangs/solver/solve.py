@@ -1,5 +1,8 @@
 """Solve batches of starts, on all threads."""
 
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from queue import Empty, SimpleQueue
 
 import numpy as np
@@ -7,69 +10,76 @@ import numpy as np
 from factions.gangs.groups import Gangs
 from factions.gangs.options import GangOptions
 from factions.gangs.solver import lua
-from factions.gangs.solver.climb import APART, Ground, between_sides, climb, widen
+from factions.gangs.solver.climb import APART, between_sides, climb
 from factions.gangs.solver.lua import Slots, Terms
-from factions.gangs.solver.network import Network
+from factions.gangs.solver.network import Ground, Network, prefetch_rows
 from factions.gangs.solver.refutation import is_borne_out
 from factions.gangs.solver.sides import add_sides
 from factions.native import Array, grown, int64, kernel, thread_count, thread_map
 
+# A batch holds up to this many starts of two vertices, and far fewer of larger ones. So it ends in
+# a fraction of a second, and Ctrl-C is answered.
+MOST_STARTS = 2048
+# For fewer starts of two vertices, another thread costs more than it gains.
+FEWEST_STARTS = 32
+
 
 class Solver:
-    """The threads change nothing in the result."""
+    """Solves starts on one graph. The threads and the batches change nothing in the result.
 
-    def __init__(self, network: Network, options: GangOptions) -> None:
+    Without `at_war`, any KKT point will do, as it does for the published baselines.
+    """
+
+    def __init__(self, network: Network, options: GangOptions, at_war: bool = True) -> None:
         self.network, self.auto = network, options.k == "auto" or None
         beta = min(options.beta / network.unit, APART)
         alpha, dissent = float(options.alpha), float(options.dissent)
-        self.terms = Terms(alpha, beta, dissent, 1 / options.min_size, -1)
-        self._scratches: SimpleQueue[Array] = SimpleQueue()
+        self.terms = Terms(alpha, beta, dissent, 1 / options.min_size, -1, at_war)
+        # The cost of a start, beside one of two vertices.
+        self._cost = (options.first_sides * options.min_size / 2) ** 1.5
+        self._workspaces: SimpleQueue[tuple[Array, Array, Array]] = SimpleQueue()
 
-    def solve(
-        self,
-        starts: Gangs,
-        alive: Array,
-        at_war: bool = True,
-        anchor: int = -1,
-        broad: Array | None = None,
-        own: bool = False,
-    ) -> Gangs:
-        """A KKT point among the alive vertices for each start, less the start's dead members.
+    @contextmanager
+    def ground(self, alive: Array) -> Iterator[Ground]:
+        """Lend a thread its working arrays, which are too large to allocate for each batch."""
+        try:
+            arrays = self._workspaces.get_nowait()
+        except Empty:
+            size = self.network.vertices + 1
+            marks = np.zeros((3, size // 32 + 1), np.uint32)
+            arrays = np.zeros((size, 2), np.float32), marks, np.empty(2 * size, np.uint32)
+        yield Ground(self.network, alive, *arrays)
+        self._workspaces.put(arrays)
 
-        With `at_war`, a point that is refuted, or where a side has no opponent, is a failed solve.
-        An anchor keeps some weight on the first side. `objective` is the paper's F, without
-        dissent; with -k auto, it is the score that ranks. A start of two seeds first takes in their
-        friends, where `broad` is true or not given. With `own`, a start keeps its dead members.
+    def batches(self, count: int, most: int | None = None) -> list[slice]:
+        """Split a number of starts into at least one batch, and into several for each thread."""
+        even = max(count / (4 * thread_count()), FEWEST_STARTS / self._cost)
+        size = math.ceil(min(even, most or MOST_STARTS / self._cost))
+        return [slice(first, first + size) for first in range(0, max(count, 1), size)]
+
+    def solve(self, starts: Gangs, alive: Array, anchor: int = -1, own: bool = False) -> Gangs:
+        """Solve the starts on all threads, as `solve_on` does on one."""
+
+        def solve_batch(batch: slice) -> Gangs:
+            share = starts._replace(indptr=starts.indptr[batch.start : batch.stop + 1])
+            with self.ground(alive) as ground:
+                return self.solve_on(ground, share, anchor, own)
+
+        return Gangs.join(thread_map(solve_batch, self.batches(starts.total)))
+
+    def solve_on(self, ground: Ground, starts: Gangs, anchor: int = -1, own: bool = False) -> Gangs:
+        """Climb from each start to a KKT point among the alive vertices.
+
+        A start loses its dead members, unless `own` is true. An anchor keeps some weight on the
+        first side. A failed solve leaves a gang without members. `objective` is the paper's F,
+        without dissent; with -k auto, it is the score that ranks.
         """
-        parts = min(12 * thread_count() - 11, 1 + starts.total // 16)
-        cuts = [starts.total * part // parts for part in range(parts + 1)]
-        broad = np.ones(starts.total, np.bool_) if broad is None else broad
         terms = self.terms._replace(anchor=int(anchor))
-
-        def solve_part(part: int) -> Gangs:
-            try:
-                scratch = self._scratches.get_nowait()
-            except Empty:
-                scratch = np.zeros(self.network.vertices, np.float32)
-            share = starts._replace(indptr=starts.indptr[cuts[part] : cuts[part + 1] + 1])
-            ground = Ground(self.network, alive, scratch)
-            solved = solve_all(ground, terms, share, broad[cuts[part] :], at_war, own, self.auto)
-            self._scratches.put(scratch)
-            return solved
-
-        return Gangs.join(thread_map(solve_part, range(parts)))
+        return solve_all(ground, terms, starts, own, self.auto)
 
 
 @kernel
-def solve_all(
-    ground: Ground,
-    terms: Terms,
-    starts: Gangs,
-    broad: Array,
-    at_war: bool,
-    own: bool,
-    auto: bool | None,
-) -> Gangs:
+def solve_all(ground: Ground, terms: Terms, starts: Gangs, own: bool, auto: bool | None) -> Gangs:
     """`auto` is None rather than false, so that numba does not compile what it would not run."""
     indptr, objective = np.zeros(len(starts.indptr), np.int64), np.zeros(len(starts.indptr) - 1)
     vertex, side = np.empty(64, np.int32), np.empty(64, np.int32)
@@ -82,17 +92,15 @@ def solve_all(
             sides = max(sides, starts.side[i] + 1)
             if own or ground.alive[starts.vertex[i]]:
                 lua.put(slots, count, starts.vertex[i], starts.side[i], starts.weight[i])
+                prefetch_rows(ground.network, slots.vertex[count])
                 count += 1
-        # Two seeds would jump to the first triangle that they meet. Weight spread over their
-        # friends, as by Equation 16, finds the denser corner. More sides gain nothing by it.
-        if broad[g] and count == sides == 2 and terms.anchor < 0 and slots.side[0] < slots.side[1]:
-            for j in range(sides):
-                slots, count = widen(ground, terms, slots, count, j, slots.vertex[j])
         slots, count = climb(ground, terms, slots, count, sides)
         if auto is not None:
             slots, count, sides = add_sides(ground, terms, slots, count, sides)
-        value = _value(slots, count, sides, at_war, auto is not None)
-        if value and not (at_war and terms.dissent > 0 and _is_refuted(terms, slots, count, sides)):
+        value = _value(slots, count, sides, terms.at_war, auto is not None)
+        if value and not (
+            terms.at_war and terms.dissent > 0 and _is_refuted(terms, slots, count, sides)
+        ):
             vertex, side = grown(vertex, out + count), grown(side, out + count)
             weight, reward = grown(weight, out + count), grown(reward, out + count)
             for s in range(count):

@@ -1,0 +1,167 @@
+"""Grow a balanced clique around a negative edge: friends within each side, and foes across.
+
+A row is a vertex's friends (2v) or its foes (2v + 1), as in `Network`. Every choice follows from
+hashes of the ids, so the numbering of the vertices changes nothing.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from factions.gangs.peeling.estimate import Counts
+from factions.gangs.solver.network import Ground, Network
+from factions.kernels.intrinsics import prefetch
+from factions.native import Array, find, inlined, int64, kernel, lean, uniform
+
+# A larger clique is left for the solver to find.
+MOST_MEMBERS = 32
+# A clique grows from a sample of about this many common neighbours for each side.
+SAMPLE = 16
+# The side of a candidate that is a foe of every member.
+NEW_SIDE = -1
+# Walking a row beats one binary search in it for up to this many entries.
+WALK_PER_SEARCH = 24
+# The sets in `Ground.marks`: a vertex's friends, its foes, and the foes of the first foe it drew.
+FRIEND, FOE, FOE_OF_FIRST = map(int64, range(3))
+# Python's own booleans would each get a compilation of `intersect`.
+COUNTING, LISTING = np.False_, np.True_
+# A set keeps vertex v in word v >> WORD, at bit v & BIT. Words of 32 bits let a walk be vectorised.
+WORD, BIT = np.uint32(5), np.uint32(31)
+
+
+class Clique(NamedTuple):
+    """Room for a growing clique: its members, the size of each side, and who could still join."""
+
+    vertex: Array
+    side: Array
+    side_size: Array
+    candidate: Array
+    candidate_side: Array
+
+
+@kernel
+def new_clique() -> Clique:
+    members, room = MOST_MEMBERS, 12 * SAMPLE
+    vertex, side = np.empty(members, np.int64), np.empty(members, np.int64)
+    candidate, candidate_side = np.empty(room, np.int64), np.empty(room, np.int64)
+    return Clique(vertex, side, np.empty(members, np.int64), candidate, candidate_side)
+
+
+@inlined
+def in_row(network: Network, row: int, v: int) -> bool:
+    return find(network.indices, network.indptr[row], network.indptr[row + 1], v) >= 0
+
+
+@inlined
+def _is_marked(marks: Array, v: Any) -> Any:
+    return (marks[v >> WORD] >> (v & BIT)) & np.uint32(1)
+
+
+@lean
+def toggle_marks(ground: Ground, row: int, mark_set: int) -> None:
+    """Put the row's alive vertices in an empty set, or take them out of it again."""
+    indptr, indices, marks = ground.network.indptr, ground.network.indices, ground.marks[mark_set]
+    for i in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):
+        v = indices[i]
+        marks[v >> WORD] ^= np.uint32(ground.alive[v]) << (v & BIT)
+
+
+@lean
+def intersect(ground: Ground, marked: int, mark_set: int, other: int, listing: np.bool) -> int:
+    """Count the alive vertices of both rows. With `listing`, put them in `ground.listed` too.
+
+    The row `marked` must be in the set `mark_set`. A hub's row is searched, not walked.
+    """
+    network, marks, listed, count = (
+        ground.network,
+        ground.marks[mark_set],
+        ground.listed,
+        np.uint64(0),
+    )
+    indptr, indices = network.indptr, network.indices
+    start, stop = np.uint64(indptr[other]), np.uint64(indptr[other + 1])
+    if indptr[other + 1] - indptr[other] >= WALK_PER_SEARCH * (indptr[marked + 1] - indptr[marked]):
+        for v in indices[indptr[marked] : indptr[marked + 1]]:
+            listed[count] = v
+            count += np.uint64(ground.alive[v] and in_row(network, other, v))
+    elif listing:
+        for v in indices[start:stop]:
+            listed[count] = v
+            count += np.uint64(_is_marked(marks, v))
+    else:  # without the stores, the loads overlap
+        for i in range(start, stop):
+            count += np.uint64(_is_marked(marks, indices[i]))
+    return int64(count)
+
+
+@inlined
+def count_common_neighbours(ground: Ground, k: int, v: int, u: int) -> Counts:
+    """Count who could stand with v, with its foe u, and with neither. v must be marked."""
+    with_v = intersect(ground, 2 * v, FRIEND, 2 * u + 1, COUNTING)
+    with_u = intersect(ground, 2 * v + 1, FOE, 2 * u, COUNTING)
+    with_neither = intersect(ground, 2 * v + 1, FOE, 2 * u + 1, COUNTING) if k > 2 else 0
+    return Counts(1 + with_v, 1 + with_u, 2 + with_neither)
+
+
+@lean
+def grow(ground: Ground, clique: Clique, most: Counts, k: int, salt: int) -> tuple[int, Counts]:
+    """Extend a clique of two foes, and return its number of members and its counts.
+
+    The first foe must be marked, and `most` counts their common neighbours. The smallest side that
+    has a candidate grows first.
+    """
+    network = ground.network
+    count = _sample(ground, clique, most, salt)
+    size = sides = 2
+    clique.side[0], clique.side[1], clique.side_size[0], clique.side_size[1] = 0, 1, 1, 1
+    while count and size < MOST_MEMBERS:
+        pick = _choose(network, clique, count, salt + 1) if count > 1 else 0
+        v, side = clique.candidate[pick], clique.candidate_side[pick]
+        opens = side == NEW_SIDE
+        if opens:
+            side, clique.side_size[sides] = sides, 0
+            sides += 1
+        clique.vertex[size], clique.side[size] = v, side
+        clique.side_size[side] += 1
+        size += 1
+        kept = 0
+        start, stop = network.indptr[2 * v], network.indptr[2 * v + 2]
+        for i in range(start, stop if count > 1 else start, 16 + (stop - start) // (8 * count)):
+            prefetch(network.indices, i)  # or each step of each search would wait for memory
+        for c in range(count if count > 1 else 0):
+            u, its_side = clique.candidate[c], clique.candidate_side[c]
+            if opens and its_side == NEW_SIDE and (sides == k or in_row(network, 2 * v, u)):
+                its_side = side
+            clique.candidate[kept], clique.candidate_side[kept] = u, its_side
+            kept += in_row(network, 2 * v + (its_side != side), u)
+        count = kept
+    return size, Counts(clique.side_size[0], clique.side_size[1], sides)
+
+
+@inlined
+def _sample(ground: Ground, clique: Clique, most: Counts, salt: int) -> int:
+    """Fill the candidates with a sample of each kind of common neighbour, and count them."""
+    v, u, count = clique.vertex[0], clique.vertex[1], 0
+    for side in (0, 1, NEW_SIDE):
+        if most[side] > 1 + (side == NEW_SIDE):
+            mark_set = FRIEND if side == 0 else FOE
+            length = intersect(ground, 2 * v + (side != 0), mark_set, 2 * u + (side != 1), LISTING)
+            for w in ground.listed[:length]:
+                clique.candidate[count], clique.candidate_side[count] = w, side
+                drawn = length <= SAMPLE or uniform(salt, ground.network.luck[w]) * length < SAMPLE
+                count += drawn and count + 1 < len(clique.candidate)
+    return count
+
+
+@inlined
+def _choose(network: Network, clique: Clique, count: int, salt: int) -> int:
+    """Return the index of a random candidate among those for the smallest side."""
+    pick, least = 0, np.inf
+    for c in range(count):
+        side = clique.candidate_side[c]
+        key = 0.0 if side == NEW_SIDE else 1.0 * clique.side_size[side]
+        if key < least:
+            key += uniform(salt, network.luck[clique.candidate[c]])
+            if key < least:
+                pick, least = c, key
+    return pick

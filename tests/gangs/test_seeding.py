@@ -1,0 +1,90 @@
+"""The starts that vertices offer the solver, and the estimates that order them."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.sparse as sp
+from hypothesis import given
+from hypothesis import strategies as st
+
+from factions.gangs.options import GangOptions
+from factions.gangs.peeling.seeding import complete_starts, draw_seeds
+from factions.gangs.solver.network import split_by_sign
+from factions.gangs.solver.solve import Solver
+from factions.gangs.yardsticks.plain import iocg
+from factions.luck import mixed
+from networks import dense, frame, luck, random_edges, war
+
+
+def seeds_and_starts(matrix, vertices, alive=None, draws=8, **options):
+    options = GangOptions(**options)
+    solver = Solver(split_by_sign(sp.csr_array(matrix), luck(len(matrix))), options)
+    with solver.ground(np.ones(len(matrix), bool) if alive is None else alive) as ground:
+        attempts = np.arange(len(vertices))
+        seeds = draw_seeds(ground, solver.terms, options.k, np.array(vertices), attempts, draws)
+        starts = complete_starts(ground, options.k, seeds.take(attempts))
+        assert not ground.sums.any() and not ground.marks.any()
+    return seeds, starts
+
+
+def test_a_foe_is_drawn_in_proportion_to_its_enmity():
+    matrix = dense(frame([(0, 1, -1), (0, 2, -3), (0, 3, 3), (1, 4, 1)]))
+    seeds, _ = seeds_and_starts(matrix, [0] * 2000, draws=1)
+    assert np.mean(seeds.vertex[:, 1] == 2) == pytest.approx(3 / 4, abs=0.03)
+
+
+def test_the_yardsticks_seeds_follow_the_roulette_wheels_of_iocg():
+    matrix = sp.csr_array(dense(frame([(0, 1, -1), (0, 2, -3), (0, 3, 3), (1, 4, 1)])))
+    friends, foes, hopeful = matrix.maximum(0), (-matrix).maximum(0), np.arange(5) < 3
+    tries = np.zeros(5, int)
+    seeds = np.array(
+        [iocg(friends, foes, 2, mixed(luck(5), s), tries, hopeful) for s in range(999)]
+    )
+    assert np.mean(seeds[:, 0] == 0) == pytest.approx(3 / 4, abs=0.04)
+    assert np.mean(seeds[seeds[:, 0] == 0, 1] == 2) == pytest.approx(3 / 4, abs=0.04)
+
+
+@given(seed=st.integers(0, 10_000), density=st.sampled_from([0.1, 0.5, 0.9]), hub=st.booleans())
+def test_a_seed_is_a_maximal_balanced_clique_of_the_living(seed, density, hub):
+    edges = random_edges(seed, vertices=30, density=density)
+    if hub:  # whose rows are searched and not walked
+        fans = [(0, v, (-1) ** v) for v in range(30, 900)]
+        edges = pd.concat([edges, frame(fans)])
+    matrix = dense(edges)
+    alive, sign = np.arange(len(matrix)) % 7 != 3, np.sign(matrix)
+    vertices = np.flatnonzero(alive[:30])
+    seeds, _ = seeds_and_starts(matrix, vertices, alive)
+    assert list(seeds.size > 0) == list(((sign < 0) & alive)[vertices].any(axis=1))
+    for row in np.flatnonzero(seeds.size):
+        members, side = seeds.vertex[row, : seeds.size[row]], seeds.side[row, : seeds.size[row]]
+        camp = 1 - 2 * side
+        assert alive[members].all()
+        assert (sign[np.ix_(members, members)] == np.outer(camp, camp) - np.eye(len(camp))).all()
+        assert not ((abs(sign[:, members] @ camp) == len(members)) & alive).any()
+        assert seeds.crowd[row] == ((sign[members[0]] * sign[members[1]] < 0) & alive).sum()
+
+
+@given(seed=st.integers(0, 10_000), k=st.integers(3, 8), min_size=st.integers(1, 3))
+def test_a_start_has_k_sides_of_distinct_vertices_that_each_have_a_foe(seed, k, min_size):
+    matrix = dense(random_edges(seed, vertices=40, density=0.4, negative=0.6))
+    _, starts = seeds_and_starts(matrix, range(len(matrix)), k=k, min_size=min_size)
+    assert starts.sizes.any()
+    for row in np.flatnonzero(starts.sizes):
+        start = starts.take([row])
+        assert set(start.side) == set(range(k)) and len(set(start.vertex)) == len(start.vertex)
+        across = start.side[:, None] != start.side
+        assert ((matrix[np.ix_(start.vertex, start.vertex)] < 0) & across).any(axis=1).all()
+
+
+@pytest.mark.parametrize(("k", "size"), [(2, 1), (2, 6), (3, 1), (5, 1)])
+def test_the_estimate_of_a_perfect_gang_is_its_objective(k, size):
+    matrix = dense(war(*np.arange(k * size).reshape(k, size)))
+    seeds, _ = seeds_and_starts(matrix, [0], k=k)
+    assert seeds.estimate[0] == pytest.approx(k * (1 - 1 / size) + k * (k - 1) * 0.9)
+
+
+def test_the_estimate_sees_foes_who_are_in_no_triangle():
+    bipartite = [(u, v, -1) for u in range(5) for v in range(5, 10)]
+    star = [(10, v, -1) for v in range(11, 20)]
+    seeds, _ = seeds_and_starts(dense(frame(bipartite + star)), [0, 10], k=10)
+    assert seeds.estimate[0] >= 25 * 1.8 and seeds.estimate[1] == pytest.approx(9 * 1.8)
