@@ -1,5 +1,7 @@
 """The `factions` command."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Sequence
 
@@ -53,6 +55,11 @@ def factions() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Returns on success: even SystemExit(0) fails a Databricks wheel task."""
+    if arguments is None:
+        # The libraries make so many lasting objects that looking among them for garbage, as they
+        # load and again at exit, would take a fifth of a short command's time.
+        gc.set_threshold(20_000)
+        atexit.register(gc.freeze)
     try:
         factions.main(arguments, prog_name="factions", standalone_mode=False)
     except click.ClickException as error:
