@@ -1,0 +1,20 @@
+"""Run the `factions` command, then print how many starts it solved: counted.py gangs ..."""
+
+from typing import Any
+
+from factions.cli import main
+from factions.gangs.groups import Gangs
+from factions.gangs.solver.solve import Solver
+
+if __name__ == "__main__":
+    batches: list[int] = []
+    solve_on = Solver.solve_on
+
+    def counting(*arguments: Any) -> Gangs:
+        solved = solve_on(*arguments)
+        batches.append(solved.total)
+        return solved
+
+    Solver.solve_on = counting  # type: ignore[method-assign, assignment]
+    main()
+    print(sum(batches))
