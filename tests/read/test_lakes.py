@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from factions import InputError, find_gangs
@@ -28,12 +30,32 @@ def test_a_table_next_door_and_a_folder_of_notes_are_no_obstacle(tmp_path):
     assert len(find_gangs(tmp_path / "edges").groups) == 1
 
 
+def commit(folder, number, added, removed=()):
+    write(folder / f"_committed_{number}", json.dumps({"added": added, "removed": removed}))
+
+
+@pytest.mark.parametrize("marks", ["_started_7", "_SUCCESS"])
+def test_a_file_that_a_retried_databricks_task_left_is_skipped(marks, tmp_path):
+    edges = war("abcd", "efgh")
+    write(tmp_path / "part-00000-tid-7-x-1.parquet", edges[:16].to_parquet())
+    write(tmp_path / "part-00000-tid-7-x-2.parquet", edges.to_parquet())
+    write(tmp_path / marks, "")
+    commit(tmp_path, 7, added=["part-00000-tid-7-x-2.parquet"])
+    assert find_gangs(tmp_path).run["input"]["rows"] == len(edges)
+
+
+def test_a_databricks_file_stays_live_once_its_marks_are_vacuumed(tmp_path):
+    write(tmp_path / "part-00000-tid-7-x.parquet", war("a", "b").to_parquet())
+    commit(tmp_path, "vacuum8", added=[], removed=["_committed_7"])
+    assert set(find_gangs(tmp_path).members.vertex) == {"a", "b"}
+
+
 def test_files_that_databricks_has_not_committed_or_has_replaced_are_skipped(tmp_path):
     for number, sides in enumerate(["ab", "cd", "ef"], 1):
         write(tmp_path / f"part-00000-tid-{number}-x.parquet", war(*sides).to_parquet())
         write(tmp_path / f"_started_{number}", "")
-    write(tmp_path / "_committed_1", '{"added": ["part-00000-tid-1-x.parquet"], "removed": []}')
-    write(tmp_path / "_committed_2", '{"added": [], "removed": ["part-00000-tid-1-x.parquet"]}')
+    commit(tmp_path, 1, added=["part-00000-tid-1-x.parquet"])
+    commit(tmp_path, 2, ["part-00000-tid-2-x.parquet"], removed=["part-00000-tid-1-x.parquet"])
     assert set(find_gangs(tmp_path).members.vertex) == {"c", "d"}
     write(tmp_path / "_committed_2", "{")
     with pytest.raises(InputError, match="which files beside it are current"):

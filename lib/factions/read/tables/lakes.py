@@ -35,17 +35,24 @@ def is_delta(place: Place) -> bool:
 
 
 def committed(files: list[Place], hidden: list[Place]) -> list[Place]:
-    """Databricks marks the start and the end of each write, and its reader skips the files of one
-    that has not ended, or that a later one has replaced."""
-    dead: set[Place] = set()
-    unfinished: set[tuple[Place, str]] = set()
+    """Return the files that Databricks' own reader would read.
+
+    Each write marks its start, and at its end lists the files that it added and removed. Any other
+    file of that write was left by a failed or speculative task. Old marks are cleaned away, so a
+    file whose write has none is live.
+    """
+    added: set[Place] = set()
+    removed: set[Place] = set()
+    marked: set[tuple[Place, str]] = set()
     for mark in hidden:
         kind, _, write = mark.base[1:].partition("_")
-        if kind == "started" and mark.beside(f"_committed_{write}") not in hidden:
-            unfinished.add((mark.parent, write))
-        elif kind == "committed":
+        if kind in ("started", "committed"):
+            marked.add((mark.parent, write))
+        if kind == "committed":
             try:
-                dead.update(map(mark.beside, json.loads(mark.read())["removed"]))
+                changes = json.loads(mark.read())
+                added.update(map(mark.beside, changes["added"]))
+                removed.update(map(mark.beside, changes["removed"]))
             except (ValueError, KeyError, TypeError):
                 raise InputError(
                     f"{mark}: does not say which files beside it are current. Read the folder "
@@ -54,7 +61,8 @@ def committed(files: list[Place], hidden: list[Place]) -> list[Place]:
 
     def is_live(file: Place) -> bool:
         write = re.search(r"-tid-(\d+)-", file.base)
-        return file not in dead and not (write and (file.parent, write[1]) in unfinished)
+        needs_commit = write is not None and (file.parent, write[1]) in marked
+        return file not in removed and (file in added or not needs_commit)
 
     return list(filter(is_live, files))
 
