@@ -33,6 +33,7 @@ LAPTOP = {
 if sys.platform != "win32":  # quicker than TCP for short tasks; a socket's path must be short
     LAPTOP["spark.python.unix.domain.socket.enabled"] = "true"
     LAPTOP["spark.python.unix.domain.socket.dir"] = "/tmp"
+    LAPTOP["spark.python.daemon.module"] = "factions.spark.daemon"
 # Set by spark-submit, by Spark Connect users, and by Databricks.
 _SUBMITTED, _REMOTE, _DATABRICKS = (
     "PYSPARK_GATEWAY_PORT",
