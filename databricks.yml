@@ -2,6 +2,7 @@
 # databricks bundle run gangs
 bundle:
   name: factions
+  databricks_cli_version: ">= 0.256.0" # from which *.whl means the latest wheel alone
 
 variables:
   input:
@@ -19,6 +20,8 @@ artifacts:
     type: whl
     path: .
     build: python -m pip wheel --no-deps --wheel-dir dist .
+    # Serverless caches an environment by the wheel's version, so each deployment gets a new one.
+    dynamic_version: true
 
 resources:
   jobs:

@@ -49,6 +49,12 @@ def test_the_bundles_wheel_task_runs_through_connect(connect, remote, network, r
     assert remote.table("bundle_members").count() == len(reference)
 
 
+def test_each_deployment_of_the_bundle_has_a_version_that_no_cache_holds():
+    bundle = yaml.safe_load((ROOT / "databricks.yml").read_text())
+    (wheel,) = bundle["artifacts"].values()
+    assert wheel["type"] == "whl" and wheel["dynamic_version"] is True
+
+
 class Widgets:
     """Only Databricks has dbutils. This holds what a user would type."""
 
