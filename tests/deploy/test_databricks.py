@@ -2,6 +2,7 @@
 
 import gzip
 import sys
+from datetime import date
 from types import SimpleNamespace
 
 import nbformat
@@ -109,6 +110,12 @@ def test_a_folder_that_the_client_cannot_manage_is_refused_before_the_work(conne
     command = "-m", "factions", "gangs", network, "--out", "s3a://bucket/out", "--engine", "spark"
     log = Process(sys.executable, *command, SPARK_REMOTE=connect, **s3.keyless).finish(2)
     assert "must manage that folder itself" in log and "Reading" not in log
+
+
+def test_attributes_keep_their_dates_through_connect(remote):
+    people = remote.sql("SELECT 'a' AS id, DATE '1990-05-17' AS born")
+    found = find_gangs(remote.createDataFrame(war("a", "b")), attributes=people).members
+    assert [row.born for row in found.orderBy("vertex").collect()] == [date(1990, 5, 17), None]
 
 
 def test_dac_falls_back_to_scipy_and_says_so(remote, caplog):

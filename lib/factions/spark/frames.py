@@ -8,7 +8,7 @@ import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
-from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_type
+from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_schema, to_arrow_type
 
 from factions.flows import Flow
 from factions.graph import SignedGraph, Split
@@ -26,15 +26,38 @@ def by_position(frame: DataFrame) -> DataFrame:
     return frame.toDF(*(f"c{at}" for at in range(len(frame.columns))))
 
 
-def plain_head(frame: DataFrame, rows: int | None) -> pa.Table:
+def plain_head(frame: DataFrame, rows: int) -> pa.Table:
     """Numbers and text; other columns are null. Python cannot hold every time that Spark can."""
     fields = by_position(frame).schema.fields
     kept = (f.name if isinstance(f.dataType, _PLAIN) else f"NULL AS {f.name}" for f in fields)
     plain = by_position(frame).selectExpr(*kept)
-    found = (plain if rows is None else plain.limit(rows)).collect()
+    found = plain.limit(rows).collect()
     kinds = (to_arrow_type(field.dataType) for field in plain.schema.fields)
     columns = [pa.array([row[at] for row in found], kind) for at, kind in enumerate(kinds)]
     return pa.table(columns, frame.columns)
+
+
+def to_arrow(frame: DataFrame) -> pa.Table:
+    """Return all rows and columns, as `DataFrame.toArrow` does from Spark 4.0 on."""
+
+    def task(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        return parcels.to_batches(("rows", 0, batch) for batch in batches)
+
+    fields = by_position(frame).schema.fields
+    kept = (f.name if _fits_arrow(f.dataType) else f"string({f.name}) AS {f.name}" for f in fields)
+    plain = by_position(frame).selectExpr(*kept)
+    schema = to_arrow_schema(plain.schema)
+    batches = (parcels.unpack(row.payload) for row in parcels.map_batches(plain, task).collect())
+    tables = [pa.Table.from_batches([batch]).cast(schema) for batch in batches]
+    return pa.concat_tables(tables or [schema.empty_table()]).rename_columns(frame.columns)
+
+
+def _fits_arrow(kind: T.DataType) -> bool:
+    try:
+        to_arrow_type(kind)
+    except TypeError:
+        return False
+    return True
 
 
 def write_parts(batches: Flow, parts: int, schema: pa.Schema, table: Place) -> None:
@@ -51,7 +74,7 @@ def write_parts(batches: Flow, parts: int, schema: pa.Schema, table: Place) -> N
 
 
 def read_parts(workspace: Workspace, files: list[Place]) -> DataFrame:
-    schema = from_arrow_schema(footer(files[0]).schema.to_arrow_schema())
+    schema = from_arrow_schema(footer(files[0]).schema.to_arrow_schema(), prefer_timestamp_ntz=True)
     frame = workspace.read(files[0].parent, schema)
     if len(files) == 1 or "period" in frame.columns:
         return frame

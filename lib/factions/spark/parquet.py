@@ -12,18 +12,11 @@ from factions.native import thread_map
 from factions.read.rows import Rows
 from factions.read.tables.parquet import ParquetSource, Part, footer, rows_of
 from factions.read.tables.typed import Selection
+from factions.spark.types import WIDER
 from factions.spark.workspace import literal
 from factions.store.stores import Distant
 
 Share = list[tuple[Part, list[int]]]
-# What Spark makes of the types that it lacks.
-_WIDER = {
-    pa.uint8(): pa.int16(),
-    pa.uint16(): pa.int32(),
-    pa.uint32(): pa.int64(),
-    pa.uint64(): pa.decimal128(20),
-    pa.large_string(): pa.string(),
-}
 
 
 def by_row_groups(
@@ -79,6 +72,6 @@ def _kind(schema: pa.Schema, name: str) -> pa.DataType | None:
         return None
     kind = schema.field(name).type
     kind = kind.value_type if pa.types.is_dictionary(kind) else kind
-    kind = _WIDER.get(kind, kind)
+    kind = WIDER.get(kind, kind)
     plain = pa.types.is_integer(kind) or pa.types.is_decimal(kind)
     return kind if plain or kind in (pa.string(), pa.float32(), pa.float64(), pa.bool_()) else None

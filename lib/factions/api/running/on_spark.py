@@ -32,6 +32,7 @@ from factions.result import Result
 from factions.spark import catalog, components, frames, loading, ratings, reading, session
 from factions.spark.checkpoint import Checkpoint
 from factions.spark.reading import FrameSource, frame_source
+from factions.spark.types import with_spark_types
 from factions.spark.workspace import Workspace, is_remote
 from factions.store import folder
 from factions.store.places import Place
@@ -80,7 +81,7 @@ class SparkEngine:
     def at_hand(self, data: Any) -> Any:
         if (found := self._frame(data)) is None:
             return data
-        return frames.plain_head(found[0], None).to_pandas(integer_object_nulls=True)
+        return frames.to_arrow(found[0]).to_pandas(integer_object_nulls=True)
 
     def check_outputs(self, run: RunOptions, inputs: Sequence[Recognised]) -> None:
         if run.out is not None and session.driver_is_fleeting(self.spark):
@@ -154,6 +155,8 @@ class SparkEngine:
         )
         if not (self.gives_frames or parted or run.tables):
             return handover.from_memory(tables, record, claim)
+        if self.gives_frames or run.tables:
+            tables = _readable_by_spark(tables)
         if claim is not None and _executors_reach(claim.folder, run):
             claim.commit(partial(_write, tables), record)
             home = claim.folder
@@ -194,6 +197,15 @@ class SparkEngine:
 def _executors_reach(out: Place, run: RunOptions) -> bool:
     """With a work folder elsewhere, --out may be a place that only the driver has."""
     return run.work_dir is None or not (out.is_local or Place.of(run.work_dir).is_local)
+
+
+def _readable_by_spark(tables: Tables | Series) -> Tables | Series:
+    """Attributes may bring any of Arrow's types. Those of a Parted table are Spark's already."""
+
+    def cast(part: Tables) -> dict[str, Any]:
+        return {n: t if isinstance(t, Parted) else with_spark_types(t) for n, t in part.items()}
+
+    return Series(map(cast, tables.parts)) if isinstance(tables, Series) else cast(tables)
 
 
 def _write(tables: Tables | Series, home: Place) -> None:
