@@ -103,3 +103,13 @@ def rows_read(workspace, source):
         for chunk, ids in zip(found[::3], found[1::3], strict=True)
     ]
     return as_dict(row for chunk in rows for row in zip(*chunk, strict=True))
+
+
+@pytest.mark.parametrize("by", [None, ["Weight"], ["Weight", "side"]])
+def test_names_that_differ_only_in_case_are_told_apart(by, workspace, tmp_path, monkeypatch):
+    monkeypatch.setattr(reading, "is_remote", lambda _: True)
+    edges = random_edges(0, vertices=6)
+    table = edges.rename(columns={"dst": "side"}).assign(Weight=7)
+    table.to_parquet(tmp_path / "edges", partition_cols=by)
+    source = open_source(tmp_path / "edges", ReadOptions(columns="src,side,weight"))
+    assert rows_read(workspace, source) == as_dict(edges.itertuples(index=False))

@@ -1,6 +1,7 @@
 """Two ways for executors to read Parquet: by themselves, or through Spark's reader."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -11,6 +12,7 @@ from pyspark.sql.pandas.types import from_arrow_schema
 from factions.native import thread_map
 from factions.read.rows import Rows
 from factions.read.tables.parquet import ParquetSource, Part, footer, rows_of
+from factions.read.tables.partitions import Partitions
 from factions.read.tables.typed import Selection
 from factions.spark.types import WIDER
 from factions.spark.workspace import literal
@@ -56,6 +58,9 @@ def as_frame(spark: SparkSession, source: ParquetSource) -> DataFrame | None:
     schemas = [source.schema]  # where each footer would cost a whole file, Spark checks the rest
     if not isinstance(source.base.store, Distant):
         schemas = [found.schema.to_arrow_schema() for found in thread_map(footer, source.files)]
+    folders = list(Partitions.of(source.base, source.files).columns) if constants else []
+    if any(_is_ambiguous(source.selection, [*schema.names, *folders]) for schema in schemas):
+        return None
     kinds = {tuple(_kind(schema, name) for name in stored) for schema in schemas}
     if len(kinds) > 1 or None in (kind := kinds.pop()):
         return None
@@ -65,6 +70,12 @@ def as_frame(spark: SparkSession, source: ParquetSource) -> DataFrame | None:
     if constants:
         reader = reader.option("basePath", source.base.uri)
     return reader.parquet(*(literal(file.uri) for file in source.files))
+
+
+def _is_ambiguous(selection: Selection, names: list[str]) -> bool:
+    """Spark ignores the case of a name. It refuses twin columns, and lets a folder hide one."""
+    counts = Counter(name.lower() for name in names)
+    return any(counts[name.lower()] > 1 for name in selection.names)
 
 
 def _kind(schema: pa.Schema, name: str) -> pa.DataType | None:
