@@ -23,11 +23,20 @@ JOBS = Path(__file__).resolve().parent
 # A run triggered by hand may have no logical date.
 OUT, DAY = "{{ var.value.factions_out }}", "{{ (dag_run.logical_date or dag_run.run_after) | ds }}"
 CONNECTION = "factions_spark"
-PROFILE = "{{ var.value.get('factions_profile', 'laptop') }}"
+PROFILE = "{{ var.value.get('factions_profile', '') }}"
+
+
+def profile_of_master() -> str:
+    """As in spark-submit.sh. A connection has its scheme in its host, or as its type."""
+    connection = BaseHook.get_connection(CONNECTION)
+    names = connection.conn_type, (connection.host or "").partition("://")[0]
+    if re.fullmatch(r"local(\[.*\])?", connection.host or ""):
+        return "laptop"
+    return "yarn" if "yarn" in names else "kubernetes" if "k8s" in names else "standalone"
 
 
 def settings_of(profile: str) -> dict[str, str]:
-    text = (JOBS.parent / "conf" / f"{profile}.properties").read_text()
+    text = (JOBS.parent / "conf" / f"{profile or profile_of_master()}.properties").read_text()
     return dict(re.findall(r"^(spark\.[^\s=]+)[ \t=]+(.*\S)", text, re.MULTILINE))
 
 

@@ -1,11 +1,15 @@
+import json
 import os
+import re
 import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
 
-from deployment import ClusterDefaults, Process, members
+from deployment import ClusterDefaults, Process, free_port, members
 from factions import read_result
+from factions.spark.submit import setting
 from networks import ROOT, camps, sets
 
 AIRFLOW = ROOT / ".venv-airflow/bin"
@@ -42,9 +46,9 @@ def airflow(tmp_path_factory):
     }
     Process(AIRFLOW / "airflow", "db", "migrate", **environment).finish()
 
-    def run(day, out, without=None, **more):
+    def run(day, out, without=None, script=RUN_DAG, **more):
         given = {name: value for name, value in environment.items() if name != without} | more
-        command = AIRFLOW / "python", "-c", RUN_DAG, day
+        command = AIRFLOW / "python", "-c", script, day
         return Process(*command, AIRFLOW_VAR_FACTIONS_OUT=out, **given).finish()
 
     return run
@@ -82,3 +86,44 @@ def test_a_missing_connection_is_not_taken_for_yarn(airflow, tmp_path):
     log = airflow(7, tmp_path / "out", without="AIRFLOW_CONN_FACTIONS_SPARK")
     assert "STATE failed" in log and "`factions_spark` isn't defined" in log, log[-8000:]
     assert "--master yarn" not in log
+
+
+# Stands in for spark-submit, so that no master is contacted.
+RECORDER = """#!/bin/sh
+printf '%s\\n' "$@" >> "$(dirname "$0")/arguments"
+exit 1
+"""
+CHOOSE = """
+import os, sys
+import airflow_dag
+
+for number, connection in enumerate(sys.argv[1].splitlines()):
+    airflow_dag.CONNECTION = f"master{number}"
+    os.environ[f"AIRFLOW_CONN_MASTER{number}"] = connection
+    print("PROFILE", airflow_dag.profile_of_master())
+"""
+
+
+def test_the_master_picks_the_profile(airflow, tmp_path):
+    profiles = {
+        '{"conn_type": "spark", "host": "local[*]"}': "laptop",
+        '{"conn_type": "spark", "host": "spark://127.0.0.1", "port": 7077}': "standalone",
+        "spark://localhost:7077": "standalone",
+        "spark://yarn": "yarn",
+        '{"conn_type": "spark", "host": "k8s://https://127.0.0.1", "port": 443}': "kubernetes",
+        "k8s://https://127.0.0.1:443": "kubernetes",
+    }
+    log = airflow("\n".join(profiles), tmp_path, script=CHOOSE)
+    assert re.findall(r"PROFILE (\w+)", log) == list(profiles.values())
+
+
+def test_a_clusters_executors_are_not_told_that_the_driver_is_on_loopback(airflow, tmp_path):
+    (tmp_path / "spark-submit").write_text(RECORDER)
+    (tmp_path / "spark-submit").chmod(0o755)
+    master = json.dumps({"conn_type": "spark", "host": "spark://127.0.0.1", "port": free_port()})
+    path = f"{tmp_path}:{os.environ['PATH']}"
+    airflow(8, tmp_path / "out", AIRFLOW_CONN_FACTIONS_SPARK=master, PATH=path)
+    given = partial(
+        setting, defaults=tmp_path, arguments=(tmp_path / "arguments").read_text().splitlines()
+    )
+    assert (given("spark.driver.host"), given("spark.executor.cores")) == ("", "2")
