@@ -59,6 +59,18 @@ done
 if [[ -n $named && " ${arguments[*]:-}" == *" --attributes"* ]]; then arguments+=(--name "$named")
 elif [[ -n $named ]]; then spark=(--name "$named" ${spark[@]+"${spark[@]}"}); fi
 
+# Spark's other ways to name the master pick the profile too. The flag wins over the setting.
+previous="" stated=""
+for word in ${spark[@]+"${spark[@]}"}; do
+  case "$previous $word" in
+    "--master "*) master=$word ;;
+    *" --master="*) master=${word#*=} ;;
+    "--conf spark.master="* | "-c spark.master="* | *" --conf=spark.master="*) stated=${word#*spark.master=} ;;
+  esac
+  previous=$word
+done
+master=${master:-$stated}
+
 if [[ -z $profile ]]; then
   case $master in
     spark://*) profile=standalone ;;
