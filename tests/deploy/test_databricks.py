@@ -18,6 +18,7 @@ from factions.spark import connect as connect_module
 from networks import ROOT, camps, refused, sets, war
 
 EDGES = war("abcd", "efgh")
+CLIENT = "pyspark-client==4.1.3"
 # As Databricks calls a wheel task's entry point, for which even SystemExit(0) is a failure.
 WHEEL_TASK = """
 from importlib.metadata import distribution
@@ -35,7 +36,27 @@ def remote(connect):
     session.stop()
 
 
-def test_the_bundles_wheel_task_runs_through_connect(connect, remote, network, reference, tmp_path):
+@pytest.fixture(scope="module")
+def client_python(tmp_path_factory):
+    """A Python with pyspark-client in place of pyspark, and so without py4j or jars."""
+    folder, uv = tmp_path_factory.mktemp("client"), (sys.executable, "-m", "uv", "--quiet")
+    Process(*uv, "venv", "--python", sys.executable, folder).finish()
+    install = "pip", "install", "-p", folder, "-c", ROOT / "constraints.txt", "-e", ROOT, CLIENT
+    Process(*uv, *install, UV_SYSTEM_CERTS=1).finish()
+    assert "No module" in Process(folder / "bin/python", "-c", "import py4j").finish(1)
+    return folder / "bin/python"
+
+
+def test_the_client_package_alone_explains_what_it_cannot_do(client_python, connect, tmp_path):
+    command = client_python, "-m", "factions", "gangs", "--out", tmp_path, "--engine", "spark"
+    assert "Name a server in SPARK_REMOTE" in Process(*command, "sample:wordnet").finish(2)
+    log = Process(*command, "table:nowhere", SPARK_REMOTE=connect).finish(2)
+    assert "table:nowhere cannot be read" in log
+
+
+def test_the_bundles_wheel_task_runs_with_the_client_package_alone(
+    client_python, connect, remote, network, reference, tmp_path
+):
     bundle = yaml.safe_load((ROOT / "databricks.yml").read_text())
     task = bundle["resources"]["jobs"]["gangs"]["tasks"][0]["python_wheel_task"]
     remote.read.csv(str(network), header=True, inferSchema=True).write.saveAsTable("network")
@@ -43,7 +64,7 @@ def test_the_bundles_wheel_task_runs_through_connect(connect, remote, network, r
     variables = {f"${{var.{name}}}": value for name, value in given.items()}
     parameters = [variables.get(word, word) for word in task["parameters"]]
     run = Process(
-        sys.executable, "-c", WHEEL_TASK.format(**task), *parameters, *GANGS, SPARK_REMOTE=connect
+        client_python, "-c", WHEEL_TASK.format(**task), *parameters, *GANGS, SPARK_REMOTE=connect
     )
     assert run.finish().endswith("returned\n")
     assert members(tmp_path / "o").equals(reference)

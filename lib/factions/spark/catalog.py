@@ -6,7 +6,6 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from urllib.parse import unquote
 
-from py4j.protocol import Py4JError
 from pyspark.errors import PySparkException
 from pyspark.sql import DataFrame, SparkSession
 
@@ -15,7 +14,11 @@ from factions.store.folder import ALL_TABLES
 from factions.store.places import Place
 
 _PART = r"`(?:[^`]|``)+`|[^.`]+"
-_REFUSALS = PySparkException, Py4JError
+_REFUSALS: tuple[type[Exception], ...] = (PySparkException,)
+with suppress(ImportError):  # pyspark-client, the package for Spark Connect alone, has no py4j
+    from py4j.protocol import Py4JError
+
+    _REFUSALS += (Py4JError,)
 
 
 def _parts(name: str) -> list[str]:

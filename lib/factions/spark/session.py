@@ -5,6 +5,7 @@ import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib.util import find_spec
 
 from pyspark.errors import PySparkRuntimeError
 from pyspark.sql import SparkSession
@@ -75,6 +76,11 @@ def _start(threads: int | None, graphframes: bool, catalog: bool) -> SparkSessio
         builder = builder.enableHiveSupport()
     if os.environ.keys() & {_SUBMITTED, _REMOTE, _DATABRICKS}:
         return builder.getOrCreate()
+    if find_spec("py4j") is None:
+        raise InputError(
+            "This pyspark is the client for Spark Connect, and cannot start Spark. Name a server "
+            f"in {_REMOTE}, such as sc://HOST:15002, or use --engine local."
+        )
     if not os.environ.get("JAVA_HOME") and not shutil.which("java"):
         raise InputError("The Spark engine needs Java 17. Install it, or use --engine local.")
     os.environ.setdefault("SPARK_LOCAL_IP", "127.0.0.1")
