@@ -30,6 +30,15 @@ except InputError as error:
 QUERY = """
 spark.sql("SELECT * FROM found_members").toPandas().to_parquet("queried.parquet")
 """
+# As on Databricks, a new table is Delta. The second run replaces tables that lack the features.
+SAVE = """
+spark.conf.set("spark.sql.sources.default", "delta")
+people = pd.DataFrame({"id": ["a"], "Full name": "Ann", "Seen (first, local)": pd.Timestamp(0)})
+for attributes in (None, people):
+    find_gangs("edges.csv", engine="spark", tables="t", overwrite=True, attributes=attributes)
+spark.table("t_members").where("vertex = 'a'").toPandas().to_parquet("saved.parquet")
+print("FORMAT", spark.sql("DESCRIBE DETAIL t_members").first().format)
+"""
 
 
 def test_only_live_rows_are_read_by_path_and_by_name_and_tables_outlast_the_job(tmp_path):
@@ -45,9 +54,11 @@ def test_only_live_rows_are_read_by_path_and_by_name_and_tables_outlast_the_job(
     assert "has files of a Delta table" in run(MAKE).partition("REFUSED")[2]
     command = "gangs", "table:quarrels", "--out", "by-name", "--tables", "found"
     submit(*command, *conf(settings), cwd=tmp_path).finish()
-    run(QUERY)
+    assert "FORMAT delta" in run(QUERY + SAVE)
     for name in ("by-path", "by-name"):
         result = read_result(tmp_path / name)
         assert result.run["input"]["rows"] == len(live)
         assert result.members.equals(find_gangs(live).members)
     assert camps(pd.read_parquet(tmp_path / "queried.parquet")) == [sets("ab", "cd")]
+    (saved,) = pd.read_parquet(tmp_path / "saved.parquet").to_dict("records")
+    assert (saved["Full name"], saved["Seen (first, local)"]) == ("Ann", pd.Timestamp(0))

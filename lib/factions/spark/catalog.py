@@ -8,6 +8,7 @@ from urllib.parse import unquote
 
 from pyspark.errors import PySparkException
 from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql import types as T
 
 from factions.errors import InputError, quoted
 from factions.store.folder import ALL_TABLES
@@ -100,9 +101,43 @@ class Saved:
             t: self.spark.createDataFrame([], self.spark.table(self._name(t)).schema) for t in stale
         }
         for table, frame in {**frames, **emptied}.items():
-            writer = frame.write.mode("overwrite" if self.overwrite else "error")
             with _explained(f"The table {self.prefix}_{table} could not be saved"):
-                writer.option("overwriteSchema", "true").saveAsTable(self._name(table))
+                self._write(frame, self._name(table))
+
+    def _write(self, frame: DataFrame, name: str) -> None:
+        if (features := _delta_features(frame.schema)) and _saves_as_delta(self.spark):
+            # Only this writer gives a table that it replaces new features, and few formats have it.
+            writer = frame.writeTo(name).using("delta")
+            for feature in features.items():
+                writer = writer.tableProperty(*feature)
+            (writer.createOrReplace if self.overwrite else writer.create)()
+        else:
+            mode = "overwrite" if self.overwrite else "error"
+            frame.write.saveAsTable(name, mode=mode, overwriteSchema="true")
+
+
+def _saves_as_delta(spark: SparkSession) -> bool:
+    try:
+        return str(spark.conf.get("spark.sql.sources.default")).lower() == "delta"
+    except PySparkException:  # Databricks' serverless hides most settings, and has only Delta
+        return True
+
+
+def _delta_features(kind: T.DataType) -> dict[str, str]:
+    """Return the table properties without which Delta would refuse these columns.
+
+    A feature is asked for only where it is needed, since older readers of Delta lack it.
+    """
+    if isinstance(kind, T.TimestampNTZType):
+        return {"delta.feature.timestampNtz": "supported"}
+    if isinstance(kind, T.ArrayType):
+        return _delta_features(kind.elementType)
+    features: dict[str, str] = {}
+    for field in kind.fields if isinstance(kind, T.StructType) else []:
+        features |= _delta_features(field.dataType)
+        if re.search(r"[ ,;{}()\n\t=]", field.name):
+            features["delta.columnMapping.mode"] = "name"
+    return features
 
 
 def _feeds(table: DataFrame, source: DataFrame | None, places: list[Place]) -> bool:
