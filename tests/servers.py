@@ -92,7 +92,9 @@ class S3:
             "aws.credentials.provider": "org.apache.hadoop.fs.s3a.SimpleAWSCredentialsProvider",
         }
         self.settings = {f"spark.hadoop.fs.s3a.{key}": value for key, value in s3a.items()}
-        self.settings["spark.driver.extraClassPath"] = jars(JARS / "s3", "*")
+        self.settings["spark.driver.extraClassPath"] = jars(JARS / "s3", "[!s]*")
+        # With spark-hadoop-cloud too, Spark turns the magic committer on.
+        self.magic = self.settings | {"spark.driver.extraClassPath": jars(JARS / "s3", "*")}
         # Should pyarrow be asked after all, it finds a closed port here, and looks nowhere else.
         self.keyless = {
             "AWS_ENDPOINT_URL": f"http://127.0.0.1:{free_port()}",

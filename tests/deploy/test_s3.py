@@ -9,20 +9,25 @@ from servers import conf
 def test_a_killed_driver_leaves_the_earlier_result_whole_and_resumes(
     s3, network, reference, tmp_path
 ):
-    """Spark alone has the keys. Its name for the store is s3a, and % is a letter to it."""
+    """Spark alone has the keys. Its name for the store is s3a, and % is a letter to it.
+
+    The second run follows the first one's advice, and so tests the magic committer.
+    """
     earlier = find_gangs(war("ab", "cd"), out=tmp_path / "earlier")
     for file in filter(lambda path: path.is_file(), (tmp_path / "earlier").rglob("*")):
         s3.put(f"100%25 [gangs]/{file.relative_to(tmp_path / 'earlier')}", file.read_bytes())
     s3.put("in%20put/edges.csv", network.read_bytes())
     command = ["gangs", "s3://bucket/in%20put", "--out", "s3a://bucket/100%25 [gangs]"]
-    command += ["--work-dir", "s3://bucket/work", "--overwrite", *GANGS, *conf(s3.settings)]
+    command += ["--work-dir", "s3://bucket/work", "--overwrite", *GANGS]
 
-    run = submit(*command, **s3.keyless)
+    run = submit(*command, *conf(s3.settings), **s3.keyless)
     run.wait_for("Round 1 is finished")
     run.kill()
+    assert "Use the S3A magic committer" in run.log and "__magic" not in s3.process.log
     assert_same_result(read_result(s3.download("100%25 [gangs]", tmp_path / "killed")), earlier)
 
-    log = submit(*command, **s3.keyless).finish()
+    log = submit(*command, *conf(s3.magic), **s3.keyless).finish()
+    assert "Use the S3A magic committer" not in log and "__magic" in s3.process.log
     assert "Resuming after round" in log and "Round 1 is finished" not in log
     assert members(s3.download("100%25 [gangs]", tmp_path / "out")).equals(reference)
     assert len(read_result(tmp_path / "out").members) == len(reference)

@@ -7,7 +7,7 @@ So every table's rows are counted as they are written, and again where they shou
 import re
 import uuid
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ from pyspark.sql import functions as F
 
 from factions.errors import InputError
 from factions.native import thread_map
+from factions.progress import log
 from factions.spark import shelf
 from factions.store.places import Place
 
@@ -34,6 +35,7 @@ LARGE_ROWS = {
     "parquet.page.size.row.check.min": "1",
     "parquet.page.size.row.check.max": "2",
 }
+_RENAMING_PROTOCOL = "org.apache.spark.sql.execution.datasources.SQLHadoopMapReduceCommitProtocol"
 _MISSING = re.compile("FILE_NOT_EXIST|PATH_NOT_FOUND|FileNotFound|Mkdirs failed|does not exist")
 
 
@@ -76,6 +78,18 @@ class Workspace:
             ) from None
         finally:
             probe.remove()
+
+    def check_committer(self, folders: list[Place]) -> None:
+        """Warn if Spark would commit by renaming on S3, which EMR and Databricks do not."""
+        if not any(folder.uri.startswith("s3a:") for folder in folders):
+            return
+        with suppress(PySparkException):  # serverless lets few settings be read
+            if self.spark.conf.get("spark.sql.sources.commitProtocolClass") == _RENAMING_PROTOCOL:
+                log.warning(
+                    "Spark will commit its files on S3 by renaming them, which is slow there, and "
+                    "unsafe if a task fails. Use the S3A magic committer: add the jar "
+                    "spark-hadoop-cloud, and before Spark 4.1 the settings in docs/deploy.md."
+                )
 
     def _unshared(self, evidence: str) -> InputError:
         return InputError(

@@ -104,8 +104,11 @@ class SparkEngine:
             stack.callback(_clear_attempt, workspace)
             stack.enter_context(workspace.explaining())
             workspace.check_shared(workspace.folder)
+            written = [root]
             if run.work_dir is not None and default is not None and _executors_reach(default, run):
                 workspace.check_shared(default.parent)
+                written.append(default.parent)
+            workspace.check_committer(written)
             yield
             workspace.remove()
 
