@@ -114,7 +114,7 @@ def test_an_unwritable_destination_is_refused_before_the_input_is_read(cli, out,
 def test_tables_that_could_not_be_opened_never_replace_a_result(out):
     before = contents(out)
     with folder.claim(out, overwrite=True) as mine, pytest.raises(ValueError, match="no parts"):
-        mine.commit(lambda home: [(home / name).make_folder() for name in folder.TABLES], {})
+        mine.commit(lambda home: {name: [] for name in folder.TABLES}, {})
     assert contents(out) == before
 
 
@@ -130,9 +130,8 @@ def test_on_a_store_without_locks_or_renames_the_later_run_wins(tmp_path, monkey
     with folder.claim("store://result", overwrite=True) as earlier:
         later = find_gangs(NEW, out="store://result")
         with refused("taken this folder over"):
-            earlier.commit(
-                lambda home: folder.write_table(pa.table({"a": [1]}), home / "edges"), {}
-            )
+            table = pa.table({"a": [1]})
+            earlier.commit(lambda home: {"edges": [folder.write_table(table, home / "edges")]}, {})
     assert_same_result(read_result("store://result"), later)
 
 

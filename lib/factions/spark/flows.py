@@ -16,7 +16,7 @@ from pyspark.sql import functions as F
 from factions.flows import NOTE, Inbox, Kept, Parcel, Visit, Work
 from factions.native import Array
 from factions.spark import parcels
-from factions.spark.workspace import Workspace
+from factions.spark.workspace import Workspace, committed_files
 from factions.store.places import Place
 
 # Starting a task costs as much as light work on this many keys. They share one, unless cores
@@ -109,7 +109,10 @@ class SparkFlow:
 def reopen(workspace: Workspace, table: Place, topics: Sequence[str], rows: int) -> Kept:
     schema = ", ".join(f"{topic} binary" for topic in (*topics, NOTE))
     stored = workspace.read(table, f"topic string, key long, part long, {schema}")
-    found, notes = _notes_on_disk(table) if workspace.is_mounted(table) else _notes_of(stored)
+    if workspace.is_mounted(table):
+        found, notes = _notes_on_disk(committed_files(table, stored))
+    else:
+        found, notes = _notes_of(stored)
     workspace.check_rows(found, rows)
 
     def flow(topic: str) -> SparkFlow:
@@ -126,11 +129,11 @@ def _notes_of(stored: DataFrame) -> tuple[int, list[Any]]:
     return found, notes
 
 
-def _notes_on_disk(table: Place) -> tuple[int, list[Any]]:
+def _notes_on_disk(files: list[Place]) -> tuple[int, list[Any]]:
     """The same without a Spark job, whose planning would take longer than the reading."""
     found = 0
     notes: list[Any] = []
-    for file in table.data_files():
+    for file in files:
         with file.open() as stream:
             rows = pq.ParquetFile(stream).read(["key", "part", NOTE], use_threads=False)
         found += len(rows)

@@ -15,7 +15,7 @@ from factions.graph import SignedGraph, Split
 from factions.read.tables.parquet import footer
 from factions.spark import parcels
 from factions.spark.flows import SparkFlow
-from factions.spark.workspace import Workspace
+from factions.spark.workspace import Workspace, committed_files
 from factions.store.places import Place
 
 _PLAIN = T.NumericType, T.StringType, T.BooleanType, T.CharType, T.VarcharType
@@ -60,8 +60,8 @@ def _fits_arrow(kind: T.DataType) -> bool:
     return True
 
 
-def write_parts(batches: Flow, parts: int, schema: pa.Schema, table: Place) -> None:
-    """A file for each key, whose names sort as the keys do."""
+def write_parts(batches: Flow, parts: int, schema: pa.Schema, table: Place) -> list[str]:
+    """Write a file for each key, and return their names, which sort as the keys do."""
     assert isinstance(batches, SparkFlow)
 
     def task(found: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
@@ -69,13 +69,16 @@ def write_parts(batches: Flow, parts: int, schema: pa.Schema, table: Place) -> N
             yield parcels.unpack(row[3])
 
     frame = parcels.map_batches(batches.by_key(range(parts)), task, from_arrow_schema(schema))
-    written = batches.workspace.write(frame, table, {})
-    batches.workspace.check_rows(sum(footer(file).num_rows for file in table.data_files()), written)
+    workspace = batches.workspace
+    written = workspace.write(frame, table, {})
+    files = committed_files(table, workspace.read(table, frame.schema))
+    workspace.check_rows(sum(footer(file).num_rows for file in files), written)
+    return [file.base for file in files]
 
 
-def read_parts(workspace: Workspace, files: list[Place]) -> DataFrame:
-    schema = from_arrow_schema(footer(files[0]).schema.to_arrow_schema(), prefer_timestamp_ntz=True)
-    frame = workspace.read(files[0].parent, schema)
+def read_parts(workspace: Workspace, table: Place, files: list[str]) -> DataFrame:
+    stored = footer(table / files[0]).schema.to_arrow_schema()
+    frame = workspace.read(table, from_arrow_schema(stored, prefer_timestamp_ntz=True))
     if len(files) == 1 or "period" in frame.columns:
         return frame
     # Spark reads the largest file first, and the best gangs belong on top.

@@ -4,6 +4,7 @@ An executor that cannot see the folder writes to a disk of its own, and Spark ca
 So every table's rows are counted as they are written, and again where they should have arrived.
 """
 
+import posixpath
 import re
 import uuid
 from collections.abc import Iterable, Iterator
@@ -46,6 +47,14 @@ def literal(uri: str) -> str:
 
 def is_remote(spark: SparkSession) -> bool:
     return "connect" in type(spark).__module__
+
+
+def committed_files(table: Place, stored: DataFrame) -> list[Place]:
+    """Return the files of a table that Spark wrote, by name, given Spark's own reading of it.
+
+    A failed or speculative task may leave files in the folder that only that reader knows to skip.
+    """
+    return [table / name for name in sorted(map(posixpath.basename, stored.inputFiles()))]
 
 
 class Workspace:
@@ -172,7 +181,7 @@ class Workspace:
 
     def download(self, table: Place, written: int) -> Iterator[bytes]:
         """The payloads of a table of parcels, by key, with few of them in memory at once."""
-        files = table.data_files()
+        files = committed_files(table, self.read(table, "key long"))
         rows = sorted((key, number) for number, file in enumerate(files) for key in _keys(file))
         self.check_rows(len(rows), written)
         for key, number in dict.fromkeys(rows):

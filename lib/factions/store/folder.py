@@ -30,6 +30,8 @@ RUN, UNFINISHED, REPORT, PART = "run.json", "_unfinished", "report.html", "part-
 _PART = re.compile(r"part-\d+[\w.-]*\.parquet")
 # What file browsers and Hadoop leave behind.
 _LITTER = re.compile(r"\.DS_Store|Thumbs\.db|desktop\.ini|\..*\.crc")
+# The names of each table's files, in order. Its folder may also hold those of a failed task.
+Files = dict[str, list[str]]
 
 
 class Claim:
@@ -44,17 +46,17 @@ class Claim:
         owner = self.unfinished / "owner"
         return owner.exists() and owner.read().decode() == self.token
 
-    def commit(self, write: Callable[[Place], None], run: dict[str, Any]) -> None:
-        """`write` puts the tables in the folder that it is given. `run` gains their files."""
+    def commit(self, write: Callable[[Place], Files], run: dict[str, Any]) -> Files:
+        """`write` puts the tables in the folder that it is given, and names their files.
+
+        Those alone become the result. They are entered in `run`, and returned.
+        """
         staged = self.unfinished / f"result-{self.token}"
         try:
-            write(staged)
+            written = write(staged)
             if not self.is_owner():
                 raise InputError(f"{self.folder}: a later run has taken this folder over.")
-            written = (name for name in ALL_TABLES if (staged / name).is_folder())
-            run["files"] = dict.fromkeys(TABLES, ()) | {
-                n: [f.base for f in (staged / n).data_files()] for n in written
-            }
+            run["files"] = {n: written.get(n, []) for n in ALL_TABLES if n in (*TABLES, *written)}
             _files(run | {"format_version": FORMAT_VERSION})  # or the swap would stop halfway
             _check_contents(self.folder)
             (staged / RUN).write(json.dumps(run, indent=2, allow_nan=False).encode() + b"\n")
@@ -63,22 +65,26 @@ class Claim:
                 staged.remove()
             raise
         _swap_in(staged, self.folder)
+        return written
 
 
-def write_table(table: pa.Table, place: Place, number: int = 0) -> None:
+def write_table(table: pa.Table, place: Place, number: int = 0) -> str:
+    """Write one part of a table, and return its file's name."""
     place.make_folder()
-    with (place / f"part-{number:05}.parquet").create() as file:
+    with (place / (name := f"part-{number:05}.parquet")).create() as file:
         pq.write_table(table, file)
+    return name
 
 
-def copy_tables(source: Place, target: Place) -> None:
-    for table in source.children():
-        (target / table.base).make_folder()
-        for file in table.data_files():
-            file.copy(target / table.base / file.base)
+def copy_tables(source: Place, files: Files, target: Place) -> Files:
+    for table, names in files.items():
+        (target / table).make_folder()
+        for name in names:
+            (source / table / name).copy(target / table / name)
+    return files
 
 
-def _files(run: dict[str, Any]) -> dict[str, list[str]]:
+def _files(run: dict[str, Any]) -> Files:
     """Format 1 has one file for each table."""
     files = run["files"] if run["format_version"] > 1 else {name: [PART] for name in TABLES}
     names = [name for name in ALL_TABLES if name in TABLES or name in files]

@@ -142,12 +142,6 @@ class Place:
                 found |= (self / name).all_files()
         return found
 
-    def data_files(self) -> list["Place"]:
-        """This file, or those below this folder, less hidden ones such as _SUCCESS."""
-        if not self.is_folder():
-            return [self]
-        return [file for file in self.all_files() if not is_hidden(file.base)]
-
     def open(self) -> pa.NativeFile:
         return self.store.open(self.path)
 

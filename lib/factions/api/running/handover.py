@@ -1,6 +1,6 @@
 """From a job's tables to its result folder, and to what the caller gets back."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -36,17 +36,17 @@ class Series(NamedTuple):
 
     parts: Iterator[Mapping[str, pa.Table]]
 
-    def write(self, home: Place) -> None:
+    def write(self, home: Place) -> folder.Files:
         """A part without rows may not know its types, so it is written only if all are such."""
-        empty, written = {}, Counter[str]()
+        empty, written = {}, defaultdict[str, list[str]](list)
         for part in self.parts:
             for name, table in part.items():
                 empty[name] = table
                 if len(table):
-                    folder.write_table(table, home / name, written[name])
-                    written[name] += 1
+                    written[name].append(folder.write_table(table, home / name, len(written[name])))
         for name in empty.keys() - written.keys():
-            folder.write_table(empty[name], home / name)
+            written[name].append(folder.write_table(empty[name], home / name))
+        return dict(written)
 
     def joined(self) -> dict[str, pa.Table]:
         found = defaultdict(list)
@@ -81,23 +81,22 @@ def from_memory(
     if isinstance(tables, Series):
         if claim is None:
             return from_memory(tables.joined(), record, None)
-        claim.commit(tables.write, record)
-        return from_files(
-            {name: (claim.folder / name).data_files() for name in record["files"]}, record
-        )
+        return from_files(claim.folder, claim.commit(tables.write, record), record)
 
-    def write(home: Place) -> None:
-        for name, table in tables.items():
-            folder.write_table(table, home / name)
+    def write(home: Place) -> folder.Files:
+        return {name: [folder.write_table(table, home / name)] for name, table in tables.items()}
 
     if claim is not None:
         claim.commit(write, record)
     return Result(**{name: as_pandas(t) for name, t in tables.items()}, run=record)
 
 
-def from_files(files: Mapping[str, list[Place]], record: dict[str, Any]) -> Result[Any]:
+def from_files(home: Place, files: folder.Files, record: dict[str, Any]) -> Result[Any]:
     most = 1 if is_glancing() else None
-    tables = {name: folder.read_files(parts[:most]) for name, parts in files.items()}
+    tables = {
+        name: folder.read_files([home / name / part for part in parts[:most]])
+        for name, parts in files.items()
+    }
     return from_memory(tables, record, None)
 
 

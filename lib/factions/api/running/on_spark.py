@@ -161,26 +161,20 @@ class SparkEngine:
         if self.gives_frames or run.tables:
             tables = _readable_by_spark(tables)
         if claim is not None and _executors_reach(claim.folder, run):
-            claim.commit(partial(_write, tables), record)
-            home = claim.folder
+            home, files = claim.folder, claim.commit(partial(_write, tables), record)
         else:
-            _write(tables, home := self._shared_folder(run))
+            files = _write(tables, home := self._shared_folder(run))
             if claim is not None:
-                claim.commit(partial(folder.copy_tables, home), record)
-        files = {
-            name: (home / name).data_files()
-            for name in folder.ALL_TABLES
-            if (home / name).is_folder()
-        }
+                claim.commit(partial(folder.copy_tables, home, files), record)
         if self.gives_frames or run.tables:
             found: dict[str, Any] = {
-                name: frames.read_parts(self.workspace, files[name]) for name in files
+                name: frames.read_parts(self.workspace, home / name, files[name]) for name in files
             }
             if run.tables:
                 catalog.Saved(self.spark, run.tables, run.overwrite).save(found)
             if self.gives_frames:
                 return Result(**found, run=record)
-        return handover.from_files(files, record)
+        return handover.from_files(home, files, record)
 
     def edge_table(self, graph: SignedGraph) -> Any:
         if not self.gives_frames:
@@ -211,18 +205,17 @@ def _readable_by_spark(tables: Tables | Series) -> Tables | Series:
     return Series(map(cast, tables.parts)) if isinstance(tables, Series) else cast(tables)
 
 
-def _write(tables: Tables | Series, home: Place) -> None:
+def _write(tables: Tables | Series, home: Place) -> folder.Files:
     if isinstance(tables, Series):
         return tables.write(home)
 
-    def write(name: str) -> None:
+    def write(name: str) -> list[str]:
         if isinstance(table := tables[name], Parted):
-            frames.write_parts(*table, home / name)
-        else:
-            folder.write_table(table, home / name)
+            return frames.write_parts(*table, home / name)
+        return [folder.write_table(table, home / name)]
 
     with thread_limit(len(tables)):  # Spark plans one job while it runs another
-        thread_map(write, tables)
+        return dict(zip(tables, thread_map(write, tables), strict=True))
 
 
 def _work_root(run: RunOptions, default: Place | None, stack: ExitStack) -> Place:
