@@ -47,6 +47,17 @@ def test_many_chunks_ranges_and_blocks_number_the_vertices_as_one_machine_does(
     assert edges_of(graph) == edges_of(local) and graph.counts == local.counts
 
 
+def test_long_ids_make_more_chunks_and_ranges_rather_than_larger_ones(workspace, monkeypatch):
+    monkeypatch.setattr(reading, "CHUNK_BYTES", limit := 100_000)
+    monkeypatch.setattr(numbering, "BYTES_PER_RANGE", limit)
+    ids = [f"{number:0200}" for number in range(2_000)]
+    source = open_source(frame(zip(ids[::2], ids[1::2], [1] * 1_000, strict=True)), ReadOptions())
+    chunks, numbered, _ = loading.read(workspace, source)
+    for parts in (chunks.ids.collect(), numbered.ranges.collect()):
+        assert [name for part in parts for name in part.names.to_pylist()] == ids
+        assert max(part.names.nbytes for part in parts) < 1.2 * limit
+
+
 def test_executors_read_a_folder_of_parts(workspace, tmp_path):
     for part, rows in enumerate([ROWS[:3], ROWS[3:]]):
         write(tmp_path / f"a [b]/part-{part}.csv", "src,dst,weight\n" + lines("{},{},{}", rows))

@@ -17,8 +17,10 @@ from factions.flows import NOTE, Flow, Inbox, Parcel
 from factions.ids import check_vertices, number_ids, split_by_range
 from factions.native import Array, offsets
 
-# Ids that each chunk shows the driver, and about as many as one task then merges.
-SAMPLED, IDS_PER_RANGE = 128, 1_500_000
+# Ids that each chunk shows the driver.
+SAMPLED = 128
+# One task merges about this many ids, or fewer if they are long.
+IDS_PER_RANGE, BYTES_PER_RANGE = 1_500_000, 32 << 20
 # What a text id weighs, in rows.
 BYTES_PER_ROW = 8
 
@@ -63,6 +65,9 @@ def number(listed: Flow, samples: list[Listed]) -> Numbering:
     """`listed` has the ids of each chunk, under its key."""
     names, codes = number_ids([sample.names for sample in samples])
     weights = np.bincount(codes, np.concatenate([np.empty(0), *(s.rows for s in samples)]))
+    if not pa.types.is_integer(names.type):
+        lengths = pc.binary_length(names).to_numpy()
+        weights = weights * np.maximum(1, lengths * (IDS_PER_RANGE / BYTES_PER_RANGE))
     count = 1 + int(weights.sum()) // IDS_PER_RANGE
     cuts = np.searchsorted(np.cumsum(weights), weights.sum() * np.arange(1, count) / count)
     dealt = listed.each(partial(_deal, names.take(np.unique(cuts))))

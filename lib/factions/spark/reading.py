@@ -178,8 +178,10 @@ def _chunks(
 
 def _grouped(batches: Iterable[Rows]) -> Iterator[list[Rows]]:
     group: list[Rows] = []
-    full, step = 0.0, CHUNK_ROWS // 16
+    full = 0.0
     for batch in batches:
+        fitting = len(batch.weight) * CHUNK_BYTES // max(batch.src.nbytes + batch.dst.nbytes, 1)
+        step = max(1, min(CHUNK_ROWS, fitting) // 16)
         for start in range(0, max(len(batch.weight), 1), step):
             src, dst, weight = (column[start : start + step] for column in batch[:3])
             group.append(Rows(src, dst, weight, *(() if start else batch[3:])))
