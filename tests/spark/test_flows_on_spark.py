@@ -1,10 +1,14 @@
 import shutil
+from unittest import mock
 
+import numpy as np
+import pyarrow.parquet as pq
 import pytest
 from pyspark import TaskContext
 
 from factions.errors import InputError
 from factions.flows import NOTE
+from factions.spark import parcels
 from factions.spark.flows import SparkFlow, reopen
 from factions.spark.workspace import Workspace
 from factions.store.places import Place
@@ -42,6 +46,36 @@ def test_a_missing_or_extra_part_stops_the_run(workspace, tmp_path, harm, cause)
     harm(max((tmp_path / "table").glob("*.parquet"), key=lambda file: file.stat().st_size))
     with pytest.raises(InputError, match=cause):
         reopen(workspace, table, ["block"], rows)
+
+
+def test_a_parcel_that_is_too_large_for_a_row_takes_several_and_arrives_whole(
+    workspace, tmp_path, monkeypatch
+):
+    large = np.random.default_rng(0).random(300)
+
+    def in_small_rows(key, value):
+        with mock.patch.object(parcels, "ROW_BYTES", 1_000):  # in the task's own process
+            yield from [("block", key, value), (NOTE, key, -value), ("block", key, key)]
+
+    monkeypatch.setattr(parcels, "ROW_BYTES", 1_000)
+    monkeypatch.setattr(parcels, "BATCH_BYTES", 1)  # so that each piece has a file of its own
+    sent = SparkFlow.sent(workspace, [("block", 0, large), ("block", 1, large[::-1])])
+    flow = sent.each(in_small_rows)
+    workspace.spark.conf.set("spark.sql.files.maxRecordsPerFile", 2)
+    try:
+        topics, notes = flow.keep("block")
+    finally:
+        workspace.spark.conf.unset("spark.sql.files.maxRecordsPerFile")
+    expected = [large, 0, large[::-1], 1]
+    np.testing.assert_equal(notes, [-large, -large[::-1]])
+    visited = topics["block"].each(lambda key, x: [("x", 2 * key + np.isscalar(x), x)])
+    np.testing.assert_equal(visited.collect(), expected)
+    gathered = topics["block"].gather(lambda key, box: [("x", key, box["block"])], [0, 1])
+    np.testing.assert_equal(gathered.collect(), [expected[:2], expected[2:]])
+    np.testing.assert_equal(list(sent.stream()), expected[::2])
+    tables = map(pq.read_table, tmp_path.rglob("*.parquet"))
+    cells = [cell for table in tables for row in table.to_pylist() for cell in row.values()]
+    assert max(len(cell) for cell in cells if isinstance(cell, bytes)) == 1_000
 
 
 @pytest.mark.parametrize(("cores", "tasks"), [(1, 2), (4, 4), (32, 8)])

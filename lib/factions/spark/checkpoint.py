@@ -7,13 +7,16 @@ from factions.flows import Flow, Kept
 from factions.spark.flows import SparkFlow, reopen
 from factions.spark.workspace import Workspace
 
+# Raise it when work files change their form, so that a run which finds older ones starts over.
+FORMAT = 2
+
 
 class Checkpoint:
     """A round counts once the driver has entered its table, with its rows, in a list."""
 
     def __init__(self, workspace: Workspace, name: str, topics: Sequence[str]) -> None:
         self.workspace, self.topics = workspace, topics
-        self.folder = workspace.root / f"rounds-{name}"
+        self.folder = workspace.root / f"rounds-{FORMAT}-{name}"
         self.entered: list[tuple[str, int]] = []
 
     def earlier(self) -> list[Kept]:

@@ -36,7 +36,24 @@ class SparkFlow:
 
     @classmethod
     def sent(cls, workspace: Workspace, sent: Iterable[Parcel]) -> "SparkFlow":
-        return cls(workspace, workspace.upload(parcels.to_batches(sent), parcels.SCHEMA))
+        pieces = 0
+
+        def batches() -> Iterator[pa.RecordBatch]:
+            nonlocal pieces
+            for batch in parcels.to_batches(sent):
+                pieces += len(batch) - batch["piece"].null_count
+                yield batch
+
+        rows = workspace.upload(batches(), parcels.SCHEMA)
+        return cls.stored(workspace, rows, pieces)
+
+    @classmethod
+    def stored(cls, workspace: Workspace, rows: DataFrame, pieces: int) -> "SparkFlow":
+        """From a table in which this many rows are pieces. Spark's reader may part those of one
+        parcel, so a shuffle brings them together again."""
+        if pieces:
+            rows = rows.repartition(max(pieces, workspace.cores()), "key", "part")
+        return cls(workspace, rows)
 
     def beside(self, sent: Iterable[Parcel]) -> "SparkFlow":
         return self.sent(self.workspace, sent)
@@ -91,8 +108,8 @@ class SparkFlow:
         self, table: Place, topics: Sequence[str], shelf: Path | None = None
     ) -> tuple[Kept, int]:
         """Also gives the number of rows. Each topic has a column, which can be read alone."""
-        columns = (f"IF(topic = '{topic}', payload, NULL) AS {topic}" for topic in (*topics, NOTE))
-        frame = self._packed(shelf).selectExpr("topic", "key", "part", *columns)
+        columns = (f"IF(topic = '{t}', payload, NULL) AS {_column(t)}" for t in (*topics, NOTE))
+        frame = self._packed(shelf).selectExpr(*parcels.LABELS, *columns)
         rows = self.workspace.write(frame, table)
         return reopen(self.workspace, table, topics, rows), rows
 
@@ -103,47 +120,58 @@ class SparkFlow:
         """Computed in parallel, and handed to the driver one at a time, by key."""
         table = self.workspace.new_table()
         rows = self.workspace.write(self.frame, table)
-        return map(parcels.unpack, self.workspace.download(table, rows))
+        found = parcels.from_batches(self.workspace.download(table, rows))
+        return (parcels.unpack(payload) for *_, payload in found)
+
+
+def _column(topic: str) -> str:
+    """A topic may have the name of one of the labels."""
+    return f"{topic}_payload"
 
 
 def reopen(workspace: Workspace, table: Place, topics: Sequence[str], rows: int) -> Kept:
-    schema = ", ".join(f"{topic} binary" for topic in (*topics, NOTE))
-    stored = workspace.read(table, f"topic string, key long, part long, {schema}")
+    schema = ", ".join(f"{_column(topic)} binary" for topic in (*topics, NOTE))
+    stored = workspace.read(table, f"{parcels.LABEL_SCHEMA}, {schema}")
     if workspace.is_mounted(table):
-        found, notes = _notes_on_disk(committed_files(table, stored))
+        found, cut, notes = _notes_on_disk(committed_files(table, stored))
     else:
-        found, notes = _notes_of(stored)
+        found, cut, notes = _notes_of(stored)
     workspace.check_rows(found, rows)
 
     def flow(topic: str) -> SparkFlow:
-        frame = stored.selectExpr("topic", "key", "part", f"{topic} AS payload")
-        return SparkFlow(workspace, frame.where(f"topic = '{topic}'"))
+        frame = stored.selectExpr(*parcels.LABELS, f"{_column(topic)} AS payload")
+        return SparkFlow.stored(workspace, frame.where(f"topic = '{topic}'"), cut.count(topic))
 
     return Kept({topic: flow(topic) for topic in topics}, _unpacked(notes))
 
 
-def _notes_of(stored: DataFrame) -> tuple[int, list[Any]]:
-    """The number of all rows, and the key, part and payload of each note."""
-    note = f"IF({NOTE} IS NULL, NULL, struct(key, part, {NOTE}))"
-    ((found, notes),) = stored.coalesce(1).selectExpr("count(*)", f"collect_list({note})").collect()
-    return found, notes
+def _notes_of(stored: DataFrame) -> tuple[int, list[str], list[Any]]:
+    """The number of all rows, the topic of each row that is a piece, and the rows of the notes."""
+    cut = "collect_list(IF(piece IS NULL, NULL, topic))"
+    fields = ", ".join([*parcels.LABELS, _column(NOTE)])
+    notes = f"collect_list(IF(topic = '{NOTE}', struct({fields}), NULL))"
+    (row,) = stored.coalesce(1).selectExpr("count(*)", cut, notes).collect()
+    return row[0], row[1], row[2]
 
 
-def _notes_on_disk(files: list[Place]) -> tuple[int, list[Any]]:
+def _notes_on_disk(files: list[Place]) -> tuple[int, list[str], list[Any]]:
     """The same without a Spark job, whose planning would take longer than the reading."""
     found = 0
+    cut: list[str] = []
     notes: list[Any] = []
+    column = _column(NOTE)
     for file in files:
         with file.open() as stream:
-            rows = pq.ParquetFile(stream).read(["key", "part", NOTE], use_threads=False)
+            rows = pq.ParquetFile(stream).read([*parcels.LABELS, column], use_threads=False)
         found += len(rows)
-        notes += zip(*rows.drop_null().to_pydict().values(), strict=True)
-    return found, notes
+        cut += rows["topic"].filter(rows["piece"].is_valid()).to_pylist()
+        notes += zip(*rows.filter(rows[column].is_valid()).to_pydict().values(), strict=True)
+    return found, cut, notes
 
 
 def _unpacked(rows: list[Any]) -> list[Any]:
-    """From rows that end in a key, a part and a payload."""
-    rows.sort(key=lambda row: row[-3:-1], reverse=True)
+    """The objects in rows of parcels, by key. The list is emptied as they are unpacked."""
+    rows[:] = sorted(parcels.from_rows(rows), key=lambda row: row[1:3], reverse=True)
     return [parcels.unpack(rows.pop()[-1]) for _ in range(len(rows))]
 
 

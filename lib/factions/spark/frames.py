@@ -47,8 +47,8 @@ def to_arrow(frame: DataFrame) -> pa.Table:
     kept = (f.name if _fits_arrow(f.dataType) else f"string({f.name}) AS {f.name}" for f in fields)
     plain = by_position(frame).selectExpr(*kept)
     schema = to_arrow_schema(plain.schema)
-    batches = (parcels.unpack(row.payload) for row in parcels.map_batches(plain, task).collect())
-    tables = [pa.Table.from_batches([batch]).cast(schema) for batch in batches]
+    rows = parcels.from_rows(parcels.map_batches(plain, task).collect())
+    tables = [pa.Table.from_batches([parcels.unpack(row[3])]).cast(schema) for row in rows]
     return pa.concat_tables(tables or [schema.empty_table()]).rename_columns(frame.columns)
 
 

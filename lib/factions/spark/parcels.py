@@ -9,7 +9,8 @@ import io
 import math
 import pickle
 import sys
-from collections.abc import Callable, Iterable, Iterator
+import uuid
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -24,14 +25,23 @@ from factions.flows import NOTE, Parcel
 from factions.native import Array, thread_limit
 from factions.spark.shelf import shelved
 
-# `part` orders the parcels of one key: it is the sender's key, and a count.
-SCHEMA = "topic string, key long, part long, payload binary"
+# `part` orders the parcels of one key: it is the sender's key, and a count. `piece` is null, unless
+# the parcel takes several rows: then it has a name that they share, an index, and their count.
+LABELS = "topic", "key", "part", "piece"
+LABEL_SCHEMA = "topic string, key long, part long, piece string"
+SCHEMA = f"{LABEL_SCHEMA}, payload binary"
 _ARROW = pa.schema(
-    {"topic": pa.string(), "key": pa.int64(), "part": pa.int64(), "payload": pa.binary()}
+    zip(
+        (*LABELS, "payload"),
+        (pa.string(), pa.int64(), pa.int64(), pa.string(), pa.binary()),
+        strict=True,
+    )
 )
 PART_BITS = 24
 # Small parcels share a batch up to this size.
 BATCH_BYTES = 1 << 22
+# No row is larger. Databricks refuses one of 128 MB, and so does Spark Connect.
+ROW_BYTES = 1 << 26
 Row = tuple[str, int, int, Any]
 Task = Callable[[Iterator[pa.RecordBatch]], Iterable[pa.RecordBatch]]
 
@@ -94,27 +104,58 @@ def unpack(payload: Any) -> Any:
 def to_batches(
     parcels: Iterable[Parcel], sender: int = 0, shelf: Path | None = None
 ) -> Iterator[pa.RecordBatch]:
-    rows: list[Row] = []
+    rows: list[Sequence[Any]] = []
     size = 0
     for count, (topic, key, value) in enumerate(parcels):
         payload = pack(value) if shelf is None or topic == NOTE else shelved(shelf, pack(value))
-        rows.append((topic, int(key), (sender << PART_BITS) + count, payload))
-        if (size := size + len(payload)) >= BATCH_BYTES:
-            yield _batch(rows)
-            rows, size = [], 0
+        for piece, content in _pieces(payload):
+            rows.append((topic, int(key), (sender << PART_BITS) + count, piece, content))
+            if (size := size + len(content)) >= BATCH_BYTES:
+                yield _batch(rows)
+                rows, size = [], 0
     if rows:
         yield _batch(rows)
 
 
-def _batch(rows: list[Row]) -> pa.RecordBatch:
+def _pieces(payload: bytes) -> Iterator[tuple[str | None, bytes]]:
+    if len(payload) <= ROW_BYTES:
+        yield None, payload
+        return
+    name, starts = uuid.uuid4().hex, range(0, len(payload), ROW_BYTES)
+    for index, start in enumerate(starts):
+        yield f"{name} {index} {len(starts)}", payload[start : start + ROW_BYTES]
+
+
+def _batch(rows: list[Sequence[Any]]) -> pa.RecordBatch:
     return pa.record_batch([list(column) for column in zip(*rows, strict=True)], schema=_ARROW)
 
 
 def from_batches(batches: Iterable[pa.RecordBatch]) -> Iterator[Row]:
-    """Rows whose payloads are still packed."""
-    for batch in batches:
-        labels = (batch[name].to_pylist() for name in _ARROW.names[:3])
-        yield from zip(*labels, (cell.as_buffer() for cell in batch["payload"]), strict=True)
+    """Whole parcels, whose payloads are still packed."""
+
+    def rows() -> Iterator[Sequence[Any]]:
+        for batch in batches:
+            labels = (batch[name].to_pylist() for name in LABELS)
+            yield from zip(*labels, (cell.as_buffer() for cell in batch["payload"]), strict=True)
+
+    return from_rows(rows())
+
+
+def from_rows(rows: Iterable[Sequence[Any]]) -> Iterator[Row]:
+    """The same from rows of SCHEMA, in which the pieces of a parcel may come in any order."""
+    waiting: dict[str, dict[int, Any]] = {}
+    for topic, key, part, piece, payload in rows:
+        if piece is not None:
+            name, index, count = piece.split()
+            waiting.setdefault(name, {})[int(index)] = payload
+            if len(waiting[name]) < int(count):
+                continue
+            payload = b"".join(map(waiting.pop(name).__getitem__, range(int(count))))
+        yield topic, key, part, payload
+    if waiting:
+        raise RuntimeError(
+            "Some rows of a large parcel did not reach the task that has the others."
+        )
 
 
 def map_batches(frame: DataFrame, task: Task, schema: Any = SCHEMA) -> DataFrame:

@@ -179,14 +179,14 @@ class Workspace:
                 pq.write_table(pa.Table.from_batches([batch]), file, use_dictionary=False)
         return self.read(table, schema)
 
-    def download(self, table: Place, written: int) -> Iterator[bytes]:
-        """The payloads of a table of parcels, by key, with few of them in memory at once."""
+    def download(self, table: Place, written: int) -> Iterator[pa.RecordBatch]:
+        """The rows of a table of parcels, by key, with few of them in memory at once."""
         files = committed_files(table, self.read(table, "key long"))
         rows = sorted((key, number) for number, file in enumerate(files) for key in _keys(file))
         self.check_rows(len(rows), written)
         for key, number in dict.fromkeys(rows):
             with files[number].open() as stream:
-                yield from pq.read_table(stream, filters=[("key", "=", key)])["payload"].to_pylist()
+                yield from pq.read_table(stream, filters=[("key", "=", key)]).to_batches()
 
 
 def _keys(file: Place) -> list[int]:
