@@ -2,12 +2,15 @@ import pickle
 import shutil
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 from factions.errors import InputError
 from factions.flows import NOTE
 from factions.spark import shelf
 from factions.spark.checkpoint import Checkpoint
+from factions.spark.codec import encode
 from factions.spark.flows import SparkFlow
 from factions.spark.workspace import Workspace
 from factions.store.places import Place
@@ -43,7 +46,7 @@ def test_large_parcels_wait_in_files_that_go_with_their_table(workspace, tmp_pat
 
 def test_a_parcel_stays_in_its_row_where_python_cannot_write(tmp_path):
     (tmp_path / "table").write_text("not a folder")
-    payload = pickle.dumps(LARGE)
+    payload = encode(LARGE)
     assert shelf.shelved(tmp_path / "table" / shelf.FOLDER, payload) == payload
 
 
@@ -62,3 +65,12 @@ def test_a_finished_round_outlives_its_attempt_and_a_move(spark, tmp_path):
     second = Workspace(spark, Place.of(tmp_path / "after"))
     (kept,) = Checkpoint(second, "run", ["found"]).earlier()
     np.testing.assert_array_equal(kept.topics["found"].collect(), [LARGE])
+
+
+def test_a_pickle_in_a_finished_round_is_refused_and_not_loaded(workspace, tmp_path):
+    Checkpoint(workspace, "run", []).keep(computed(workspace, (NOTE, 0, "ours")))
+    (file,) = tmp_path.glob("rounds-*/*/*.parquet")
+    rows = pq.read_table(file).drop_columns(column := f"{NOTE}_payload")
+    pq.write_table(rows.append_column(column, pa.array([pickle.dumps("theirs")])), file)
+    with pytest.raises(InputError, match="factions did not write it"):
+        Checkpoint(workspace, "run", []).earlier()

@@ -8,7 +8,7 @@ from factions.spark.flows import SparkFlow, reopen
 from factions.spark.workspace import Workspace
 
 # Raise it when work files change their form, so that a run which finds older ones starts over.
-FORMAT = 2
+FORMAT = 3
 
 
 class Checkpoint:

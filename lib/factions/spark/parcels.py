@@ -1,12 +1,11 @@
 """Python objects as rows of a DataFrame: a topic, a key, and the object in bytes.
 
 A block of the graph travels as one value, so the JVM moves a few large rows where a table of
-edges would have millions. Only what a run of factions put in its work folder is ever unpacked.
+edges would have millions. The bytes are the codec's, so no work file is ever unpickled.
 """
 
 import gc
 import io
-import math
 import pickle
 import sys
 import uuid
@@ -22,8 +21,9 @@ from pyspark import cloudpickle
 from pyspark.sql import DataFrame
 
 from factions.flows import NOTE, Parcel
-from factions.native import Array, thread_limit
-from factions.spark.shelf import shelved
+from factions.native import thread_limit
+from factions.spark.codec import decode, encode
+from factions.spark.shelf import Shelved, shelved
 
 # `part` orders the parcels of one key: it is the sender's key, and a count. `piece` is null, unless
 # the parcel takes several rows: then it has a name that they share, an index, and their count.
@@ -46,59 +46,20 @@ Row = tuple[str, int, int, Any]
 Task = Callable[[Iterator[pa.RecordBatch]], Iterable[pa.RecordBatch]]
 
 
-def _widen(values: Array) -> Array:
-    return values.astype(np.float64)
+class _TaskPickler(cloudpickle.CloudPickler):
+    """For code, which comes from the driver alone. The codec narrows the arrays that it carries,
+    and keeps a slice of an Arrow array from taking its parent along."""
 
-
-def _signs(bits: Array, shape: tuple[int, ...]) -> Array:
-    negative = np.unpackbits(bits, count=math.prod(shape)).reshape(shape)
-    return _widen(1 - 2 * negative.view(np.int8))
-
-
-def _three_bytes(low: Array, high: Array) -> Array:
-    values = high.astype(np.int32)
-    values <<= 16
-    values |= low
-    return values
-
-
-def _narrowed(values: Array) -> Any:
-    """Bytes cost more to move than to drop. Most weights are signs, and most vertices are low."""
-    if values.dtype == np.int32 and values.view(np.uint32).max() < 1 << 24:
-        return _three_bytes, (values.astype(np.uint16), (values >> 16).astype(np.uint8))
-    if values.dtype == np.float64:
-        with np.errstate(invalid="ignore"):
-            narrow = values.astype(np.int8)
-        if np.array_equal(narrow, values):
-            signs = (np.abs(narrow) == 1).all()
-            return (
-                (_signs, (np.packbits(narrow < 0), narrow.shape)) if signs else (_widen, (narrow,))
-            )
-    return NotImplemented
-
-
-def _sliced_out(array: pa.Array) -> Any:
-    """Pickled as it is, a slice would take all of its parent along."""
-    return pa.concat_arrays([array]).__reduce__()
-
-
-class _Packer(cloudpickle.CloudPickler):
     def reducer_override(self, value: Any) -> Any:
-        if isinstance(value, pa.Array):
-            return _sliced_out(value)
-        if type(value) is np.ndarray and value.size > 1_000:
-            return _narrowed(value)
+        numeric = type(value) is np.ndarray and value.dtype in (np.int32, np.float64)
+        if numeric or isinstance(value, pa.Array):
+            return decode, (encode(value),)
         return super().reducer_override(value)
 
 
-def pack(value: Any) -> bytes:
-    stream = io.BytesIO()
-    _Packer(stream, protocol=pickle.HIGHEST_PROTOCOL).dump(value)
-    return stream.getvalue()
-
-
 def unpack(payload: Any) -> Any:
-    return pickle.loads(payload)
+    value = decode(payload)
+    return value.fetch() if isinstance(value, Shelved) else value
 
 
 def to_batches(
@@ -107,7 +68,7 @@ def to_batches(
     rows: list[Sequence[Any]] = []
     size = 0
     for count, (topic, key, value) in enumerate(parcels):
-        payload = pack(value) if shelf is None or topic == NOTE else shelved(shelf, pack(value))
+        payload = encode(value) if shelf is None or topic == NOTE else shelved(shelf, encode(value))
         for piece, content in _pieces(payload):
             rows.append((topic, int(key), (sender << PART_BITS) + count, piece, content))
             if (size := size + len(content)) >= BATCH_BYTES:
@@ -160,11 +121,12 @@ def from_rows(rows: Iterable[Sequence[Any]]) -> Iterator[Row]:
 
 def map_batches(frame: DataFrame, task: Task, schema: Any = SCHEMA) -> DataFrame:
     """Run a task on each partition, on one thread: Spark counts a core for it."""
-    packed = pack(task)
+    _TaskPickler(stream := io.BytesIO(), protocol=pickle.HIGHEST_PROTOCOL).dump(task)
+    pickled = stream.getvalue()
 
     def run(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         with thread_limit(1):
-            yield from unpack(packed)(batches)
+            yield from pickle.loads(pickled)(batches)
         _spare_the_next_task()
 
     return frame.mapInArrow(run, schema)  # type: ignore[arg-type]

@@ -4,11 +4,11 @@ The table's row then only names the file. A block that is read ten times would o
 times through Parquet's reader, a shuffle and the JVM's pipe to Python.
 """
 
-import pickle
 import uuid
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+from factions.spark import codec
 
 # Anything smaller travels in its row for less than a file costs.
 FEWEST_BYTES = 1 << 16
@@ -17,7 +17,8 @@ FOLDER = "_parcels"
 
 
 def shelved(folder: Path, payload: bytes) -> bytes:
-    """Bytes that unpickle to the same object. A task's second attempt writes other files."""
+    """Return bytes that unpack to the same object. Each attempt of a task writes other files, and
+    only those that its committed rows name are ever read."""
     if len(payload) < FEWEST_BYTES:
         return payload
     try:
@@ -25,17 +26,14 @@ def shelved(folder: Path, payload: bytes) -> bytes:
         (file := folder / uuid.uuid4().hex).write_bytes(payload)
     except OSError:  # Spark may be allowed where Python is not. If neither is, Spark says why.
         return payload
-    return pickle.dumps(_Slip(str(file)))
+    return codec.encode(Shelved(str(file)))
 
 
-@dataclass(frozen=True)
-class _Slip:
+class Shelved(NamedTuple):
+    """What a row holds in place of a parcel that is in a file."""
+
     file: str
 
-    def __reduce__(self) -> Any:
-        return _fetch, (self.file,)
-
-
-def _fetch(file: str) -> Any:
-    with open(file, "rb") as stream:
-        return pickle.load(stream)
+    def fetch(self) -> Any:
+        with open(self.file, "rb") as stream:
+            return codec.read(stream)
