@@ -35,6 +35,7 @@ def spark(tmp_path_factory):
         "spark.ui.showConsoleProgress": "false",
         "spark.python.unix.domain.socket.enabled": "true",
         "spark.python.unix.domain.socket.dir": "/tmp",
+        "spark.python.daemon.module": "factions.spark.daemon",
         "spark.sql.shuffle.partitions": "3",
         # Short jobs spend more on the optimising compiler than they get back from it.
         "spark.driver.extraJavaOptions": "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m",
