@@ -23,7 +23,7 @@ test-browser: .venv/.dev
 # It needs a JDK and Maven.
 test-deploy: .venv/.dev .cache/jars/.ready .venv-moto/.ready .venv-airflow/.ready .venv-spark35/.ready
 	$(BIN)/python -m pytest tests/deploy --ignore tests/deploy/test_install.py
-	.venv-spark35/bin/python -m pytest -m spark --ignore tests/cluster/test_survey_methods.py  # it imports JAX
+	.venv-spark35/bin/python -m pytest -m spark --ignore tests/algorithms/cluster/test_survey_methods.py  # it imports JAX
 
 # Two installs as users make them, with the newest libraries and with the oldest that are allowed.
 # Each runs the tests that need no Spark. The second is of the last commit.

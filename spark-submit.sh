@@ -100,24 +100,24 @@ if [[ -z ${PYSPARK_DRIVER_PYTHON:-} ]] && ! ready "$python"; then
 fi
 ready "$python" || fail "$python lacks factions or pyspark."
 export PYSPARK_DRIVER_PYTHON=$python
-export SPARK_HOME=${SPARK_HOME:-$("$python" -m factions.spark.submit home)}
+export SPARK_HOME=${SPARK_HOME:-$("$python" -m factions.runtime.spark.submit home)}
 
 if [[ $master == local* ]]; then
   export SPARK_LOCAL_IP=${SPARK_LOCAL_IP:-127.0.0.1} PYSPARK_PYTHON=${PYSPARK_PYTHON:-$python}
 elif [[ -n $ship ]]; then
-  archives+=("$("$python" -m factions.spark.submit pack "$here/.cache")")
+  archives+=("$("$python" -m factions.runtime.spark.submit pack "$here/.cache")")
   for process in executorEnv yarn.appMasterEnv kubernetes.driverEnv; do
     settings+=(--conf "spark.$process.PYTHONPATH=factions-code:factions-env")
   done
 fi
 if [[ $job == dac && "${jars[*]:-} ${spark[*]:-}" != *graphframes* && ${arguments[*]:-} != *--scc?scipy* ]]; then
-  found=$("$python" -m factions.spark.submit jars)
+  found=$("$python" -m factions.runtime.spark.submit jars)
   [[ -z $found ]] || jars+=("$found")
 fi
 # --jars and --archives replace the settings of those names, so they must repeat them.
 configured() {
   local defaults=${SPARK_CONF_DIR:-$SPARK_HOME/conf}/spark-defaults.conf
-  "$python" -m factions.spark.submit setting "$1" "$defaults" "${settings[@]}" ${spark[@]+"${spark[@]}"}
+  "$python" -m factions.runtime.spark.submit setting "$1" "$defaults" "${settings[@]}" ${spark[@]+"${spark[@]}"}
 }
 add() {
   local flag=$1 list; shift

@@ -10,9 +10,9 @@ from pathlib import Path
 from statistics import median
 
 from factions import read_result
-from factions.camps.scores import Tally
-from factions.camps.starts import spectral
-from factions.shards import LocalShards
+from factions.algorithms.camps.scores import Tally
+from factions.algorithms.camps.starts import spectral
+from factions.runtime.shards import LocalShards
 from measure import command, edge_file, floor, job, loaded, scratch, show
 
 SUBMIT = Path(__file__).parents[1] / "spark-submit.sh"

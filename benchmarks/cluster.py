@@ -12,12 +12,12 @@ import numpy as np
 import pandas as pd
 
 from factions import compare, find_clusters
-from factions.cluster.methods import divide
-from factions.cluster.options import ClusterOptions
+from factions.algorithms.cluster.methods import divide
+from factions.algorithms.cluster.options import ClusterOptions
+from factions.core.native import thread_limit
 from factions.datasets import blocks
 from factions.metrics.partition import judge
-from factions.native import thread_limit
-from factions.shards import LocalShards
+from factions.runtime.shards import LocalShards
 from measure import edge_file, job, loaded, scratch, show, timed
 
 LARGE = "wikielect", "slashdot", "epinions"
@@ -53,7 +53,7 @@ def effort(data: Path) -> None:
 
 
 def spark(data: Path) -> None:
-    from factions.spark.session import session
+    from factions.runtime.spark.session import session
 
     with session():
         for name in LARGE:

@@ -20,7 +20,7 @@ import pyarrow.parquet as pq
 
 from factions.datasets import synthetic
 from factions.metrics.planted import recall
-from factions.spark.jars import spark_home
+from factions.runtime.spark.jars import spark_home
 from measure import job, scratch, show
 
 VERTICES, PARTS, NEGATIVE = 20_000_000, 10, 0.02

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from factions.algorithms.gangs.groups import Gangs
+from factions.algorithms.gangs.solver.solve import Solver
 from factions.cli import main
-from factions.gangs.groups import Gangs
-from factions.gangs.solver.solve import Solver
 
 if __name__ == "__main__":
     batches: list[int] = []

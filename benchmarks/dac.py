@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from factions import find_dacs, read_result
-from factions.kinds import EngineName
+from factions.core.types import EngineName
 from measure import edge_file, floor, job, python, scratch, show, timed
 
 SIZES = {
@@ -36,7 +36,7 @@ def counts(data: Path, engine: EngineName = "local") -> None:
 
 
 def spark_counts(data: Path) -> None:
-    from factions.spark.session import session
+    from factions.runtime.spark.session import session
 
     with session(graphframes=True):
         counts(data, "spark")

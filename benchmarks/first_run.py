@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 from statistics import median
 
-from factions.kernels import compiled
+from factions.core.kernels import compiled
 from measure import edge_file, job, scratch, show
 
 

@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 
 from factions import Result, find_gangs, load, read_result
+from factions.algorithms.gangs.groups import Gangs
+from factions.algorithms.gangs.options import GangOptions
+from factions.algorithms.gangs.search import search
+from factions.algorithms.gangs.solver.network import split_by_sign
+from factions.algorithms.gangs.solver.solve import Solver
+from factions.algorithms.gangs.yardsticks import plain, proximal
+from factions.core.hashing import mixed
+from factions.core.native import thread_limit
 from factions.datasets import blocks, synthetic
-from factions.gangs.groups import Gangs
-from factions.gangs.options import GangOptions
-from factions.gangs.search import search
-from factions.gangs.solver.network import split_by_sign
-from factions.gangs.solver.solve import Solver
-from factions.gangs.yardsticks import plain, proximal
-from factions.luck import mixed
 from factions.metrics.planted import recall
-from factions.native import thread_limit
 from measure import edge_file, job, loaded, scratch, show, timed
 
 STARTS, PLAIN_GANGS = 100, 300

@@ -92,9 +92,9 @@ def edge_file(data: Path, name: str) -> Path:
 def loaded(path: Path) -> Any:
     """The adjacency matrix, as the local engine holds it."""
     from factions.api.running.local import LocalEngine
-    from factions.matrix import Rule
-    from factions.read.options import ReadOptions
-    from factions.read.sources import open_source
+    from factions.core.matrix import Rule
+    from factions.io.edges.sources import open_source
+    from factions.io.tables.options import ReadOptions
 
     return LocalEngine().read(open_source(path, ReadOptions()), Rule())("edges", False, None).matrix
 

@@ -10,7 +10,7 @@ import sys
 import numpy as np
 import pandas as pd
 
-from factions.native import Array
+from factions.core.native import Array
 
 VERTICES = 4_000_000
 MEMBERSHIPS_PER_VERTEX, LARGEST_CIRCLE, NEGATIVE_SHARE = 1.93, 400, 0.2

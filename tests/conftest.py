@@ -24,7 +24,7 @@ def spark(tmp_path_factory):
     """A real session, on loopback."""
     from pyspark.sql import SparkSession
 
-    from factions.spark.jars import graphframes_jars
+    from factions.runtime.spark.jars import graphframes_jars
 
     os.environ |= {"SPARK_LOCAL_IP": "127.0.0.1", "PYSPARK_PYTHON": sys.executable}
     options = {
@@ -35,7 +35,7 @@ def spark(tmp_path_factory):
         "spark.ui.showConsoleProgress": "false",
         "spark.python.unix.domain.socket.enabled": "true",
         "spark.python.unix.domain.socket.dir": "/tmp",
-        "spark.python.daemon.module": "factions.spark.daemon",
+        "spark.python.daemon.module": "factions.runtime.spark.daemon",
         "spark.sql.shuffle.partitions": "3",
         # Short jobs spend more on the optimising compiler than they get back from it.
         "spark.driver.extraJavaOptions": "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m",

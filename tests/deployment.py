@@ -14,7 +14,7 @@ from pathlib import Path
 import pandas as pd
 import psutil
 
-from factions.spark.jars import spark_home
+from factions.runtime.spark.jars import spark_home
 from networks import ROOT
 
 GANGS = ["--region-edges", 2500]  # a few rounds

@@ -13,9 +13,9 @@ import scipy.io
 import scipy.sparse as sp
 
 from factions.api.running.local import LocalEngine
-from factions.matrix import Rule
-from factions.read.options import ReadOptions
-from factions.read.sources import open_source
+from factions.core.matrix import Rule
+from factions.io.edges.sources import open_source
+from factions.io.tables.options import ReadOptions
 from networks import frame
 
 NAMES = ["Zoë", "Müller", "ann", "bob", "cat", "dan"]
@@ -43,7 +43,7 @@ def read(data, workspace=None, **options):
     rule = Rule(options.get("merge", "mean"), options.get("weights", "raw"))
     if workspace is None:
         return LocalEngine().read(source, rule)(view, False, None)
-    from factions.spark import loading
+    from factions.runtime.spark import loading
 
     return loading.build(workspace, *loading.read(workspace, source), rule, view, False, None)
 

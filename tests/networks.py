@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from factions import InputError
-from factions.luck import mixed
+from factions.core.hashing import mixed
 
 ROOT = Path(__file__).parents[1]
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from pyarrow import fs
 
 from deployment import WORKER_PYTHON, Process, free_port
-from factions.spark.jars import spark_home
+from factions.runtime.spark.jars import spark_home
 from networks import ROOT
 
 JARS = ROOT / ".cache/jars"

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from factions.errors import InputError
+from factions.core.errors import InputError
 
 if TYPE_CHECKING:
     from factions.api.build import build_ratings, build_sample, build_wordnet

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any, Generic, Literal
 
 import pandas as pd
 
-from factions.errors import InputError, check_choice
-from factions.kinds import Table
+from factions.core.errors import InputError, check_choice
+from factions.core.types import Table
+from factions.io.results.folder import REPORT
+from factions.io.results.writing import check_target
+from factions.io.storage.places import Location, Place
 from factions.report.summary import SHOWN_GROUPS, Summary, summarise
 from factions.report.views import Findings
-from factions.store.folder import REPORT
-from factions.store.places import Location, Place
-from factions.store.writing import check_target
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -46,7 +46,7 @@ def test_the_wheel_holds_the_sample_and_runs_without_a_cache_folder(tmp_path):
         f"factions/datasets/samples/{n}" for n in ("wordnet.csv.gz", "WORDNET-LICENSE.txt")
     } <= set(names)
     assert not [name for name in names if "__pycache__" in name]
-    probe = "from factions import native as n; print(n.__file__, 0 < n.uniform(1, 2) < 1)"
+    probe = "import factions.core.native as n; print(n.__file__, 0 < n.uniform(1, 2) < 1)"
     done = python("-c", probe, PYTHONPATH=str(wheel), XDG_CACHE_HOME=os.devnull, HOME=os.devnull)
     assert done.stdout.startswith(str(wheel)) and done.stdout.endswith("True\n"), done.stderr
 
@@ -54,4 +54,4 @@ def test_the_wheel_holds_the_sample_and_runs_without_a_cache_folder(tmp_path):
 @pytest.mark.parametrize("category", [DeprecationWarning, FutureWarning])
 def test_a_deprecated_call_in_our_code_fails_the_tests(category):
     with pytest.raises(category):
-        warnings.warn_explicit("This will change.", category, "ids.py", 1, module="factions.ids")
+        warnings.warn_explicit("It will go.", category, "ids.py", 1, module="factions.core.ids")

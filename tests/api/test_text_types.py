@@ -16,7 +16,7 @@ from factions import (
     generate,
     read_result,
 )
-from factions.ids import places
+from factions.core.ids import places
 from networks import assert_same_result, war
 
 ARROW = [pa.string(), pa.large_string(), pa.string_view()]

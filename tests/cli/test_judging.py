@@ -3,7 +3,7 @@ import json
 import pytest
 
 from factions import read_result
-from factions.cluster.published import spectral
+from factions.algorithms.cluster.published import spectral
 from networks import war
 
 

@@ -8,7 +8,7 @@ from scipy import stats
 from factions import InputError, build_correlation, build_votes
 from factions.datasets import correlation
 from factions.datasets.options import CorrelationOptions
-from factions.read import limits
+from factions.io.tables import limits
 
 
 def by_brute_force(table, fdr):

@@ -9,7 +9,7 @@ import pytest
 
 from deployment import ClusterDefaults, Process, free_port, members
 from factions import read_result
-from factions.spark.submit import setting
+from factions.runtime.spark.submit import setting
 from networks import ROOT, camps, sets
 
 AIRFLOW = ROOT / ".venv-airflow/bin"

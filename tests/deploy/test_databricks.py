@@ -14,7 +14,7 @@ from nbclient import NotebookClient
 from dac_baseline import running_example
 from deployment import GANGS, Process, members
 from factions import describe, find_dacs, find_gangs
-from factions.spark import connect as connect_module
+from factions.runtime.spark import connect as connect_module
 from networks import ROOT, camps, refused, sets, war
 
 EDGES = war("abcd", "efgh")

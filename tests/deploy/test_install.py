@@ -17,14 +17,14 @@ from networks import ROOT
 PYPROJECT = ROOT / "pyproject.toml"
 DECLARED = tomllib.loads(PYPROJECT.read_text())
 UV = sys.executable, "-m", "uv", "--quiet"
-# The modules in tests/spark cannot be imported without pyspark, except for the one named here.
+# The modules in tests/runtime/spark need pyspark to be imported, but for the one named here.
 WITHOUT_SPARK = [
     *("-m", "not spark and not browser"),
     *sorted(
-        {file.parent for file in ROOT.glob("tests/*/test_*.py")}
-        - {ROOT / "tests/deploy", ROOT / "tests/spark"}
+        {file.parent for file in ROOT.glob("tests/*/**/test_*.py")}
+        - {ROOT / "tests/deploy", ROOT / "tests/runtime/spark"}
     ),
-    ROOT / "tests/spark/test_stores_on_spark.py",
+    ROOT / "tests/runtime/spark/test_stores_on_spark.py",
 ]
 
 
@@ -96,7 +96,7 @@ def check_core(env, folder):
     assert not {"pyspark", "jax"} & versions(env).keys()
     command = env / "bin/factions", "gangs", "sample:wordnet", "--out", folder / "out"
     Process(*command, PATH=os.devnull, JAVA_HOME="", SPARK_HOME="").finish()
-    assert list(env.glob("lib/*/site-packages/factions/gangs/**/*.nbc"))
+    assert list(env.glob("lib/*/site-packages/factions/algorithms/gangs/**/*.nbc"))
     found, pinned = read_result(folder / "out").members, find_gangs("sample:wordnet").members
     assert found.group.nunique() > 1000
     assert found[["group", "side", "vertex"]].equals(pinned[["group", "side", "vertex"]])
@@ -133,8 +133,8 @@ def check_types(env, folder):
 EVERY_WAY = """
 import pandas as pd
 from factions.cli import main
-from factions.cluster.options import METHODS
-from factions.kernels import interpreted
+from factions.algorithms.cluster.options import METHODS
+from factions.core.kernels import interpreted
 
 ways = ["gangs -k 3", "gangs -k auto --min-size 2", "gangs --around 7 --truth n.truth.csv"]
 ways += ["gangs --shuffles 1 --top 5 --effort 0", "gangs --solver proximal --top 1 --dissent 0"]

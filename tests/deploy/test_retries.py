@@ -5,8 +5,8 @@ import pandas as pd
 
 from deployment import GANGS, Process, members
 from factions import build_ratings, read_result
-from factions.spark.jars import spark_home
-from factions.spark.session import LAPTOP
+from factions.runtime.spark.jars import spark_home
+from factions.runtime.spark.session import LAPTOP
 from networks import ROOT
 from servers import JAVA
 

@@ -37,7 +37,7 @@ def test_a_killed_driver_leaves_the_earlier_result_whole_and_resumes(
 def test_the_local_engine_means_the_same_objects_and_moves_large_ones_in_parts(s3, tmp_path):
     s3.put("a%20b/edges.csv", war("ab", "cd").to_csv(index=False).encode())
     script = (
-        "import factions, factions.store.stores as stores; stores.LARGEST_MOVE = 0;"
+        "import factions, factions.io.storage.stores as stores; stores.LARGEST_MOVE = 0;"
         "factions.find_gangs('s3a://bucket/a%20b', out='s3://bucket/c%20d')"
     )
     Process(sys.executable, "-c", script, **s3.keyed).finish()

@@ -6,7 +6,7 @@ import pytest
 from dac_baseline import running_example
 from deployment import GANGS, WORKER_PYTHON, ClusterDefaults, Process, members, submit
 from factions import InputError, read_result
-from factions.kernels.compiled import every_cached_file
+from factions.core.kernels.compiled import every_cached_file
 from networks import camps, sets
 
 

@@ -8,8 +8,8 @@ import tempfile
 import psutil
 import pytest
 
-from factions.spark.session import LAPTOP
-from factions.spark.submit import setting
+from factions.runtime.spark.session import LAPTOP
+from factions.runtime.spark.submit import setting
 from networks import ROOT
 
 DAEMON = "spark.python.daemon.module"

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from factions import describe
 from factions.metrics import structure
-from factions.shards import LocalShards
+from factions.runtime.shards import LocalShards
 from networks import dense, frame, random_edges
 
 
@@ -70,7 +70,7 @@ def test_a_network_without_edges_has_stats():
 
 
 def test_spark_gives_the_same_stats(spark, monkeypatch):
-    from factions.spark import loading
+    from factions.runtime.spark import loading
 
     monkeypatch.setattr(loading, "FEWEST_ENTRIES", 300)
     monkeypatch.setattr(structure, "EDGES_PER_GROUP", 300)

@@ -13,22 +13,22 @@ from factions.api.network import Data
 from factions.api.running import engines
 from factions.api.running.job import start
 from factions.api.running.options import RunOptions, pick
-from factions.arrow import from_frame
+from factions.core.arrow import from_frame
+from factions.core.errors import InputError, check_whole
+from factions.core.matrix import Block, Entries
+from factions.core.native import thread_limit
+from factions.core.progress import is_glancing, log
+from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table, TableLike
 from factions.datasets.options import RatingOptions
 from factions.datasets.sampling import breadth_first
 from factions.datasets.synthetic import generator
 from factions.datasets.wordnet import adjective_network
-from factions.errors import InputError, check_whole
-from factions.kinds import Columns, EngineName, Merge, Scale, Signs, Table, TableLike
-from factions.matrix import Block, Entries
-from factions.native import thread_limit
-from factions.progress import is_glancing, log
-from factions.read.columns.roles import EDGES, NO_WEIGHTS, RATINGS
-from factions.read.options import ReadOptions
-from factions.read.text import decoding
-from factions.shards import edges_within
-from factions.store.places import Location, Place, through
-from factions.store.writing import check_target, write_tables
+from factions.io.results.writing import check_target, write_tables
+from factions.io.storage.places import Location, Place, through
+from factions.io.tables import decoding
+from factions.io.tables.options import ReadOptions
+from factions.io.tables.roles import EDGES, NO_WEIGHTS, RATINGS
+from factions.runtime.shards import edges_within
 
 
 def delivered(file: Place | None, schema: pa.Schema, parts: Iterable[pa.Table]) -> pd.DataFrame:

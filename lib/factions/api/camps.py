@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
+from factions.algorithms.camps import search
+from factions.algorithms.camps.options import CampOptions
+from factions.algorithms.camps.remarks import remarks
+from factions.algorithms.camps.scores import Tally
 from factions.api.cluster import Subject
 from factions.api.network import Data
 from factions.api.running.job import start
 from factions.api.running.options import pick
-from factions.camps import search
-from factions.camps.options import CampOptions
-from factions.camps.remarks import remarks
-from factions.camps.scores import Tally
-from factions.kinds import Columns, EngineName, Merge, Scale, Signs, Table, TableLike
-from factions.progress import stage
+from factions.core.progress import stage
+from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table, TableLike
+from factions.io.storage.places import Location
 from factions.result import Result
-from factions.store.places import Location
 
 
 def find_camps(

@@ -8,29 +8,29 @@ import numpy as np
 import pyarrow as pa
 import scipy.sparse as sp
 
+from factions.algorithms.cluster import methods
+from factions.algorithms.cluster.options import ClusterOptions
+from factions.algorithms.cluster.partition import Partition, by_size, compact
+from factions.algorithms.cluster.search import resolution, sharded
 from factions.api.network import Data
 from factions.api.running.earlier import Earlier
 from factions.api.running.inputs import ARCS_IF_DIRECTED, EDGES_ALWAYS
 from factions.api.running.job import Job, start
 from factions.api.running.options import pick
-from factions.cluster import methods
-from factions.cluster.options import ClusterOptions
-from factions.cluster.partition import Partition, by_size, compact
-from factions.cluster.search import resolution, sharded
-from factions.errors import InputError
-from factions.kinds import Columns, EngineName, Merge, Scale, Signs, Table, TableLike
+from factions.core.errors import InputError
+from factions.core.native import Array
+from factions.core.progress import stage
+from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table, TableLike
+from factions.core.words import how_many
+from factions.io.records.labels import Labels
+from factions.io.storage.places import Location
 from factions.metrics.partition import adjusted_rand, judge
 from factions.metrics.standing import standing
-from factions.native import Array
-from factions.progress import stage
-from factions.read.labels import Labels
 from factions.result import Result
-from factions.shards import LocalShards, Shards, map_copies, per_vertex
-from factions.store.places import Location
-from factions.words import how_many
+from factions.runtime.shards import LocalShards, Shards, map_copies, per_vertex
 
 if TYPE_CHECKING:
-    from factions.cluster.proof.prove import Proof
+    from factions.algorithms.cluster.proof.prove import Proof
 
 # Fixed, so that sums of real weights don't depend on the number of threads.
 LOCAL_BLOCKS = 8
@@ -201,7 +201,10 @@ class Subject:
     def proof(self, label: Array, options: ClusterOptions) -> "Proof | None":
         if (seconds := options.prove) is None:
             return None
-        from factions.cluster.proof.prove import Proof, prove  # which loads HiGHS and networkx
+        from factions.algorithms.cluster.proof.prove import (  # which loads HiGHS and networkx
+            Proof,
+            prove,
+        )
 
         with stage("prove"):
             if not len(label):

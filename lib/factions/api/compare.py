@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
+from factions.algorithms.cluster.methods import divide
+from factions.algorithms.cluster.options import METHODS, ClusterOptions
 from factions.api.cluster import Subject
 from factions.api.network import Data
 from factions.api.running.job import start
-from factions.cluster.methods import divide
-from factions.cluster.options import METHODS, ClusterOptions
-from factions.errors import InputError, check_choice
-from factions.kinds import Columns, EngineName, Merge, Scale, Signs, Table, TableLike
+from factions.core.errors import InputError, check_choice
+from factions.core.progress import advance, log
+from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table, TableLike
+from factions.io.storage.places import Location
 from factions.metrics.partition import adjusted_rand, judge
-from factions.progress import advance, log
-from factions.store.places import Location
 
 # Without -k or a truth, k is the number of multilevel's clusters with this share of the vertices.
 NOTABLE = 0.01

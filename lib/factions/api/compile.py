@@ -10,19 +10,19 @@ import numpy as np
 import pandas as pd
 
 import factions
+from factions.algorithms.cluster.options import METHODS, ClusterOptions
+from factions.algorithms.cluster.search.resolution import in_regions
+from factions.algorithms.dac.chains import shorten
+from factions.algorithms.gangs import warm_up
+from factions.algorithms.gangs.options import GangOptions
 from factions.api.gang_searches import InRounds
 from factions.api.gang_tables import Question
 from factions.api.running.local import LocalEngine
-from factions.cluster.options import METHODS, ClusterOptions
-from factions.cluster.search.resolution import in_regions
-from factions.dac.chains import shorten
-from factions.gangs import rehearsal
-from factions.gangs.options import GangOptions
-from factions.graph import Split, Whole
-from factions.kernels import ahead, compiled
-from factions.native import thread_count
-from factions.progress import log
-from factions.shards import LocalShards
+from factions.core.kernels import ahead, compiled
+from factions.core.native import thread_count
+from factions.core.progress import log
+from factions.runtime.graph import Split, Whole
+from factions.runtime.shards import LocalShards
 
 
 def compile_kernels() -> None:
@@ -33,7 +33,7 @@ def compile_kernels() -> None:
     >>> compile_kernels()  # doctest: +SKIP
     """
     # Those that run side by side share no kernel that is still to be compiled.
-    for steps in ([_reading, rehearsal.solver], [_gangs, _others]):
+    for steps in ([_reading, warm_up.solver], [_gangs, _others]):
         together = thread_count() > 1
         log.info("Compiling: %s.", " and ".join(step.__name__.lstrip("_") for step in steps))
         for batch in [steps] if together else [[step] for step in steps]:

@@ -7,19 +7,19 @@ import pandas as pd
 import pyarrow as pa
 
 from factions.api.build import delivered
+from factions.core.errors import InputError, quoted
+from factions.core.progress import log
+from factions.core.types import Columns, Signs
 from factions.datasets.correlation import Pairs, correlated_variables, correlated_voters
 from factions.datasets.options import CorrelationOptions
-from factions.errors import InputError, quoted
-from factions.kinds import Columns, Signs
-from factions.progress import log
-from factions.read.ballots import listed
-from factions.read.measurements import read_measurements
-from factions.read.options import ReadOptions
-from factions.read.sources import input_place, is_location
-from factions.read.votes import read_votes
-from factions.read.whole_tables import open_table
-from factions.store.places import Location, Place
-from factions.store.writing import check_target
+from factions.io.edges.sources import input_place, is_location
+from factions.io.records.ballots import listed
+from factions.io.records.measurements import read_measurements
+from factions.io.records.votes import read_votes
+from factions.io.records.whole_tables import open_table
+from factions.io.results.writing import check_target
+from factions.io.storage.places import Location, Place
+from factions.io.tables.options import ReadOptions
 
 
 def build_votes(

@@ -5,17 +5,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from factions.algorithms.dac.options import DacOptions
+from factions.algorithms.dac.search import edges_within_dacs, search
 from factions.api.network import Data
 from factions.api.running.inputs import ARCS_UNLESS_UNDIRECTED
 from factions.api.running.job import Job, start
 from factions.api.running.options import pick
-from factions.dac.options import DacOptions
-from factions.dac.search import edges_within_dacs, search
-from factions.errors import InputError
-from factions.kinds import Columns, EngineName, Merge, Scale, Signs, Table, TableLike
-from factions.progress import stage
+from factions.core.errors import InputError
+from factions.core.progress import stage
+from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table, TableLike
+from factions.io.storage.places import Location
 from factions.result import Result
-from factions.store.places import Location
 
 
 def find_dacs(

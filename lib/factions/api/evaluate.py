@@ -6,26 +6,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from factions.algorithms.camps.scores import Tally
+from factions.algorithms.dac.scores import score_dacs
+from factions.algorithms.dac.search import Dacs, edges_within_dacs
+from factions.algorithms.gangs import scores
+from factions.algorithms.gangs.groups import Gangs
+from factions.algorithms.gangs.options import GangOptions
 from factions.api.cluster import Subject
 from factions.api.network import Data
 from factions.api.running.job import Job, start
-from factions.arrow import from_series
-from factions.camps.scores import Tally
-from factions.dac.scores import score_dacs
-from factions.dac.search import Dacs, edges_within_dacs
-from factions.errors import InputError, quoted
-from factions.gangs import scores
-from factions.gangs.groups import Gangs
-from factions.gangs.options import GangOptions
-from factions.ids import places
-from factions.kinds import Columns, EngineName, Merge, Scale, Signs, Table, TableLike
+from factions.core.arrow import from_series
+from factions.core.errors import InputError, quoted
+from factions.core.ids import places
+from factions.core.native import Array
+from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table, TableLike
+from factions.core.words import how_many
+from factions.io.records.labels import Labels
+from factions.io.results import folder
+from factions.io.storage.places import Location
 from factions.metrics.partition import adjusted_rand, judge
-from factions.native import Array
-from factions.read.labels import Labels
 from factions.result import Result
-from factions.store import folder
-from factions.store.places import Location
-from factions.words import how_many
 
 
 def evaluate(

@@ -9,27 +9,27 @@ from typing import Any, Protocol, cast
 import pyarrow as pa
 
 from factions import __version__
+from factions.algorithms.gangs import shuffles
+from factions.algorithms.gangs.options import GangOptions
+from factions.algorithms.gangs.peeling.since import Before
+from factions.algorithms.gangs.rounds import ranking
+from factions.algorithms.gangs.rounds.around import around_in_regions
+from factions.algorithms.gangs.rounds.search import TOPICS, Journal, Unsaved, search_in_rounds
+from factions.algorithms.gangs.rounds.settle import Held, settle
+from factions.algorithms.gangs.rounds.shuffled import shuffled
+from factions.algorithms.gangs.rounds.since import carried_on
+from factions.algorithms.gangs.rounds.survey import Survey, first_survey
+from factions.algorithms.gangs.search import Prepared
 from factions.api.gang_tables import Digest, Part, Question
 from factions.api.running.engines import Engine
 from factions.api.running.handover import Parted, Tables
-from factions.flows import NOTE, Flow, Inbox, Parcel
-from factions.gangs import shuffles
-from factions.gangs.options import GangOptions
-from factions.gangs.peeling.since import Before
-from factions.gangs.rounds import ranking
-from factions.gangs.rounds.around import around_in_regions
-from factions.gangs.rounds.search import TOPICS, Journal, Unsaved, search_in_rounds
-from factions.gangs.rounds.settle import Held, settle
-from factions.gangs.rounds.shuffled import shuffled
-from factions.gangs.rounds.since import carried_on
-from factions.gangs.rounds.survey import Survey, first_survey
-from factions.gangs.search import Prepared
-from factions.graph import SignedGraph, Split, Whole
-from factions.luck import luck_of
-from factions.native import Array
-from factions.progress import counted, stage
-from factions.shards import stacked
-from factions.store.folder import TABLES
+from factions.core.hashing import luck_of
+from factions.core.native import Array
+from factions.core.progress import counted, stage
+from factions.io.results.folder import TABLES
+from factions.runtime.flows import NOTE, Flow, Inbox, Parcel
+from factions.runtime.graph import SignedGraph, Split, Whole
+from factions.runtime.shards import stacked
 
 # Each task gets the whole graph, and searches its share of the shuffled copies.
 SHUFFLE_TASKS = 16

@@ -8,20 +8,20 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from factions.errors import quoted
-from factions.gangs import scores
-from factions.gangs.groups import Gangs
-from factions.gangs.options import GangOptions
-from factions.gangs.peeling.since import Before
-from factions.gangs.rewards import per_camp
-from factions.gangs.rounds.ranking import Range
-from factions.gangs.search import Prepared
-from factions.gangs.shuffles import p_values
-from factions.ids import id_array, places, rows_for
-from factions.matrix import Entries
-from factions.native import Array
-from factions.progress import stage
-from factions.shards import LocalShards, touching
+from factions.algorithms.gangs import scores
+from factions.algorithms.gangs.groups import Gangs
+from factions.algorithms.gangs.options import GangOptions
+from factions.algorithms.gangs.peeling.since import Before
+from factions.algorithms.gangs.rewards import per_camp
+from factions.algorithms.gangs.rounds.ranking import Range
+from factions.algorithms.gangs.search import Prepared
+from factions.algorithms.gangs.shuffles import p_values
+from factions.core.errors import quoted
+from factions.core.ids import id_array, places, rows_for
+from factions.core.matrix import Entries
+from factions.core.native import Array
+from factions.core.progress import stage
+from factions.runtime.shards import LocalShards, touching
 
 
 class Digest(NamedTuple):

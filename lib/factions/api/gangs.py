@@ -6,24 +6,24 @@ from typing import Any, Literal
 
 import numpy as np
 
+from factions.algorithms.gangs.options import COVERAGE, GangOptions
+from factions.algorithms.gangs.peeling.since import Before, starts
+from factions.algorithms.gangs.rounds.survey import surveyor
+from factions.algorithms.gangs.shuffles import UNFAIR, looks_like_correlations
+from factions.algorithms.gangs.warm_up import compiling_ahead
 from factions.api.gang_searches import search_of
 from factions.api.gang_tables import Question
 from factions.api.network import Data
 from factions.api.running.earlier import Earlier
 from factions.api.running.job import start
 from factions.api.running.options import pick
-from factions.errors import check_number
-from factions.gangs.options import COVERAGE, GangOptions
-from factions.gangs.peeling.since import Before, starts
-from factions.gangs.rehearsal import compiling_ahead
-from factions.gangs.rounds.survey import surveyor
-from factions.gangs.shuffles import UNFAIR, looks_like_correlations
-from factions.graph import SignedGraph
-from factions.kinds import Columns, EngineName, Merge, Scale, Signs, Table, TableLike, Vertex
-from factions.progress import log, stage
-from factions.read.names import look_up
+from factions.core.errors import check_number
+from factions.core.progress import log, stage
+from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table, TableLike, Vertex
+from factions.io.records.names import look_up
+from factions.io.storage.places import Location
 from factions.result import Result
-from factions.store.places import Location
+from factions.runtime.graph import SignedGraph
 
 
 def find_gangs(

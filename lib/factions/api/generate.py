@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Literal
 
+from factions.core.errors import InputError, check_choice, flag
 from factions.datasets.options import MODELS
 from factions.datasets.synthetic import Generated
-from factions.errors import InputError, check_choice, flag
-from factions.store.places import Location
-from factions.store.writing import check_target, companion, write_table
+from factions.io.results.writing import check_target, companion, write_table
+from factions.io.storage.places import Location
 
 
 def generate(

@@ -11,11 +11,21 @@ import pandas as pd
 from factions.api.running import engines
 from factions.api.running.inputs import ARCS_IF_DIRECTED, EDGES_ALWAYS, Input, Loaded, counted
 from factions.api.running.options import RunOptions, pick
-from factions.kinds import Columns, EngineName, Giving, Graph, Matrix, Merge, Scale, Signs, Table
-from factions.native import thread_limit
-from factions.read.columns.roles import EDGES
-from factions.read.options import ReadOptions
-from factions.store.places import Location, through
+from factions.core.native import thread_limit
+from factions.core.types import (
+    Columns,
+    EngineName,
+    Giving,
+    Graph,
+    Matrix,
+    Merge,
+    Scale,
+    Signs,
+    Table,
+)
+from factions.io.storage.places import Location, through
+from factions.io.tables.options import ReadOptions
+from factions.io.tables.roles import EDGES
 
 
 class Network(Loaded, Generic[Table]):

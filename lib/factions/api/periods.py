@@ -11,18 +11,18 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from factions.algorithms.tracking.periods import Bucket, Period, Ruler
 from factions.api.running.engines import Engine, Recognised
 from factions.api.running.inputs import Input, Loaded
 from factions.api.running.local import LocalEngine
 from factions.api.running.options import RunOptions
-from factions.arrow import from_frame
-from factions.flows import NOTE, Flow, Inbox, LocalFlow, Parcel
-from factions.ids import number_ids, same_type
-from factions.progress import aside
-from factions.read.options import ReadOptions
-from factions.read.rows import Rows
+from factions.core.arrow import from_frame
+from factions.core.ids import number_ids, same_type
+from factions.core.progress import aside
+from factions.io.edges.rows import Rows
+from factions.io.tables.options import ReadOptions
 from factions.result import Result
-from factions.tracks.periods import Bucket, Period, Ruler
+from factions.runtime.flows import NOTE, Flow, Inbox, LocalFlow, Parcel
 
 # Smaller batches are joined before they are dealt, so that a bucket has few pieces.
 DEALT_ROWS = 500_000

@@ -7,9 +7,9 @@ from contextlib import ExitStack
 import pandas as pd
 
 from factions.api.running.handover import as_pandas
+from factions.io.results.folder import read_folder
+from factions.io.storage.places import Location, through
 from factions.result import Result
-from factions.store.folder import read_folder
-from factions.store.places import Location, through
 
 
 def read_result(folder: Location) -> Result[pd.DataFrame]:
@@ -25,7 +25,7 @@ def read_result(folder: Location) -> Result[pd.DataFrame]:
     """
     with ExitStack() as stack:
         if sys.modules.get("pyspark.sql"):
-            from factions.spark import session
+            from factions.runtime.spark import session
 
             if (spark := session.active()) is not None:
                 stack.enter_context(through(session.gateway(spark)))

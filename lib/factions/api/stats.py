@@ -4,10 +4,10 @@ from typing import Any
 
 from factions.api.network import Data
 from factions.api.running.job import start
-from factions.kinds import Columns, EngineName, Merge, Scale, Signs, Table
+from factions.core.progress import stage
+from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table
+from factions.io.storage.places import Location
 from factions.metrics import structure
-from factions.progress import stage
-from factions.store.places import Location
 
 
 def describe(

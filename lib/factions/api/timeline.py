@@ -9,6 +9,12 @@ from typing import Any, Literal
 import pyarrow as pa
 
 from factions import __version__
+from factions.algorithms.camps.options import CampOptions
+from factions.algorithms.cluster.options import ClusterOptions
+from factions.algorithms.dac.options import DacOptions
+from factions.algorithms.gangs.options import GangOptions
+from factions.algorithms.tracking.changes import follow, members_of, tally
+from factions.algorithms.tracking.periods import Period, Ruler, span_of
 from factions.api.camps import find_camps
 from factions.api.cluster import find_clusters
 from factions.api.dac import find_dacs
@@ -18,20 +24,14 @@ from factions.api.running.handover import Series
 from factions.api.running.inputs import Loaded
 from factions.api.running.job import Job, start
 from factions.api.running.options import pick
-from factions.camps.options import CampOptions
-from factions.cluster.options import ClusterOptions
-from factions.dac.options import DacOptions
-from factions.defaults import REGION_EDGES
-from factions.errors import InputError, check_choice, flag
-from factions.gangs.options import GangOptions
-from factions.kinds import Columns, EngineName, Graph, Merge, Scale, Signs, Table, TableLike
-from factions.progress import advance, log, stage
-from factions.read.options import ReadOptions
+from factions.core.defaults import REGION_EDGES
+from factions.core.errors import InputError, check_choice, flag
+from factions.core.progress import advance, log, stage
+from factions.core.types import Columns, EngineName, Graph, Merge, Scale, Signs, Table, TableLike
+from factions.io.results import folder
+from factions.io.storage.places import Location, Place
+from factions.io.tables.options import ReadOptions
 from factions.result import Result
-from factions.store import folder
-from factions.store.places import Location, Place
-from factions.tracks.changes import follow, members_of, tally
-from factions.tracks.periods import Period, Ruler, span_of
 
 JOBS: dict[str, tuple[Any, type]] = {
     "gangs": (find_gangs, GangOptions),

@@ -19,7 +19,7 @@ from factions.cli.judge import compare, evaluate
 from factions.cli.report import report
 from factions.cli.stats import stats
 from factions.cli.timeline import timeline
-from factions.errors import InputError
+from factions.core.errors import InputError
 
 
 @click.group(

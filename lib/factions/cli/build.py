@@ -8,8 +8,8 @@ import factions
 from factions.cli import flags
 from factions.cli.generate import out
 from factions.cli.terminal import reporting, say
+from factions.core.words import how_many
 from factions.datasets.options import CorrelationOptions, RatingOptions
-from factions.words import how_many
 
 
 @click.group()

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import factions
-from factions.camps.options import CampOptions
+from factions.algorithms.camps.options import CampOptions
 from factions.cli import flags
 from factions.cli.terminal import print_result, reporting
 

@@ -5,9 +5,9 @@ from typing import Any
 import click
 
 import factions
+from factions.algorithms.cluster.options import METHODS, OBJECTIVES, ClusterOptions
 from factions.cli import flags
 from factions.cli.terminal import print_result, reporting
-from factions.cluster.options import METHODS, OBJECTIVES, ClusterOptions
 
 
 @click.command(epilog=flags.READING_NOTE)

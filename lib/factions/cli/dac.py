@@ -5,9 +5,9 @@ from typing import Any
 import click
 
 import factions
+from factions.algorithms.dac.options import SCC_METHODS, DacOptions
 from factions.cli import flags
 from factions.cli.terminal import print_result, reporting
-from factions.dac.options import SCC_METHODS, DacOptions
 
 
 @click.command(epilog=flags.READING_NOTE)

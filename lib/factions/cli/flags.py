@@ -6,10 +6,10 @@ from typing import Any
 
 import click
 
-from factions.cluster.options import ClusterOptions
-from factions.errors import InputError
-from factions.gangs.options import GangOptions
-from factions.read.options import FORMATS, MERGES, SCALES
+from factions.algorithms.cluster.options import ClusterOptions
+from factions.algorithms.gangs.options import GangOptions
+from factions.core.errors import InputError
+from factions.io.tables.options import FORMATS, MERGES, SCALES
 
 Command = Callable[..., Any]
 

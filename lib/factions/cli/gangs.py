@@ -5,9 +5,9 @@ from typing import Any
 import click
 
 import factions
+from factions.algorithms.gangs.options import COVERAGE, SOLVERS, GangOptions
 from factions.cli import flags
 from factions.cli.terminal import print_result, reporting
-from factions.gangs.options import COVERAGE, SOLVERS, GangOptions
 
 
 def _sides(value: object) -> int | str:

@@ -8,8 +8,8 @@ import click
 import factions
 from factions.cli import flags
 from factions.cli.terminal import say
+from factions.core.errors import flag
 from factions.datasets.options import MODELS
-from factions.errors import flag
 
 out = flags.together(
     click.option("--out", required=True, metavar="FILE", help="Ends in .csv, .csv.gz or .parquet."),

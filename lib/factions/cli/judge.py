@@ -6,9 +6,9 @@ from typing import Any
 import click
 
 import factions
+from factions.algorithms.cluster.options import METHODS
 from factions.cli import flags
 from factions.cli.terminal import figure, print_table, reporting, say
-from factions.cluster.options import METHODS
 
 COMPARED = {
     "clusters": "{:,}",

@@ -7,7 +7,7 @@ import click
 import factions
 from factions.cli import flags
 from factions.cli.terminal import say
-from factions.errors import InputError
+from factions.core.errors import InputError
 
 
 @click.command()

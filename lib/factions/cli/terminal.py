@@ -13,7 +13,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 from rich.text import Text
 
-from factions.progress import glancing, log, watcher
+from factions.core.progress import glancing, log, watcher
 
 QUIET_SECONDS = 10
 PIPE_WIDTH = 100

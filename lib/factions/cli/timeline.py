@@ -11,7 +11,7 @@ from factions.cli.cluster import cluster
 from factions.cli.dac import dac
 from factions.cli.gangs import gangs
 from factions.cli.terminal import print_result, reporting
-from factions.errors import flag
+from factions.core.errors import flag
 
 _JOBS = gangs, dac, camps, cluster
 _OF_JOBS = """k min_size top shuffles alpha dissent beta effort method resolution objective

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numba.extending import intrinsic
 
-from factions.native import Array, inlined
+from factions.core.native import Array, inlined
 
 ONE = np.uint64(1)
 

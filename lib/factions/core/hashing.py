@@ -3,7 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
-from factions.native import Array, kernel
+from factions.core.native import Array, kernel
 
 
 def luck_of(names: pa.Array, seed: int) -> Array:

@@ -9,9 +9,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from factions.arrow import is_text, plain_column
-from factions.errors import InputError
-from factions.native import Array, kernel, offsets, thread_map
+from factions.core.arrow import is_text, plain_column
+from factions.core.errors import InputError
+from factions.core.native import Array, kernel, offsets, thread_map
 
 
 def id_array(ids: Sequence[Any]) -> pa.Array:

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from factions.native import Array, even_ranges, kernel, lean, offsets, thread_count, thread_map
+from factions.core.native import Array, even_ranges, kernel, lean, offsets, thread_count, thread_map
 
 # How rows become matrix entries:
 #   edges      a pair's weight comes from the rows that name it, in either order

@@ -17,8 +17,8 @@ import numpy as np
 from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
-from factions.kernels.compiled import Kernel
-from factions.kernels.intrinsics import select
+from factions.core.kernels.compiled import Kernel
+from factions.core.kernels.intrinsics import select
 
 Array = NDArray[Any]
 T = TypeVar("T")

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from factions.core.errors import InputError, check_number, check_whole
 from factions.datasets.synthetic import Generated, generator
-from factions.errors import InputError, check_number, check_whole
 
 FIRST_YEAR, MOST_YEARS, MOST_VOTES = 2015, 200, 20_000_000
 ABSENT, ABSTAINING = 0.08, 0.03

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from factions.core.errors import check_number, check_whole
+from factions.core.native import Array
 from factions.datasets.synthetic import MOST_EDGES, Generated, edge_frame, generator, random_pairs
-from factions.errors import check_number, check_whole
-from factions.native import Array
 
 # Rounds in which ends that made a loop or a repeated edge are paired anew. Few are left after.
 PAIRINGS = 50

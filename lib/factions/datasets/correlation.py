@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
+from factions.core.native import Array
+from factions.core.progress import advance
 from factions.datasets.options import CorrelationOptions
-from factions.native import Array
-from factions.progress import advance
 
 # A block of this many columns and rows takes 16 MiB.
 BLOCK_COLUMNS, BLOCK_ROWS = 512, 4_096

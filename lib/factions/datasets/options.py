@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from factions.errors import check_number, check_whole
+from factions.core.errors import check_number, check_whole
 
 
 @dataclass(frozen=True)

@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from factions.core.matrix import Block, Entries
+from factions.core.native import Array, even_ranges, grown, kernel, offsets
 from factions.datasets.options import RatingOptions
-from factions.matrix import Block, Entries
-from factions.native import Array, even_ranges, grown, kernel, offsets
-from factions.shards import split_by_key
+from factions.runtime.shards import split_by_key
 
 # Ratings per group of users: enough to pay for a task, and few enough for a worker.
 GROUPS, FEWEST_RATINGS, MOST_RATINGS = 4, 20_000, 500_000

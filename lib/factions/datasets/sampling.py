@@ -7,8 +7,8 @@ another random vertex.
 import numpy as np
 import scipy.sparse as sp
 
-from factions.matrix import Block
-from factions.native import Array, kernel
+from factions.core.matrix import Block
+from factions.core.native import Array, kernel
 
 
 def breadth_first(adjacency: sp.csr_array, count: int, rng: np.random.Generator) -> Array:

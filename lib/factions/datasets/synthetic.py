@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from factions.errors import InputError, check_number, check_whole
-from factions.native import Array
+from factions.core.errors import InputError, check_number, check_whole
+from factions.core.native import Array
 
 MOST_EDGES = 500_000_000
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from factions.errors import InputError
+from factions.core.errors import InputError
 
 ANTONYM, SIMILAR = "!", "&"
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from factions.native import Array
+from factions.core.native import Array
 
 
 def harmonic_mean(a: Array | float, b: Array | float) -> Array:

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from factions.matrix import Block, Entries
-from factions.native import Array, kernel
-from factions.shards import Shards
+from factions.core.matrix import Block, Entries
+from factions.core.native import Array, kernel
+from factions.runtime.shards import Shards
 
 
 class Judged(NamedTuple):

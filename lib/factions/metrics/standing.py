@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from factions.matrix import Block
-from factions.native import Array, kernel
-from factions.shards import Shards, per_vertex
+from factions.core.matrix import Block
+from factions.core.native import Array, kernel
+from factions.runtime.shards import Shards, per_vertex
 
 
 def standing(shards: Shards, label: Array, may_leave: bool) -> list[Array]:

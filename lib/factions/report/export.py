@@ -9,13 +9,13 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from factions.arrow import may_hold_text
-from factions.columns import DIVISIONS, KEYS, key_among
-from factions.errors import InputError, quoted
+from factions.core.arrow import may_hold_text
+from factions.core.columns import DIVISIONS, KEYS, key_among
+from factions.core.errors import InputError, quoted
+from factions.io.storage.places import Place
 from factions.report import layout
 from factions.report.maps import Atlas
 from factions.report.views import FOE, FRIEND, Findings, one_group
-from factions.store.places import Place
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 

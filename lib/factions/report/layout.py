@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg import eigh
 from scipy.spatial.distance import cdist
 
-from factions.native import Array
+from factions.core.native import Array
 
 WIDTH, HEIGHT, MARGIN = 1000, 680, 30
 STEPS = 60

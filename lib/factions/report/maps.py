@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from factions.columns import DIVISIONS, key_among
-from factions.defaults import MAPPED_GROUPS, MAPPED_VERTICES
-from factions.errors import InputError
-from factions.native import Array
+from factions.core.columns import DIVISIONS, key_among
+from factions.core.defaults import MAPPED_GROUPS, MAPPED_VERTICES
+from factions.core.errors import InputError
+from factions.core.native import Array
+from factions.core.words import how_many
 from factions.report import layout
 from factions.report.people import as_text, check_colour, most_common, named
 from factions.report.summary import NOUNS
 from factions.report.views import Findings
-from factions.words import how_many
 
 # Okabe and Ito's colours. Shapes tell the kinds apart too.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#000000")

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from factions.columns import key_among
-from factions.native import offsets
+from factions.core.columns import key_among
+from factions.core.native import offsets
 from factions.report import panels
 from factions.report.people import check_colour, named
 from factions.report.summary import summarise

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from factions.columns import DIVISIONS, KEYS
+from factions.core.columns import DIVISIONS, KEYS
 from factions.report import layout
 from factions.report.maps import COLOURS, OTHER, Atlas, Picture
 from factions.report.people import as_text, made_of, most_common, named, portraits, telling_column

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from factions.columns import KEYS, key_among
-from factions.errors import InputError, quoted
+from factions.core.columns import KEYS, key_among
+from factions.core.errors import InputError, quoted
 
 CORE, WAVERERS = 3, 3
 # A member wavers if its margin is under this share of its cluster's median.

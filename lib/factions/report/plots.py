@@ -11,9 +11,9 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
-from factions.columns import DIVISIONS, key_among
-from factions.errors import InputError
-from factions.native import Array
+from factions.core.columns import DIVISIONS, key_among
+from factions.core.errors import InputError
+from factions.core.native import Array
 from factions.report import layout
 from factions.report.maps import COLOURS, OTHER, SHAPES, Atlas
 from factions.report.people import named

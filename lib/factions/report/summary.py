@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from factions.columns import DIVISIONS, key_among
+from factions.algorithms.tracking.changes import CHANGES
+from factions.core.columns import DIVISIONS, key_among
+from factions.core.words import how_many
 from factions.report.people import named, portraits
 from factions.report.views import Findings
-from factions.tracks.changes import CHANGES
-from factions.words import how_many
 
 SHOWN_GROUPS, SHOWN_MEMBERS = 10, 8
 NOUNS = {"gangs": "gang", "dac": "DAC", "camps": "camp", "cluster": "cluster"}

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from factions.errors import InputError, check_whole, quoted
-from factions.native import Array
+from factions.core.errors import InputError, check_whole, quoted
+from factions.core.native import Array
 
 # Okabe and Ito's blue and vermilion, which colour-blind readers tell apart. Dashes help as well.
 FRIEND, FOE = "#0072b2", "#d55e00"

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
-from factions.native import thread_map
+from factions.core.native import thread_map
 
 # A topic, the key of the task that it is for, and an object.
 Parcel = tuple[str, int, Any]

@@ -10,11 +10,11 @@ import numpy as np
 import pyarrow as pa
 import scipy.sparse as sp
 
-from factions.flows import NOTE, Flow, Kept, LocalFlow, Parcel
-from factions.ids import keyed_as, split_by_range
-from factions.matrix import Block, View
-from factions.native import Array, even_ranges, kernel
-from factions.shards import LocalShards, Shards, stacked
+from factions.core.ids import keyed_as, split_by_range
+from factions.core.matrix import Block, View
+from factions.core.native import Array, even_ranges, kernel
+from factions.runtime.flows import NOTE, Flow, Kept, LocalFlow, Parcel
+from factions.runtime.shards import LocalShards, Shards, stacked
 
 
 class Whole(NamedTuple):

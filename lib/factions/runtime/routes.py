@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factions.bits import bit, ones
-from factions.flows import Parcel
-from factions.matrix import Block
-from factions.native import Array, kernel
+from factions.core.bits import bit, ones
+from factions.core.matrix import Block
+from factions.core.native import Array, kernel
+from factions.runtime.flows import Parcel
 
 
 class News(NamedTuple):

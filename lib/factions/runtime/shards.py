@@ -11,8 +11,8 @@ from typing import Protocol, TypeVar
 import numpy as np
 import scipy.sparse as sp
 
-from factions.matrix import Block, Entries
-from factions.native import (
+from factions.core.matrix import Block, Entries
+from factions.core.native import (
     Array,
     even_ranges,
     grown,

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import factions
 from factions import find_camps
-from factions.camps import exhaustive
+from factions.algorithms.camps import exhaustive
 from networks import dense, frame, planted_camps, random_edges, refused, war
 
 

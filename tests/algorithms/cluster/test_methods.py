@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from factions import find_clusters
-from factions.cluster.options import METHODS, ClusterOptions
+from factions.algorithms.cluster.options import METHODS, ClusterOptions
 from factions.datasets import blocks
 from networks import assert_same_result, frame, random_edges, refused, sets, shuffled, war
 from partitions import clusters

@@ -4,10 +4,10 @@ import pytest
 import scipy.sparse as sp
 
 from factions import find_clusters
-from factions.cluster.options import ClusterOptions
-from factions.cluster.search import resolution
+from factions.algorithms.cluster.options import ClusterOptions
+from factions.algorithms.cluster.search import resolution
 from factions.datasets import blocks
-from factions.shards import LocalShards
+from factions.runtime.shards import LocalShards
 from networks import dense, frame, random_edges, refused, war
 from partitions import all_partitions, dense_scores, frustration, modularity
 

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from factions import find_clusters
-from factions.cluster.proof import exact, prove
-from factions.matrix import Block
+from factions.algorithms.cluster.proof import exact, prove
+from factions.core.matrix import Block
 from networks import dense, frame, random_edges, refused, war
 from partitions import all_partitions, frustration
 

@@ -5,10 +5,10 @@ import pytest
 import scipy.sparse as sp
 
 from factions import find_clusters
-from factions.cluster.published import fcsg, sssnet
-from factions.cluster.published.eigen import Signs
+from factions.algorithms.cluster.published import fcsg, sssnet
+from factions.algorithms.cluster.published.eigen import Signs
+from factions.core.matrix import Entries
 from factions.datasets import blocks
-from factions.matrix import Entries
 from networks import frame, sets
 from partitions import clusters
 

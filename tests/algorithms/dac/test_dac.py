@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 
 from dac_baseline import all_dacs, feud, ring, running_example
 from factions import find_dacs, read_result
-from factions.dac.chains import shorten
+from factions.algorithms.dac.chains import shorten
 from factions.datasets import synthetic
 from networks import assert_same_result, camps, frame, random_edges, refused, sets, war
 

@@ -6,8 +6,8 @@ import pytest
 import scipy.sparse as sp
 
 from factions import find_gangs
+from factions.algorithms.gangs.shuffles import dealt, p_values
 from factions.datasets import synthetic
-from factions.gangs.shuffles import dealt, p_values
 from factions.metrics.planted import recall
 from networks import assert_sound_gangs, camps, dense, frame, luck, random_edges, refused, sets, war
 

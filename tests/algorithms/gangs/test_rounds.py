@@ -7,22 +7,22 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from factions.algorithms.gangs import shuffles
+from factions.algorithms.gangs.options import GangOptions
+from factions.algorithms.gangs.rounds import ranking
+from factions.algorithms.gangs.rounds import search as rounds
+from factions.algorithms.gangs.rounds.around import around_in_regions
+from factions.algorithms.gangs.rounds.finds import Finds
+from factions.algorithms.gangs.rounds.settle import settle
+from factions.algorithms.gangs.rounds.shuffled import shuffled
+from factions.algorithms.gangs.rounds.survey import first_survey
+from factions.algorithms.gangs.search import search
+from factions.core.hashing import luck_of
+from factions.core.matrix import Entries, adjacency_matrix
 from factions.datasets import synthetic
-from factions.gangs import shuffles
-from factions.gangs.options import GangOptions
-from factions.gangs.rounds import ranking
-from factions.gangs.rounds import search as rounds
-from factions.gangs.rounds.around import around_in_regions
-from factions.gangs.rounds.finds import Finds
-from factions.gangs.rounds.settle import settle
-from factions.gangs.rounds.shuffled import shuffled
-from factions.gangs.rounds.survey import first_survey
-from factions.gangs.search import search
-from factions.graph import Split, Whole
-from factions.luck import luck_of
-from factions.matrix import Entries, adjacency_matrix
-from factions.routes import locate
-from factions.shards import stacked
+from factions.runtime.graph import Split, Whole
+from factions.runtime.routes import locate
+from factions.runtime.shards import stacked
 from networks import camps, dense, dense_scores, frame, random_edges, refutations, sets, war
 
 

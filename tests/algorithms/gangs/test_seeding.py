@@ -7,12 +7,12 @@ import scipy.sparse as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
-from factions.gangs.options import GangOptions
-from factions.gangs.peeling.seeding import complete_starts, draw_seeds
-from factions.gangs.solver.network import split_by_sign
-from factions.gangs.solver.solve import Solver
-from factions.gangs.yardsticks.plain import iocg
-from factions.luck import mixed
+from factions.algorithms.gangs.options import GangOptions
+from factions.algorithms.gangs.peeling.seeding import complete_starts, draw_seeds
+from factions.algorithms.gangs.solver.network import split_by_sign
+from factions.algorithms.gangs.solver.solve import Solver
+from factions.algorithms.gangs.yardsticks.plain import iocg
+from factions.core.hashing import mixed
 from networks import dense, frame, luck, random_edges, war
 
 

@@ -6,12 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from factions import find_gangs
+from factions.algorithms.gangs.groups import Gangs
+from factions.algorithms.gangs.options import GangOptions
+from factions.algorithms.gangs.solver.network import split_by_sign
+from factions.algorithms.gangs.solver.solve import Solver
+from factions.algorithms.gangs.yardsticks.proximal import project
 from factions.datasets import blocks, synthetic
-from factions.gangs.groups import Gangs
-from factions.gangs.options import GangOptions
-from factions.gangs.solver.network import split_by_sign
-from factions.gangs.solver.solve import Solver
-from factions.gangs.yardsticks.proximal import project
 from networks import (
     assert_same_result,
     assert_sound_gangs,

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from factions import find_gangs
+from factions.algorithms.gangs.solver.solve import Solver
+from factions.core.progress import watcher
 from factions.datasets import synthetic
-from factions.gangs.solver.solve import Solver
-from factions.progress import watcher
 from networks import camps, frame, random_edges, war
 
 SETTINGS = [{}, {"k": 3}, {"k": 10}, {"k": "auto"}, {"min_size": 5}]

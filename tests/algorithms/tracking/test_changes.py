@@ -1,7 +1,7 @@
 import pyarrow as pa
 import pytest
 
-from factions.tracks.changes import follow
+from factions.algorithms.tracking.changes import follow
 
 
 def members(*groups):

@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import factions
-from factions.cluster.options import METHODS
-from factions.kernels import interpreted
+from factions.algorithms.cluster.options import METHODS
+from factions.core.kernels import interpreted
 from networks import random_edges
 
 GANGS = [{}, {"k": 3}, {"k": "auto"}, {"min_size": 2}, {"effort": 0}, {"around": 0}]

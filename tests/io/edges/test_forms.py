@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
-from factions.read.text import decoding
+from factions.io.tables import decoding
 from forms import (
     FORMS,
     GRAPH,

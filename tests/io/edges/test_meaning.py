@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from factions import describe, find_clusters, find_dacs, find_gangs, load
-from factions.store.places import Place
+from factions.io.storage.places import Place
 from forms import as_dict, edges_of, read, write
 from networks import frame, random_edges, war
 
@@ -89,8 +89,8 @@ def test_rows_merge_and_weights_scale_as_asked(rows, merge, weights):
 
 @pytest.mark.parametrize(("merge", "weights"), [("last", "raw"), ("sum", "log")])
 def test_spark_merges_alike_across_blocks_and_files(merge, weights, spark, tmp_path, monkeypatch):
-    from factions.spark import loading
-    from factions.spark.workspace import Workspace
+    from factions.runtime.spark import loading
+    from factions.runtime.spark.workspace import Workspace
 
     monkeypatch.setattr(loading, "FEWEST_ENTRIES", 100)
     rng = np.random.default_rng(0)

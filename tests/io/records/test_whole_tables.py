@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from factions import InputError
-from factions.read.options import ReadOptions
-from factions.read.whole_tables import read_table
+from factions.io.records.whole_tables import read_table
+from factions.io.tables.options import ReadOptions
 
 TABLE = pd.DataFrame({"id": ["007", "NA", "3"], "name": ["Zoë, Z", "", "c"], "n": ["1", "2", ""]})
 TEXT = TABLE.to_csv(index=False)

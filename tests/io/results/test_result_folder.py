@@ -9,9 +9,9 @@ import pytest
 from pyarrow import fs
 
 from factions import InputError, find_gangs, read_result
-from factions.store import folder
-from factions.store.places import Place
-from factions.store.stores import ArrowStore
+from factions.io.results import folder
+from factions.io.storage.places import Place
+from factions.io.storage.stores import ArrowStore
 from networks import assert_same_result, random_edges, refused, war
 
 OLD, NEW = war("ab", "cd"), random_edges(0, vertices=200)
@@ -20,7 +20,7 @@ OLD, NEW = war("ab", "cd"), random_edges(0, vertices=200)
 KILLED_AT_EVERY_STEP = """
 import itertools, os, shutil, signal, sys
 from factions import find_gangs
-from factions.store.places import Place
+from factions.io.storage.places import Place
 
 edges, old, runs = sys.argv[1:]
 find_gangs(edges, threads=1)

@@ -4,7 +4,7 @@ import io
 import pytest
 from pyarrow import fs
 
-from factions.store import stores
+from factions.io.storage import stores
 
 
 class Publishing:

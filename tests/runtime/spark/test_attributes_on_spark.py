@@ -26,7 +26,7 @@ def test_a_spark_dataframe_of_attributes_keeps_every_column(spark):
     members = find_gangs(EDGES, engine="spark", attributes=people).members.set_index("vertex")
     found = members.loc["a"]
     assert (found["born.on"], found.seen) == (dt.date(1990, 5, 17), NOON)
-    assert found.until == dt.datetime(9999, 12, 31, 23, 59, 59, tzinfo=dt.timezone.utc)
+    assert found.until == dt.datetime(9999, 12, 31, 23, 59, 59, tzinfo=dt.UTC)
     assert (list(found.tags), found.office, found.badge) == (["x", "a"], {"floor": 3}, 2**53 + 1)
     assert "1-2" in found.tenure
 

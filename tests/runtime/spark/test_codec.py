@@ -9,10 +9,10 @@ import pyarrow as pa
 import pytest
 import scipy.sparse as sp
 
-from factions.errors import InputError
-from factions.gangs.options import GangOptions
-from factions.matrix import Entries
-from factions.spark.codec import decode, encode
+from factions.algorithms.gangs.options import GangOptions
+from factions.core.errors import InputError
+from factions.core.matrix import Entries
+from factions.runtime.spark.codec import decode, encode
 
 DRAWS = np.random.default_rng(0).integers(2**31, size=8_000)
 
@@ -93,7 +93,7 @@ def with_header(*header):
         encode(np.arange(9))[:-1],
         with_header("raw", "|O", [1]),
         with_header("record", "fractions.Fraction", 1, 2),
-        with_header("record", "factions.ids.id_array", 1),
+        with_header("record", "factions.core.ids.id_array", 1),
         with_header("record", "factions.__main__.main"),
     ],
     ids=["pickle", "empty", "cut short", "objects", "foreign class", "function", "script"],

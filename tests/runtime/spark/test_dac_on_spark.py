@@ -6,11 +6,11 @@ from scipy.sparse.csgraph import connected_components
 
 from dac_baseline import all_dacs, feud, ring, running_example
 from factions import find_dacs
-from factions.dac import pruning, search
+from factions.algorithms.dac import pruning, search
 from factions.datasets import synthetic
-from factions.spark.components import strong_components
-from factions.spark.workspace import Workspace
-from factions.store.places import Place
+from factions.io.storage.places import Place
+from factions.runtime.spark.components import strong_components
+from factions.runtime.spark.workspace import Workspace
 from networks import assert_same_result, camps, frame, sets
 
 

@@ -6,12 +6,12 @@ import pyarrow.parquet as pq
 import pytest
 from pyspark import TaskContext
 
-from factions.errors import InputError
-from factions.flows import NOTE
-from factions.spark import parcels
-from factions.spark.flows import SparkFlow, reopen
-from factions.spark.workspace import Workspace
-from factions.store.places import Place
+from factions.core.errors import InputError
+from factions.io.storage.places import Place
+from factions.runtime.flows import NOTE
+from factions.runtime.spark import parcels
+from factions.runtime.spark.flows import SparkFlow, reopen
+from factions.runtime.spark.workspace import Workspace
 
 KEYS = range(3)
 

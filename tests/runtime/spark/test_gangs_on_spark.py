@@ -4,11 +4,11 @@ import pandas as pd
 import pytest
 
 from factions import Result, evaluate, find_gangs, read_result
+from factions.algorithms.gangs.rounds import ranking
 from factions.datasets import synthetic
-from factions.gangs.rounds import ranking
-from factions.graph import SignedGraph
-from factions.spark import flows, loading
-from factions.spark.checkpoint import Checkpoint
+from factions.runtime.graph import SignedGraph
+from factions.runtime.spark import flows, loading
+from factions.runtime.spark.checkpoint import Checkpoint
 from networks import (
     assert_same_result,
     assert_sound_gangs,

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 from factions import InputError
-from factions.read.columns import roles as columns
-from factions.read.options import ReadOptions
-from factions.read.rows import number_rows
-from factions.read.sources import open_source
-from factions.spark import loading, numbering, reading
-from factions.spark.workspace import Workspace
-from factions.store.places import Place
+from factions.io.edges.rows import number_rows
+from factions.io.edges.sources import open_source
+from factions.io.storage.places import Place
+from factions.io.tables import roles as columns
+from factions.io.tables.options import ReadOptions
+from factions.runtime.spark import loading, numbering, reading
+from factions.runtime.spark.workspace import Workspace
 from forms import FORMS, PLAIN, ROWS, as_dict, edges_of, late_text_id, lines, read, write
 from networks import frame, random_edges
 from parquet_forms import EDGES, TABLES

@@ -6,14 +6,14 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from factions.errors import InputError
-from factions.flows import NOTE
-from factions.spark import shelf
-from factions.spark.checkpoint import Checkpoint
-from factions.spark.codec import encode
-from factions.spark.flows import SparkFlow
-from factions.spark.workspace import Workspace
-from factions.store.places import Place
+from factions.core.errors import InputError
+from factions.io.storage.places import Place
+from factions.runtime.flows import NOTE
+from factions.runtime.spark import shelf
+from factions.runtime.spark.checkpoint import Checkpoint
+from factions.runtime.spark.codec import encode
+from factions.runtime.spark.flows import SparkFlow
+from factions.runtime.spark.workspace import Workspace
 
 LARGE = np.random.default_rng(0).random(shelf.FEWEST_BYTES // 4)
 

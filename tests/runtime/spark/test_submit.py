@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import pytest
 
-from factions.spark.submit import setting
+from factions.runtime.spark.submit import setting
 from networks import ROOT
 
 DEFAULTS = """# spark.jars commented.jar

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from factions.camps import moves
-from factions.camps.moves import RECORD, State, Terms
-from factions.matrix import Block
-from factions.native import Array, draw_seed
+from factions.algorithms.camps import moves
+from factions.algorithms.camps.moves import RECORD, State, Terms
+from factions.core.matrix import Block
+from factions.core.native import Array, draw_seed
 
 STAGES, SWEEPS = 20, 8
 # The last heat, as a share of the polarity.

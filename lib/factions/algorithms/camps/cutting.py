@@ -6,9 +6,9 @@ from typing import TypeVar
 import numpy as np
 import scipy.sparse as sp
 
-from factions.matrix import Block
-from factions.native import Array, kernel
-from factions.shards import Shards, per_vertex
+from factions.core.matrix import Block
+from factions.core.native import Array, kernel
+from factions.runtime.shards import Shards, per_vertex
 
 R = TypeVar("R")
 # Peeling keeps this share of the edges in a pass, and the weakest vertices go.

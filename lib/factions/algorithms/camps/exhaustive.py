@@ -5,8 +5,8 @@ from math import factorial
 import numpy as np
 import scipy.sparse as sp
 
-from factions.camps.scores import SLACK, polarity
-from factions.native import Array
+from factions.algorithms.camps.scores import SLACK, polarity
+from factions.core.native import Array
 
 # There are at most 678,570 ways to form camps among this many. Few camps allow a few more.
 MOST_VERTICES, MOST_WAYS = 10, 10**6

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factions.camps.scores import SLACK
-from factions.matrix import Block
-from factions.native import Array, inlined, int64, kernel, uniform
+from factions.algorithms.camps.scores import SLACK
+from factions.core.matrix import Block
+from factions.core.native import Array, inlined, int64, kernel, uniform
 
 # What each missing member adds to a premium, as a share of the polarity; and what a friendship of
 # one member's worth adds to a toll.

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from factions.defaults import REGION_EDGES
-from factions.errors import InputError, check_number, check_whole
+from factions.core.defaults import REGION_EDGES
+from factions.core.errors import InputError, check_number, check_whole
 
 # By default, the smallest camp has this much of an even share.
 OF_EVEN_SHARE = 0.6

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from factions.camps.options import CampOptions
-from factions.camps.scores import Tally
+from factions.algorithms.camps.options import CampOptions
+from factions.algorithms.camps.scores import Tally
 
 # A tie this much weaker, for each member, than the firmest camp's friendship is remarked on.
 WEAK = 0.05

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from factions.matrix import Block
-from factions.native import Array, runs
-from factions.shards import Shards
+from factions.core.matrix import Block
+from factions.core.native import Array, runs
+from factions.runtime.shards import Shards
 
 # Sums of real weights are compared with this much slack, in units of the mean weight.
 SLACK = 1e-9

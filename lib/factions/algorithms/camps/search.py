@@ -10,15 +10,15 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from factions.camps import cutting, exhaustive
-from factions.camps.annealing import Arena, Camps, Rest
-from factions.camps.moves import Terms
-from factions.camps.options import CampOptions
-from factions.camps.scores import Tally
-from factions.camps.teams import COOL, best_of_runs
-from factions.native import Array
-from factions.progress import advance, stage
-from factions.shards import Shards, map_copies
+from factions.algorithms.camps import cutting, exhaustive
+from factions.algorithms.camps.annealing import Arena, Camps, Rest
+from factions.algorithms.camps.moves import Terms
+from factions.algorithms.camps.options import CampOptions
+from factions.algorithms.camps.scores import Tally
+from factions.algorithms.camps.teams import COOL, best_of_runs
+from factions.core.native import Array
+from factions.core.progress import advance, stage
+from factions.runtime.shards import Shards, map_copies
 
 # At effort 1. The teams are as many on any machine, so that the result is the same.
 TEAMS, RUNS, MOST_TEAMS = 4, 12, 32

@@ -4,8 +4,8 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import ArpackError, eigsh
 
-from factions.camps.annealing import Arena, Camps
-from factions.native import Array
+from factions.algorithms.camps.annealing import Arena, Camps
+from factions.core.native import Array
 
 TOLERANCE, MOST_RESTARTS = 1e-3, 30
 

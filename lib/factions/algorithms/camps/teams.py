@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from factions.camps import starts
-from factions.camps.annealing import Arena, Camps
+from factions.algorithms.camps import starts
+from factions.algorithms.camps.annealing import Arena, Camps
 
 # A run starts at a heat from COOL to HOT / ln(vertices); hotter, and chance fills the camps.
 COOL, HOT = 0.03, 2.3

@@ -6,14 +6,14 @@ from typing import Any
 import scipy.sparse as sp
 from threadpoolctl import threadpool_limits
 
-from factions.cluster.options import METHODS, ClusterOptions
-from factions.cluster.partition import Partition
+from factions.algorithms.cluster.options import METHODS, ClusterOptions
+from factions.algorithms.cluster.partition import Partition
 
 
 def divide(adjacency: sp.csr_array, options: ClusterOptions, **more: Any) -> Partition:
     """Every vertex must have an edge. `more` is for the methods that take more."""
     module, name = METHODS[options.method].home.rsplit(".", 1)
-    method = getattr(import_module(f"factions.cluster.{module}"), name)
+    method = getattr(import_module(f"factions.algorithms.cluster.{module}"), name)
     # Sums over BLAS threads would make the result depend on their number.
     with threadpool_limits(1):
         found: Partition = method(adjacency, options, **more)

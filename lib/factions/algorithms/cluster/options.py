@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from factions.defaults import REGION_EDGES
-from factions.errors import InputError, check_choice, check_number, check_whole
+from factions.core.defaults import REGION_EDGES
+from factions.core.errors import InputError, check_choice, check_number, check_whole
 
 OBJECTIVES = {"potts": 0.0, "modularity": 1.0}  # with the resolution at which each is usually run
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from factions.native import Array
+from factions.core.native import Array
 
 
 class Partition(NamedTuple):

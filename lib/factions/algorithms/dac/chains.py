@@ -9,9 +9,9 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from factions.dac.pruning import pattern
-from factions.matrix import Block
-from factions.native import Array, kernel
+from factions.algorithms.dac.pruning import pattern
+from factions.core.matrix import Block
+from factions.core.native import Array, kernel
 
 
 def shorten(arcs: sp.csr_array) -> tuple[Array, sp.csr_array]:

@@ -13,8 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factions import bits
-from factions.dac.neighbourhood import (
+from factions.algorithms.dac.neighbourhood import (
     MOST_CANDIDATES,
     Camp,
     Relations,
@@ -23,7 +22,8 @@ from factions.dac.neighbourhood import (
     higher_foes,
     right_is_whole,
 )
-from factions.native import Array, grown, inlined, int64, kernel
+from factions.core import bits
+from factions.core.native import Array, grown, inlined, int64, kernel
 
 
 class Found(NamedTuple):

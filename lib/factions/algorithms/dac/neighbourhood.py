@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factions.bits import bit
-from factions.matrix import Block
-from factions.native import Array, find, grown, inlined, kernel
+from factions.core.bits import bit
+from factions.core.matrix import Block
+from factions.core.native import Array, find, grown, inlined, kernel
 
 # A side's two trust matrices take n² / 4 bytes: 225 MB at this size.
 MOST_CANDIDATES = 30_000

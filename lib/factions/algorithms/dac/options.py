@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from factions.errors import check_choice, check_whole
+from factions.core.errors import check_choice, check_whole
 
 SCC_METHODS = ("auto", "graphframes", "scipy")
 

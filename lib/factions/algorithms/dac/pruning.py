@@ -13,8 +13,8 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from factions.matrix import Block, Entries
-from factions.native import (
+from factions.core.matrix import Block, Entries
+from factions.core.native import (
     Array,
     even_ranges,
     find,
@@ -24,7 +24,7 @@ from factions.native import (
     thread_count,
     thread_map,
 )
-from factions.shards import Shards, split_by_key
+from factions.runtime.shards import Shards, split_by_key
 
 # The search prunes too, so a pass that cuts less than this share is the last that pays.
 WORTHWHILE = 0.02

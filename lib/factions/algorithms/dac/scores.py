@@ -3,10 +3,10 @@
 import numpy as np
 import scipy.sparse as sp
 
-from factions.dac.search import Dacs
-from factions.matrix import Block, Entries
+from factions.algorithms.dac.search import Dacs
+from factions.core.matrix import Block, Entries
+from factions.core.native import Array, find, kernel
 from factions.metrics.means import harmonic_mean
-from factions.native import Array, find, kernel
 
 
 def score_dacs(dacs: Dacs, edges: Entries, vertices: int) -> dict[str, float]:

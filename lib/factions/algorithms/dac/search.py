@@ -4,17 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factions.dac import pruning
-from factions.dac.enumeration import Found, enumerate_roots
-from factions.dac.neighbourhood import MOST_CANDIDATES, Relations
-from factions.dac.options import DacOptions
-from factions.dac.pruning import Components, Pruned
-from factions.errors import InputError
-from factions.graph import SignedGraph
-from factions.matrix import Block, Entries
-from factions.native import Array, grown, kernel, offsets, runs
-from factions.progress import advance, stage
-from factions.shards import Shards
+from factions.algorithms.dac import pruning
+from factions.algorithms.dac.enumeration import Found, enumerate_roots
+from factions.algorithms.dac.neighbourhood import MOST_CANDIDATES, Relations
+from factions.algorithms.dac.options import DacOptions
+from factions.algorithms.dac.pruning import Components, Pruned
+from factions.core.errors import InputError
+from factions.core.matrix import Block, Entries
+from factions.core.native import Array, grown, kernel, offsets, runs
+from factions.core.progress import advance, stage
+from factions.runtime.graph import SignedGraph
+from factions.runtime.shards import Shards
 
 # Roots are dealt out in turn, so that a dense component is shared by all tasks.
 FOES_PER_TASK, MOST_TASKS = 2_000, 32

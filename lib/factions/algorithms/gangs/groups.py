@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factions.luck import mixed
-from factions.native import Array, kernel, offsets, runs
+from factions.core.hashing import mixed
+from factions.core.native import Array, kernel, offsets, runs
 
 # Scores this close, relative to their size, are the same but for the solver's tolerance.
 TIE = 1e-6

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from factions.defaults import REGION_EDGES
-from factions.errors import InputError, check_choice, check_number, check_whole
+from factions.core.defaults import REGION_EDGES
+from factions.core.errors import InputError, check_choice, check_number, check_whole
 
 SOLVERS = ("tuned", "plain", "proximal")
 # The share of vertices at which the paper reports MAC, MAO and HAM (section 5.1).

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factions.gangs.groups import Gangs
-from factions.matrix import Block
-from factions.native import Array, grown, kernel, offsets
+from factions.algorithms.gangs.groups import Gangs
+from factions.core.matrix import Block
+from factions.core.native import Array, grown, kernel, offsets
 
 
 class Roster(NamedTuple):

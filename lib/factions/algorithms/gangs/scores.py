@@ -6,13 +6,13 @@ from functools import reduce
 import numpy as np
 import pandas as pd
 
-from factions.gangs.groups import Gangs
-from factions.gangs.options import GangOptions
-from factions.gangs.rewards import Roster, offers_above, per_camp
-from factions.matrix import Block, Entries
+from factions.algorithms.gangs.groups import Gangs
+from factions.algorithms.gangs.options import GangOptions
+from factions.algorithms.gangs.rewards import Roster, offers_above, per_camp
+from factions.core.matrix import Block, Entries
+from factions.core.native import Array
 from factions.metrics.means import harmonic_mean
-from factions.native import Array
-from factions.shards import Shards, edges_within
+from factions.runtime.shards import Shards, edges_within
 
 
 def score_gangs(shards: Shards, gangs: Gangs, options: GangOptions) -> tuple[pd.DataFrame, Entries]:

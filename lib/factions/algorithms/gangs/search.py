@@ -5,16 +5,16 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from factions.gangs.groups import Gangs
-from factions.gangs.options import GangOptions
-from factions.gangs.peeling.around import around
-from factions.gangs.peeling.peel import peel
-from factions.gangs.peeling.since import Before, carry_on
-from factions.gangs.solver.network import Network, split_by_sign
-from factions.gangs.solver.refutation import is_borne_out
-from factions.gangs.yardsticks import plain, proximal
-from factions.native import Array
-from factions.progress import advance
+from factions.algorithms.gangs.groups import Gangs
+from factions.algorithms.gangs.options import GangOptions
+from factions.algorithms.gangs.peeling.around import around
+from factions.algorithms.gangs.peeling.peel import peel
+from factions.algorithms.gangs.peeling.since import Before, carry_on
+from factions.algorithms.gangs.solver.network import Network, split_by_sign
+from factions.algorithms.gangs.solver.refutation import is_borne_out
+from factions.algorithms.gangs.yardsticks import plain, proximal
+from factions.core.native import Array
+from factions.core.progress import advance
 
 YARDSTICKS = {"plain": plain.focg, "proximal": proximal.proximal_gradient}
 # A yardstick makes no more starts from a vertex once this many have come to nothing.

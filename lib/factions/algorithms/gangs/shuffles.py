@@ -7,10 +7,10 @@ with the lowest random numbers, and an edge's number follows from the ids of its
 import numpy as np
 import scipy.sparse as sp
 
-from factions.luck import chance
-from factions.matrix import Block
-from factions.native import Array, even_ranges
-from factions.shards import Shards
+from factions.core.hashing import chance
+from factions.core.matrix import Block
+from factions.core.native import Array, even_ranges
+from factions.runtime.shards import Shards
 
 # Scores this close are the same but for the solver's tolerance, and a tie counts against a gang.
 TIE = 1e-5

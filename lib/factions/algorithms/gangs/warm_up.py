@@ -5,13 +5,13 @@ from contextlib import AbstractContextManager, nullcontext
 import numpy as np
 import scipy.sparse as sp
 
-from factions.gangs.groups import Gangs, accept_disjoint
-from factions.gangs.options import GangOptions
-from factions.gangs.solver.network import Network, split_by_sign, without_dead
-from factions.gangs.solver.solve import Solver, solve_all
-from factions.kernels import ahead, interpreted
-from factions.native import thread_count
-from factions.shards import LocalShards
+from factions.algorithms.gangs.groups import Gangs, accept_disjoint
+from factions.algorithms.gangs.options import GangOptions
+from factions.algorithms.gangs.solver.network import Network, split_by_sign, without_dead
+from factions.algorithms.gangs.solver.solve import Solver, solve_all
+from factions.core.kernels import ahead, interpreted
+from factions.core.native import thread_count
+from factions.runtime.shards import LocalShards
 
 _QUARREL = np.array([[0.0, -1], [-1, 0]])
 
@@ -27,7 +27,9 @@ def solver() -> None:
 
 
 def _after_the_solver() -> None:
-    from factions.gangs.scores import score_gangs  # with pandas, which the helper does without
+    from factions.algorithms.gangs.scores import (
+        score_gangs,  # with pandas, which the helper does without
+    )
 
     (network, gang), alive = _small(), np.ones(2, np.bool_)
     accept_disjoint(gang, alive)

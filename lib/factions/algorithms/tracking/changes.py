@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from factions.columns import key_among
-from factions.ids import number_ids
-from factions.native import Array, offsets
-from factions.tracks.matching import Roll, match
+from factions.algorithms.tracking.matching import Roll, match
+from factions.core.columns import key_among
+from factions.core.ids import number_ids
+from factions.core.native import Array, offsets
 
 CHANGES = ("born", "same", "changed", "merged", "split", "ended")
 BORN, SAME, CHANGED, MERGED, SPLIT, ENDED = range(6)

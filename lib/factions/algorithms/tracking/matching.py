@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from factions.luck import mixed
-from factions.native import Array
+from factions.core.hashing import mixed
+from factions.core.native import Array
 
 # A group carries a track on from this Jaccard index; or from the second, if most of the smaller of
 # the two is in the other.

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factions.errors import InputError, flag, quoted
-from factions.native import Array
+from factions.core.errors import InputError, flag, quoted
+from factions.core.native import Array
 
 MOST_PERIODS = 5_000
 # The finest unit of each span, as numpy calls it, and how many of those it has.

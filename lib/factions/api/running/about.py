@@ -8,12 +8,12 @@ import pyarrow as pa
 
 from factions.api.running.engines import Engine, Recognised
 from factions.api.running.options import Asked
-from factions.errors import InputError, quoted
-from factions.progress import log
-from factions.read.attributes import Attributes
-from factions.read.options import ReadOptions
-from factions.read.sources import is_location
-from factions.read.whole_tables import read_table
+from factions.core.errors import InputError, quoted
+from factions.core.progress import log
+from factions.io.edges.sources import is_location
+from factions.io.records.attributes import Attributes
+from factions.io.records.whole_tables import read_table
+from factions.io.tables.options import ReadOptions
 
 
 def _read(table: Any, encoding: str | None) -> pd.DataFrame:

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from factions.algorithms.tracking.changes import Tracked, members_of
 from factions.api.running.engines import Engine
-from factions.arrow import from_frame
-from factions.errors import InputError
-from factions.graph import SignedGraph
-from factions.ids import places
-from factions.native import Array
+from factions.core.arrow import from_frame
+from factions.core.errors import InputError
+from factions.core.ids import places
+from factions.core.native import Array
+from factions.io.results import folder
 from factions.result import Result
-from factions.store import folder
-from factions.tracks.changes import Tracked, members_of
+from factions.runtime.graph import SignedGraph
 
 
 @dataclass(frozen=True)

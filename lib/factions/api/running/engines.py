@@ -7,21 +7,21 @@ from typing import Any, NamedTuple, Protocol
 
 import pyarrow as pa
 
+from factions.algorithms.dac.pruning import Components
+from factions.algorithms.gangs.rounds.search import Journal
 from factions.api.running.handover import Series, Tables
 from factions.api.running.options import RunOptions, is_spark_frame
-from factions.dac.pruning import Components
+from factions.core.matrix import Entries, Rule, View
 from factions.datasets.options import RatingOptions
 from factions.datasets.ratings import Comparison
-from factions.flows import Flow, Kept, Parcel
-from factions.gangs.rounds.search import Journal
-from factions.graph import Rider, SignedGraph
-from factions.matrix import Entries, Rule, View
-from factions.read.columns.roles import Roles
-from factions.read.options import ReadOptions
-from factions.read.sources import table_name
+from factions.io.edges.sources import table_name
+from factions.io.results.folder import Claim
+from factions.io.storage.places import Gateway, Place
+from factions.io.tables.options import ReadOptions
+from factions.io.tables.roles import Roles
 from factions.result import Result
-from factions.store.folder import Claim
-from factions.store.places import Gateway, Place
+from factions.runtime.flows import Flow, Kept, Parcel
+from factions.runtime.graph import Rider, SignedGraph
 
 # From numbered rows to a graph: given its view, whether to count how pairs are listed, and a rider.
 Builder = Callable[[View, bool, Rider | None], SignedGraph]
@@ -101,7 +101,7 @@ def opened(
         yield LocalEngine()
         return
     from factions.api.running.on_spark import SparkEngine
-    from factions.spark.session import session
+    from factions.runtime.spark.session import session
 
     given = next((data.sparkSession for data in inputs if is_spark_frame(data)), None)
     catalog = run.tables is not None or any(table_name(data) for data in (*inputs, *others))

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import pandas as pd
 import pyarrow as pa
 
-from factions.flows import Flow
-from factions.graph import SignedGraph
-from factions.matrix import Entries
-from factions.progress import is_glancing
+from factions.core.matrix import Entries
+from factions.core.progress import is_glancing
+from factions.io.results import folder
+from factions.io.storage.places import Place
 from factions.result import Result
-from factions.store import folder
-from factions.store.places import Place
+from factions.runtime.flows import Flow
+from factions.runtime.graph import SignedGraph
 
 PIECE_BYTES = 1 << 22
 

@@ -4,13 +4,13 @@ from typing import Any
 
 from factions.api.running.engines import Builder, Engine, Recognised
 from factions.api.running.options import RunOptions
-from factions.errors import InputError
-from factions.graph import Rider, SignedGraph
-from factions.matrix import Rule, View
-from factions.progress import log
-from factions.read.options import ReadOptions
-from factions.read.remarks import remarks
-from factions.words import how_many
+from factions.core.errors import InputError
+from factions.core.matrix import Rule, View
+from factions.core.progress import log
+from factions.core.words import how_many
+from factions.io.edges.remarks import remarks
+from factions.io.tables.options import ReadOptions
+from factions.runtime.graph import Rider, SignedGraph
 
 # How a job sees an input that says nothing of direction, and how one that is directed.
 Views = tuple[View, View]

@@ -12,6 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 from factions import __version__
+from factions.algorithms.tracking.changes import follow, members_of, tally
 from factions.api.running import engines
 from factions.api.running.about import About
 from factions.api.running.earlier import Earlier
@@ -20,21 +21,20 @@ from factions.api.running.handover import Parted, gathered
 from factions.api.running.inputs import EDGES_ALWAYS, Input, Loaded, Views
 from factions.api.running.links import links_among, mapped
 from factions.api.running.options import Asked, RunOptions, pick
-from factions.arrow import from_frame
-from factions.errors import InputError, flag
-from factions.graph import Rider, SignedGraph
-from factions.matrix import Entries, View
-from factions.native import Array, thread_limit
-from factions.progress import stage, timed_run
-from factions.read.attributes import Attributes
-from factions.read.columns.roles import EDGES
-from factions.read.labels import Labels
-from factions.read.options import ReadOptions
-from factions.read.sources import is_location
+from factions.core.arrow import from_frame
+from factions.core.errors import InputError, flag
+from factions.core.matrix import Entries, View
+from factions.core.native import Array, thread_limit
+from factions.core.progress import stage, timed_run
+from factions.io.edges.sources import is_location
+from factions.io.records.attributes import Attributes
+from factions.io.records.labels import Labels
+from factions.io.results import folder
+from factions.io.storage.places import through
+from factions.io.tables.options import ReadOptions
+from factions.io.tables.roles import EDGES
 from factions.result import Result
-from factions.store import folder
-from factions.store.places import through
-from factions.tracks.changes import follow, members_of, tally
+from factions.runtime.graph import Rider, SignedGraph
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from factions.arrow import from_frame
-from factions.columns import key_among
-from factions.defaults import MAPPED_GROUPS, MAPPED_VERTICES
-from factions.graph import SignedGraph
-from factions.ids import places
-from factions.matrix import Block, Entries
-from factions.native import runs
+from factions.core.arrow import from_frame
+from factions.core.columns import key_among
+from factions.core.defaults import MAPPED_GROUPS, MAPPED_VERTICES
+from factions.core.ids import places
+from factions.core.matrix import Block, Entries
+from factions.core.native import runs
+from factions.runtime.graph import SignedGraph
 
 
 def mapped(members: pa.Table) -> pa.Array:

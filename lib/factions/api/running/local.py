@@ -7,28 +7,28 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
+from factions.algorithms.dac.pruning import Components, scipy_components
+from factions.algorithms.gangs.rounds.search import Journal, Unsaved
 from factions.api.running import handover
 from factions.api.running.engines import Builder, Compared, Parceller, Recognised
 from factions.api.running.options import RunOptions, is_spark_frame
-from factions.dac.pruning import Components, scipy_components
+from factions.core.errors import InputError
+from factions.core.ids import sum_by_id
+from factions.core.matrix import Rule, View, adjacency_matrix, count_listing
+from factions.core.native import thread_stream
+from factions.core.progress import stage
 from factions.datasets.options import RatingOptions
 from factions.datasets.ratings import Comparison
-from factions.errors import InputError
-from factions.flows import Flow, Kept, LocalFlow
-from factions.gangs.rounds.search import Journal, Unsaved
-from factions.graph import Rider, SignedGraph, Whole
-from factions.ids import sum_by_id
-from factions.matrix import Rule, View, adjacency_matrix, count_listing
-from factions.native import thread_stream
-from factions.progress import stage
-from factions.read.columns.roles import Roles
-from factions.read.options import ReadOptions
-from factions.read.ratings import number_friends, number_ratings
-from factions.read.rows import Source, number_rows
-from factions.read.sources import input_place, is_location, open_source
+from factions.io.edges.rows import Source, number_rows
+from factions.io.edges.sources import input_place, is_location, open_source
+from factions.io.records.ratings import number_friends, number_ratings
+from factions.io.results.folder import Claim
+from factions.io.storage.places import ARROW, Gateway, Place
+from factions.io.tables.options import ReadOptions
+from factions.io.tables.roles import Roles
 from factions.result import Result
-from factions.store.folder import Claim
-from factions.store.places import ARROW, Gateway, Place
+from factions.runtime.flows import Flow, Kept, LocalFlow
+from factions.runtime.graph import Rider, SignedGraph, Whole
 
 
 class LocalEngine:

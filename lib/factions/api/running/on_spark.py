@@ -11,31 +11,31 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager, suppre
 from functools import partial
 from typing import Any
 
+from factions.algorithms.dac.pruning import Components, scipy_components
+from factions.algorithms.gangs.rounds.search import Journal
 from factions.api.running import handover
 from factions.api.running.engines import Builder, Compared, Parceller, Recognised
 from factions.api.running.handover import Parted, Series, Tables
 from factions.api.running.options import RunOptions, is_spark_frame
-from factions.dac.pruning import Components, scipy_components
+from factions.core.errors import InputError
+from factions.core.matrix import Rule
+from factions.core.native import thread_limit, thread_map
+from factions.core.progress import log
 from factions.datasets.options import RatingOptions
-from factions.errors import InputError
-from factions.flows import Flow, Kept
-from factions.gangs.rounds.search import Journal
-from factions.graph import SignedGraph
-from factions.matrix import Rule
-from factions.native import thread_limit, thread_map
-from factions.progress import log
-from factions.read.columns.roles import Roles
-from factions.read.options import ReadOptions
-from factions.read.sources import input_place, is_location, open_source, table_name
-from factions.read.tables.lakes import is_delta
+from factions.io.edges.sources import input_place, is_location, open_source, table_name
+from factions.io.results import folder
+from factions.io.storage.places import Place
+from factions.io.tables.lakes import is_delta
+from factions.io.tables.options import ReadOptions
+from factions.io.tables.roles import Roles
 from factions.result import Result
-from factions.spark import catalog, components, frames, loading, ratings, reading, session
-from factions.spark.checkpoint import Checkpoint
-from factions.spark.reading import FrameSource, frame_source
-from factions.spark.types import with_spark_types
-from factions.spark.workspace import Workspace, is_remote
-from factions.store import folder
-from factions.store.places import Place
+from factions.runtime.flows import Flow, Kept
+from factions.runtime.graph import SignedGraph
+from factions.runtime.spark import catalog, components, frames, loading, ratings, reading, session
+from factions.runtime.spark.checkpoint import Checkpoint
+from factions.runtime.spark.reading import FrameSource, frame_source
+from factions.runtime.spark.types import with_spark_types
+from factions.runtime.spark.workspace import Workspace, is_remote
 
 
 class SparkEngine:

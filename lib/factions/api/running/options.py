@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, TypeVar
 
-from factions.errors import InputError, check_choice, check_whole
-from factions.store.places import Location
+from factions.core.errors import InputError, check_choice, check_whole
+from factions.io.storage.places import Location
 
 ENGINES = ("local", "spark")
 T = TypeVar("T")

@@ -8,12 +8,12 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
-from factions.kernels import interpreted
+from factions.core.kernels import interpreted
 
 _REHEARSE = """
 import importlib, sys
 sys.path[:] = sys.argv[3:]
-from factions.kernels import interpreted
+from factions.core.kernels import interpreted
 with interpreted.only(False):
     getattr(importlib.import_module(sys.argv[1]), sys.argv[2])()
 """

@@ -16,7 +16,7 @@ from typing import Any
 
 import numba
 
-from factions.kernels import ahead, interpreted
+from factions.core.kernels import ahead, interpreted
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 # Marks an install whose own cache was filled ahead.
@@ -113,7 +113,7 @@ class Kernel:
 
 def every_cached_file() -> dict[str, Path]:
     """By the name that each has in an install that is compiled ahead."""
-    package = Path(__file__).parents[1]
+    package = Path(__file__).parents[2]
     found: dict[str, Path] = {}
     for source in package.rglob("*.py"):
         if re.search("^@(kernel|lean|inlined)$", source.read_text("utf-8"), re.MULTILINE):

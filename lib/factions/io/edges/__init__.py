@@ -1,1 +1,1 @@
-"""Any input to rows."""
+"""Read any input as rows of edges."""

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from factions.errors import quoted
-from factions.read.spellings import whole_spelling
+from factions.core.errors import quoted
+from factions.io.edges.spellings import whole_spelling
 
 _TOTALS = re.compile(r"(grand|row|col|column)?[ _.]?(total|sum|all|margin|mean)s?:?", re.IGNORECASE)
 

@@ -5,31 +5,20 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import fields, replace
 
-from factions.errors import InputError, quoted
-from factions.read import limits
-from factions.read.columns.roles import EDGES, Roles, bears_on_edges, names_an_end_of
-from factions.read.formats import (
-    archives,
-    arrays,
-    detect,
-    gml,
-    grid,
-    lists,
-    market,
-    markup,
-    pajek,
-    workbook,
-)
-from factions.read.options import ReadOptions
-from factions.read.rows import Source
-from factions.read.tables import parquet
-from factions.read.tables.lakes import committed, refuse_lakes
-from factions.read.tables.partitions import Partitions
-from factions.read.text import decoding, edge_lists
-from factions.read.text.delimited import read_chunks
-from factions.read.text.dialect import SAMPLE_BYTES, SAMPLE_LINES, sniff
-from factions.store.places import Place, is_hidden
-from factions.store.stores import DISK, OneFile
+from factions.core.errors import InputError, quoted
+from factions.io.edges import parquet
+from factions.io.edges.formats import arrays, gml, grid, lists, market, markup, pajek
+from factions.io.edges.rows import Source
+from factions.io.edges.text import edge_lists
+from factions.io.edges.text.delimited import read_chunks
+from factions.io.edges.text.dialect import SAMPLE_BYTES, SAMPLE_LINES, sniff
+from factions.io.storage.places import Place, is_hidden
+from factions.io.storage.stores import DISK, OneFile
+from factions.io.tables import archives, decoding, detect, limits, workbook
+from factions.io.tables.lakes import committed, refuse_lakes
+from factions.io.tables.options import ReadOptions
+from factions.io.tables.partitions import Partitions
+from factions.io.tables.roles import EDGES, Roles, bears_on_edges, names_an_end_of
 
 MATRIX_SAMPLE_LINES = 100
 _BY_LINES = {
@@ -79,7 +68,7 @@ def _source(place: Place, files: list[Place], options: ReadOptions, roles: Roles
     if kind == "npy":
         return arrays.npy_source(file.name, decoding.whole(file), options, roles)
     if kind == "mat":
-        from factions.read.formats.matlab import matlab_source
+        from factions.io.edges.formats.matlab import matlab_source
 
         return matlab_source(file.name, decoding.whole(file), options)
     content = decoding.decode(file.name, decoding.whole(file), options.encoding or _declared(start))

@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from factions.arrow import from_series
-from factions.errors import InputError
-from factions.ids import id_array
-from factions.read.columns.roles import EDGES, names_an_end
-from factions.read.matrices import vertex_names
-from factions.read.options import ReadOptions
-from factions.read.rows import Source
-from factions.read.tables import typed
+from factions.core.arrow import from_series
+from factions.core.errors import InputError
+from factions.core.ids import id_array
+from factions.io.edges import typed
+from factions.io.edges.matrices import vertex_names
+from factions.io.edges.rows import Source
+from factions.io.tables.options import ReadOptions
+from factions.io.tables.roles import EDGES, names_an_end
 
 
 def networkx_source(graph: Any, options: ReadOptions) -> Source:

@@ -9,14 +9,14 @@ import pandas as pd
 import pyarrow as pa
 import scipy.sparse as sp
 
-from factions.arrow import may_hold_text
-from factions.errors import InputError, quoted
-from factions.ids import id_array
-from factions.native import Array
-from factions.read.axes import Axes, match_axes
-from factions.read.columns import roles
-from factions.read.options import ReadOptions
-from factions.read.rows import Rows, Source, among_numbers
+from factions.core.arrow import may_hold_text
+from factions.core.errors import InputError, quoted
+from factions.core.ids import id_array
+from factions.core.native import Array
+from factions.io.edges.axes import Axes, match_axes
+from factions.io.edges.rows import Rows, Source, among_numbers
+from factions.io.tables import roles
+from factions.io.tables.options import ReadOptions
 
 
 def matrix_source(where: str, how: str, matrix: Any, names: pa.Array | int = 0) -> Source:

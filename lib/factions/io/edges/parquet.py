@@ -9,21 +9,21 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from factions.errors import InputError
-from factions.native import thread_stream
-from factions.read.columns.roles import (
+from factions.core.errors import InputError
+from factions.core.native import thread_stream
+from factions.io.edges.rows import Rows, Source
+from factions.io.edges.typed import SAMPLE_ROWS, Selection, select, to_rows
+from factions.io.storage.places import Place
+from factions.io.storage.stores import Distant
+from factions.io.tables.options import ReadOptions
+from factions.io.tables.partitions import Partitions
+from factions.io.tables.roles import (
     Roles,
     bears_on_edges,
     names_a_weight,
     names_an_end_of,
     names_both_ends,
 )
-from factions.read.options import ReadOptions
-from factions.read.rows import Rows, Source
-from factions.read.tables.partitions import Partitions
-from factions.read.tables.typed import SAMPLE_ROWS, Selection, select, to_rows
-from factions.store.places import Place
-from factions.store.stores import Distant
 
 BATCH_ROWS = 1 << 20
 _INDEX = "__index_level_"

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from factions.errors import InputError
-from factions.graph import SignedGraph
-from factions.read.spellings import note_on_spellings
+from factions.core.errors import InputError
+from factions.io.edges.spellings import note_on_spellings
+from factions.runtime.graph import SignedGraph
 
 # A few edges are this share of all, or one. They are heavy at this many times the median.
 FEW, HEAVY = 0.02, 16

@@ -10,10 +10,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from factions.ids import number_ids, same_type
-from factions.matrix import Entries
-from factions.native import Array
-from factions.read.times import Clock
+from factions.core.ids import number_ids, same_type
+from factions.core.matrix import Entries
+from factions.core.native import Array
+from factions.io.tables.times import Clock
 
 
 class Rows(NamedTuple):

@@ -10,14 +10,13 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from factions.errors import InputError
-from factions.read import graphs, matrices
-from factions.read.columns.roles import EDGES, Roles
-from factions.read.files import file_source
-from factions.read.options import ReadOptions
-from factions.read.rows import Rows, Source
-from factions.read.tables import typed
-from factions.store.places import Location, Place
+from factions.core.errors import InputError
+from factions.io.edges import graphs, matrices, typed
+from factions.io.edges.files import file_source
+from factions.io.edges.rows import Rows, Source
+from factions.io.storage.places import Location, Place
+from factions.io.tables.options import ReadOptions
+from factions.io.tables.roles import EDGES, Roles
 
 SAMPLES = {"sample:wordnet": "wordnet.csv.gz"}
 

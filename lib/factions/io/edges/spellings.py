@@ -9,10 +9,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from factions.errors import quoted
-from factions.graph import SignedGraph
-from factions.ids import id_array, places
-from factions.native import Array
+from factions.core.errors import quoted
+from factions.core.ids import id_array, places
+from factions.core.native import Array
+from factions.runtime.graph import SignedGraph
 
 # A whole number as pandas or R writes one that it holds as a real. 007 is not among them.
 _REAL = r"-?(0|[1-9][0-9]{0,14})\.0+|-?[1-9](\.[0-9]{1,14})?e\+[01][0-9]"

@@ -8,17 +8,17 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from factions.arrow import from_series, is_missing, plain_column, without_views
-from factions.errors import InputError, quoted
-from factions.native import Array
-from factions.read.columns.choice import Choice, choose
-from factions.read.columns.roles import EDGES, Roles, stated_direction
-from factions.read.matrices import frame_as_matrix
-from factions.read.options import ReadOptions
-from factions.read.rows import Rows, Source
-from factions.read.spellings import respelt
-from factions.read.text.delimited import SKIP_HINT
-from factions.read.weights import SignMap, objection, parse_weights, signed, signs_hint
+from factions.core.arrow import from_series, is_missing, plain_column, without_views
+from factions.core.errors import InputError, quoted
+from factions.core.native import Array
+from factions.io.edges.columns.choice import Choice, choose
+from factions.io.edges.matrices import frame_as_matrix
+from factions.io.edges.rows import Rows, Source
+from factions.io.edges.spellings import respelt
+from factions.io.edges.text.delimited import SKIP_HINT
+from factions.io.tables.options import ReadOptions
+from factions.io.tables.roles import EDGES, Roles, stated_direction
+from factions.io.tables.weights import SignMap, objection, parse_weights, signed, signs_hint
 
 SAMPLE_ROWS = 1_000
 

@@ -8,11 +8,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from factions.arrow import from_series
-from factions.errors import InputError, quoted
-from factions.ids import id_array, places
-from factions.read.columns.roles import words
-from factions.read.spellings import respelt
+from factions.core.arrow import from_series
+from factions.core.errors import InputError, quoted
+from factions.core.ids import id_array, places
+from factions.io.edges.spellings import respelt
+from factions.io.tables.roles import words
 
 # The columns that members/ has, or may have.
 OURS = {

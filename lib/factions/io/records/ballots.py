@@ -3,9 +3,9 @@
 import math
 from collections.abc import Collection, Iterable
 
-from factions.errors import InputError, quoted
-from factions.read.columns.roles import words
-from factions.read.weights import SignMap, is_number, rough_value
+from factions.core.errors import InputError, quoted
+from factions.io.tables.roles import words
+from factions.io.tables.weights import SignMap, is_number, rough_value
 
 _WORDS = {
     1.0: "yes,y,yea,yay,aye,for,in favour,in favor,true,guilty,content,ja,oui,pour,si,sí,sim",

@@ -9,18 +9,17 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from factions.errors import InputError
-from factions.native import Array
-from factions.read import limits
-from factions.read.columns.roles import Sample, values
-from factions.read.options import SPACES, ReadOptions
-from factions.read.text import decoding, fields
-from factions.read.text.dialect import SAMPLE_BYTES, how_written
-from factions.read.text.edge_lists import sample_layout
-from factions.read.text.headers import MOST_TITLE_LINES
-from factions.read.text.layout import Layout
-from factions.read.weights import MISSING, is_number
-from factions.words import how_many
+from factions.core.errors import InputError
+from factions.core.native import Array
+from factions.core.words import how_many
+from factions.io.edges.text.dialect import SAMPLE_BYTES, how_written
+from factions.io.edges.text.edge_lists import sample_layout
+from factions.io.edges.text.headers import MOST_TITLE_LINES
+from factions.io.tables import decoding, fields, limits
+from factions.io.tables.layout import Layout
+from factions.io.tables.options import SPACES, ReadOptions
+from factions.io.tables.roles import Sample, values
+from factions.io.tables.weights import MISSING, is_number
 
 # A header shows against few rows, and a wide table has thousands of cells in each.
 SAMPLE_LINES, SAMPLE_COLUMNS = 600, 50

@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from factions.arrow import without_views
-from factions.errors import InputError, quoted
-from factions.flows import NOTE, Inbox, Parcel
-from factions.graph import SignedGraph, Whole
-from factions.ids import number_ids, places
-from factions.native import Array
-from factions.read.columns.roles import LABELS
-from factions.read.options import ReadOptions
-from factions.read.sources import is_location, open_source
+from factions.core.arrow import without_views
+from factions.core.errors import InputError, quoted
+from factions.core.ids import number_ids, places
+from factions.core.native import Array
+from factions.io.edges.sources import is_location, open_source
+from factions.io.tables.options import ReadOptions
+from factions.io.tables.roles import LABELS
+from factions.runtime.flows import NOTE, Inbox, Parcel
+from factions.runtime.graph import SignedGraph, Whole
 
 
 class Labels:

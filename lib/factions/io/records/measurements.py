@@ -7,15 +7,15 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from factions.arrow import from_series
-from factions.errors import InputError, quoted
-from factions.ids import id_array, number_ids
-from factions.native import Array
-from factions.read import limits
-from factions.read.ballots import GAPS, is_gap, listed
-from factions.read.columns.roles import words
-from factions.read.weights import decimal_mark, is_number, objection, parse_weights
-from factions.read.whole_tables import WholeTable, column_named
+from factions.core.arrow import from_series
+from factions.core.errors import InputError, quoted
+from factions.core.ids import id_array, number_ids
+from factions.core.native import Array
+from factions.io.records.ballots import GAPS, is_gap, listed
+from factions.io.records.whole_tables import WholeTable, column_named
+from factions.io.tables import limits
+from factions.io.tables.roles import words
+from factions.io.tables.weights import decimal_mark, is_number, objection, parse_weights
 
 # Numbers under these names say which observation a row is.
 LABELS = "id index row obs observation sample subject year month day date time timestamp"

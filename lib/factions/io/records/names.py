@@ -8,10 +8,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from factions.errors import InputError, quoted
-from factions.graph import SignedGraph
-from factions.ids import id_array, places
-from factions.native import Array
+from factions.core.errors import InputError, quoted
+from factions.core.ids import id_array, places
+from factions.core.native import Array
+from factions.runtime.graph import SignedGraph
 
 SUGGESTIONS, SHORTLIST = 3, 2_000
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from factions.errors import InputError, quoted
-from factions.ids import number_ids, places
-from factions.matrix import Entries
-from factions.native import Array
-from factions.read.rows import Rows, number_rows
+from factions.core.errors import InputError, quoted
+from factions.core.ids import number_ids, places
+from factions.core.matrix import Entries
+from factions.core.native import Array
+from factions.io.edges.rows import Rows, number_rows
 
 
 class Chunk(NamedTuple):

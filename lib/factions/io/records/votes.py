@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from factions.errors import InputError, quoted
-from factions.ids import id_array, number_ids
-from factions.native import Array
-from factions.read import ballots, limits
-from factions.read.columns.roles import words
-from factions.read.options import ReadOptions
-from factions.read.whole_tables import WholeTable, column_named
+from factions.core.errors import InputError, quoted
+from factions.core.ids import id_array, number_ids
+from factions.core.native import Array
+from factions.io.records import ballots
+from factions.io.records.whole_tables import WholeTable, column_named
+from factions.io.tables import limits
+from factions.io.tables.options import ReadOptions
+from factions.io.tables.roles import words
 
 # Without case or punctuation. A name of the first kind settles it, whatever else is there.
 VOTERS = (

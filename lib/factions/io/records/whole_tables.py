@@ -8,21 +8,19 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from factions.arrow import plain_table, without_views
-from factions.errors import InputError, quoted
-from factions.native import Array
-from factions.read import limits
-from factions.read.files import files_of
-from factions.read.formats import archives, detect, workbook
-from factions.read.options import ReadOptions
-from factions.read.sources import input_place, is_location, table_name
-from factions.read.tables import parquet
-from factions.read.tables.partitions import Partitions
-from factions.read.text import decoding
-from factions.read.text.cells import Cells, text_cells
-from factions.read.text.dialect import SAMPLE_BYTES
-from factions.store.places import Place
-from factions.store.stores import DISK, OneFile
+from factions.core.arrow import plain_table, without_views
+from factions.core.errors import InputError, quoted
+from factions.core.native import Array
+from factions.io.edges import parquet
+from factions.io.edges.files import files_of
+from factions.io.edges.sources import input_place, is_location, table_name
+from factions.io.edges.text.dialect import SAMPLE_BYTES
+from factions.io.records.cells import Cells, text_cells
+from factions.io.storage.places import Place
+from factions.io.storage.stores import DISK, OneFile
+from factions.io.tables import archives, decoding, detect, limits, workbook
+from factions.io.tables.options import ReadOptions
+from factions.io.tables.partitions import Partitions
 
 
 class WholeTable(NamedTuple):

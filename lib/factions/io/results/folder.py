@@ -18,9 +18,9 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from factions.arrow import plain_table
-from factions.errors import InputError
-from factions.store.places import Location, Place
+from factions.core.arrow import plain_table
+from factions.core.errors import InputError
+from factions.io.storage.places import Location, Place
 
 FORMAT_VERSION = 2
 TABLES = ("members", "groups", "edges")

@@ -10,9 +10,9 @@ import pyarrow as pa
 import pyarrow.csv as csv
 import pyarrow.parquet as pq
 
-from factions.arrow import from_frame
-from factions.errors import InputError
-from factions.store.places import Location, Place
+from factions.core.arrow import from_frame
+from factions.core.errors import InputError
+from factions.io.storage.places import Location, Place
 
 SUFFIXES = (".csv.gz", ".csv", ".parquet")
 

@@ -1,1 +1,1 @@
-"""Places and URIs, and what is written there: files and the result folder."""
+"""Paths, URIs and the file systems behind them."""

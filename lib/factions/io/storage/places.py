@@ -15,8 +15,8 @@ from urllib.parse import quote, unquote, urlparse
 import pyarrow as pa
 from pyarrow import fs
 
-from factions.errors import InputError
-from factions.store.stores import COPY_BYTES, DISK, ArrowStore, Disk, Store
+from factions.core.errors import InputError
+from factions.io.storage.stores import COPY_BYTES, DISK, ArrowStore, Disk, Store
 
 Location = str | os.PathLike[str]
 _URI = re.compile(r"^([a-z][a-z0-9+.-]+):/", re.IGNORECASE)

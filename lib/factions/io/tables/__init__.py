@@ -1,1 +1,1 @@
-"""Tables with typed columns: DataFrames and Parquet."""
+"""What all readers of tables share: formats, encodings, fields, numbers and dates."""

@@ -6,8 +6,8 @@ import re
 import zipfile
 import zlib
 
-from factions.errors import InputError, quoted
-from factions.read import limits
+from factions.core.errors import InputError, quoted
+from factions.io.tables import limits
 
 _NOTES = re.compile(
     r"(^|/)(\.|__MACOSX/|(readme|licen[cs]e|citation|copying)\b[^/]*$)|\.(md|pdf)$", re.IGNORECASE

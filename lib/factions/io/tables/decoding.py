@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import pyarrow as pa
 
-from factions.errors import InputError
-from factions.read import limits
-from factions.store.places import Place
-from factions.store.stores import Distant
+from factions.core.errors import InputError
+from factions.io.storage.places import Place
+from factions.io.storage.stores import Distant
+from factions.io.tables import limits
 
 CHUNK_BYTES = 1 << 22
 LINE_END = re.compile(r"\r\n|\r|\n")

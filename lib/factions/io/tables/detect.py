@@ -2,7 +2,7 @@
 
 import re
 
-from factions.errors import InputError
+from factions.core.errors import InputError
 
 _STARTS = {
     "mtx": r"%%?matrixmarket",

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from factions.native import Array, inlined, kernel
-from factions.read.limits import LINE_BYTES
+from factions.core.native import Array, inlined, kernel
+from factions.io.tables.limits import LINE_BYTES
 
 QUOTE, BLANK, TAB, LF, CR, MINUS, ZERO = b'" \t\n\r-0'
 SOUND, COMMENT, OPEN_QUOTE, TOO_LONG = range(4)

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 
-from factions.errors import InputError
-from factions.store.places import Place
+from factions.core.errors import InputError
+from factions.io.storage.places import Place
 
 
 def refuse_lakes(place: Place, files: list[Place]) -> None:

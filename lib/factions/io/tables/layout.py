@@ -4,10 +4,10 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from factions.read.columns.roles import Sample
-from factions.read.options import SPACES, ReadOptions
-from factions.read.text.fields import split_line
-from factions.read.weights import is_number, is_weight
+from factions.io.tables.fields import split_line
+from factions.io.tables.options import SPACES, ReadOptions
+from factions.io.tables.roles import Sample
+from factions.io.tables.weights import is_number, is_weight
 
 _DECIMAL_COMMA = re.compile(r"(?<=\s)(\S?\d*),(\d+(?:[eE]\S+)?)(?=\s|$)")
 

@@ -1,6 +1,6 @@
 """Limits on input, well above real use. Past them a reader refuses at once (docs/input.md)."""
 
-from factions.errors import InputError
+from factions.core.errors import InputError
 
 LINE_BYTES = 1 << 20
 NESTING = 100

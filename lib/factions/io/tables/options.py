@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from factions.errors import InputError, check_choice, check_whole
+from factions.core.errors import InputError, check_choice, check_whole
 
 if TYPE_CHECKING:
-    from factions.read.weights import SignMap
+    from factions.io.tables.weights import SignMap
 
 FORMATS = (
     "edges",
@@ -77,7 +77,7 @@ class ReadOptions:
 
     @cached_property
     def sign_map(self) -> "SignMap | None":
-        from factions.read.weights import SignMap  # with numpy, which --help does without
+        from factions.io.tables.weights import SignMap  # with numpy, which --help does without
 
         return None if self.signs is None else SignMap.of(self.signs)
 

@@ -6,8 +6,8 @@ from urllib.parse import unquote
 
 import pyarrow as pa
 
-from factions.ids import id_array
-from factions.store.places import Place
+from factions.core.ids import id_array
+from factions.io.storage.places import Place
 
 NULL = "__HIVE_DEFAULT_PARTITION__"
 

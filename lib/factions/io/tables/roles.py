@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from factions.errors import InputError, quoted
-from factions.read.weights import is_number, is_sign
+from factions.core.errors import InputError, quoted
+from factions.io.tables.weights import is_number, is_sign
 
 Sample = Sequence[Sequence[str]]
 

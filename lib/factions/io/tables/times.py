@@ -11,8 +11,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from factions.errors import InputError, quoted
-from factions.read.weights import is_number
+from factions.core.errors import InputError, quoted
+from factions.io.tables.weights import is_number
 
 _DAYS = [f"%Y{m}%m{m}%d" for m in "/."] + [
     order.replace(" ", mark) for order in ("%d %m %Y", "%m %d %Y") for mark in "/.-"

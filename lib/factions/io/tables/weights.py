@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from factions.errors import InputError, quoted
-from factions.native import Array
+from factions.core.errors import InputError, quoted
+from factions.core.native import Array
 
 _PAIRS = [
     ("+", "-"), ("positive", "negative"), ("pos", "neg"), ("plus", "minus"), ("trust", "distrust"),

@@ -7,8 +7,8 @@ import zipfile
 import zlib
 from typing import Any
 
-from factions.errors import InputError
-from factions.read import limits
+from factions.core.errors import InputError
+from factions.io.tables import limits
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, LookupError, ValueError, TypeError, OSError, SyntaxError)
 

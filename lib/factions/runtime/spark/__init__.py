@@ -2,7 +2,7 @@
 
 from importlib.util import find_spec
 
-from factions.errors import InputError
+from factions.core.errors import InputError
 
 if find_spec("pyspark") is None:
     raise InputError(

@@ -10,9 +10,9 @@ from pyspark.errors import PySparkException
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import types as T
 
-from factions.errors import InputError, quoted
-from factions.store.folder import ALL_TABLES
-from factions.store.places import Place
+from factions.core.errors import InputError, quoted
+from factions.io.results.folder import ALL_TABLES
+from factions.io.storage.places import Place
 
 _PART = r"`(?:[^`]|``)+`|[^.`]+"
 _REFUSALS: tuple[type[Exception], ...] = (PySparkException,)

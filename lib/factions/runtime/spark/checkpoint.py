@@ -3,9 +3,9 @@
 import json
 from collections.abc import Sequence
 
-from factions.flows import Flow, Kept
-from factions.spark.flows import SparkFlow, reopen
-from factions.spark.workspace import Workspace
+from factions.runtime.flows import Flow, Kept
+from factions.runtime.spark.flows import SparkFlow, reopen
+from factions.runtime.spark.workspace import Workspace
 
 # Raise it when work files change their form, so that a run which finds older ones starts over.
 FORMAT = 3

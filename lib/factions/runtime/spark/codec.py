@@ -20,8 +20,8 @@ import pyarrow as pa
 import scipy.sparse as sp
 from numpy.lib.format import descr_to_dtype, dtype_to_descr
 
-from factions.errors import InputError
-from factions.native import Array
+from factions.core.errors import InputError
+from factions.core.native import Array
 
 _MAGIC, _LENGTH_BYTES = b"FCT1", 4
 # A shorter array would save fewer bytes than it takes time to narrow.

@@ -7,10 +7,10 @@ import pyarrow as pa
 import scipy.sparse as sp
 from pyspark.sql import DataFrame
 
-from factions.dac.chains import shorten
-from factions.native import Array
-from factions.spark import jars
-from factions.spark.workspace import Workspace, is_remote
+from factions.algorithms.dac.chains import shorten
+from factions.core.native import Array
+from factions.runtime.spark import jars
+from factions.runtime.spark.workspace import Workspace, is_remote
 
 # The loop ends when it converges. Any smaller limit would silently split true components.
 UNTIL_DONE = 2**31 - 1

@@ -15,11 +15,11 @@ from pyspark.errors import PySparkException
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
-from factions.errors import InputError
-from factions.spark.frames import plain_head
-from factions.spark.workspace import literal
-from factions.store.places import ARROW, Place, is_hidden
-from factions.store.stores import COPY_BYTES, Entry
+from factions.core.errors import InputError
+from factions.io.storage.places import ARROW, Place, is_hidden
+from factions.io.storage.stores import COPY_BYTES, Entry
+from factions.runtime.spark.frames import plain_head
+from factions.runtime.spark.workspace import literal
 
 # An executor holds a whole file in its heap to hand it over, so a larger one is only sampled.
 SMALL_BYTES = 1 << 26

@@ -13,11 +13,11 @@ import pyarrow.parquet as pq
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from factions.flows import NOTE, Inbox, Kept, Parcel, Visit, Work
-from factions.native import Array
-from factions.spark import parcels
-from factions.spark.workspace import Workspace, committed_files
-from factions.store.places import Place
+from factions.core.native import Array
+from factions.io.storage.places import Place
+from factions.runtime.flows import NOTE, Inbox, Kept, Parcel, Visit, Work
+from factions.runtime.spark import parcels
+from factions.runtime.spark.workspace import Workspace, committed_files
 
 # Starting a task costs as much as light work on this many keys. They share one, unless cores
 # would then stand idle.

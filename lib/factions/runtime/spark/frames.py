@@ -10,13 +10,13 @@ from pyspark.sql import functions as F
 from pyspark.sql import types as T
 from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_schema, to_arrow_type
 
-from factions.flows import Flow
-from factions.graph import SignedGraph, Split
-from factions.read.tables.parquet import footer
-from factions.spark import parcels
-from factions.spark.flows import SparkFlow
-from factions.spark.workspace import Workspace, committed_files
-from factions.store.places import Place
+from factions.io.edges.parquet import footer
+from factions.io.storage.places import Place
+from factions.runtime.flows import Flow
+from factions.runtime.graph import SignedGraph, Split
+from factions.runtime.spark import parcels
+from factions.runtime.spark.flows import SparkFlow
+from factions.runtime.spark.workspace import Workspace, committed_files
 
 _PLAIN = T.NumericType, T.StringType, T.BooleanType, T.CharType, T.VarcharType
 

@@ -14,9 +14,9 @@ from py4j.protocol import Py4JError
 from pyspark.errors import PySparkException
 from pyspark.sql import SparkSession
 
-from factions.errors import InputError
-from factions.store.places import Place
-from factions.store.stores import COPY_BYTES, Entry
+from factions.core.errors import InputError
+from factions.io.storage.places import Place
+from factions.io.storage.stores import COPY_BYTES, Entry
 
 
 class HadoopGateway:

@@ -9,8 +9,8 @@ from importlib import metadata
 from importlib.util import find_spec
 from pathlib import Path
 
-from factions.errors import InputError
-from factions.progress import log
+from factions.core.errors import InputError
+from factions.core.progress import log
 
 OFFLINE = "FACTIONS_GRAPHFRAMES_JARS"
 FETCH_SECONDS = 180

@@ -9,17 +9,17 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from factions.flows import NOTE, Inbox, Kept, Parcel
-from factions.graph import Rider, SignedGraph, Split, census
-from factions.matrix import Entries, Rule, View, canonical_block, count_listing
-from factions.native import Array
-from factions.progress import stage
-from factions.read.rows import Rows, Source, number_rows
-from factions.shards import split_by_key
-from factions.spark.numbering import Listed, Numbering, number, numbers_of
-from factions.spark.reading import Chunk, Chunks, FrameSource, Pieces, read_chunks
-from factions.spark.shards import SparkShards
-from factions.spark.workspace import Workspace
+from factions.core.matrix import Entries, Rule, View, canonical_block, count_listing
+from factions.core.native import Array
+from factions.core.progress import stage
+from factions.io.edges.rows import Rows, Source, number_rows
+from factions.runtime.flows import NOTE, Inbox, Kept, Parcel
+from factions.runtime.graph import Rider, SignedGraph, Split, census
+from factions.runtime.shards import split_by_key
+from factions.runtime.spark.numbering import Listed, Numbering, number, numbers_of
+from factions.runtime.spark.reading import Chunk, Chunks, FrameSource, Pieces, read_chunks
+from factions.runtime.spark.shards import SparkShards
+from factions.runtime.spark.workspace import Workspace
 
 # A graph gets this many blocks, unless they would be too small to pay for a task, or too large
 # for a row: the largest takes 30 MB. The blocks follow the graph alone.

@@ -13,9 +13,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from factions.flows import NOTE, Flow, Inbox, Parcel
-from factions.ids import check_vertices, number_ids, split_by_range
-from factions.native import Array, offsets
+from factions.core.ids import check_vertices, number_ids, split_by_range
+from factions.core.native import Array, offsets
+from factions.runtime.flows import NOTE, Flow, Inbox, Parcel
 
 # Ids that each chunk shows the driver.
 SAMPLED = 128

@@ -20,10 +20,10 @@ import pyarrow as pa
 from pyspark import cloudpickle
 from pyspark.sql import DataFrame
 
-from factions.flows import NOTE, Parcel
-from factions.native import thread_limit
-from factions.spark.codec import decode, encode
-from factions.spark.shelf import Shelved, shelved
+from factions.core.native import thread_limit
+from factions.runtime.flows import NOTE, Parcel
+from factions.runtime.spark.codec import decode, encode
+from factions.runtime.spark.shelf import Shelved, shelved
 
 # `part` orders the parcels of one key: it is the sender's key, and a count. `piece` is null, unless
 # the parcel takes several rows: then it has a name that they share, an index, and their count.

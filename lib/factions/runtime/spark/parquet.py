@@ -9,14 +9,14 @@ import pyarrow as pa
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql.pandas.types import from_arrow_schema
 
-from factions.native import thread_map
-from factions.read.rows import Rows
-from factions.read.tables.parquet import ParquetSource, Part, footer, rows_of
-from factions.read.tables.partitions import Partitions
-from factions.read.tables.typed import Selection
-from factions.spark.types import WIDER
-from factions.spark.workspace import literal
-from factions.store.stores import Distant
+from factions.core.native import thread_map
+from factions.io.edges.parquet import ParquetSource, Part, footer, rows_of
+from factions.io.edges.rows import Rows
+from factions.io.edges.typed import Selection
+from factions.io.storage.stores import Distant
+from factions.io.tables.partitions import Partitions
+from factions.runtime.spark.types import WIDER
+from factions.runtime.spark.workspace import literal
 
 Share = list[tuple[Part, list[int]]]
 

@@ -7,17 +7,17 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 
+from factions.core.ids import sum_by_id
+from factions.core.matrix import Entries
 from factions.datasets.options import RatingOptions
 from factions.datasets.ratings import Comparison
-from factions.flows import NOTE, Inbox, Parcel
-from factions.ids import sum_by_id
-from factions.matrix import Entries
-from factions.read import ratings as rated
-from factions.read.rows import Rows, Source
-from factions.spark.flows import SparkFlow
-from factions.spark.numbering import Listed, number
-from factions.spark.reading import Chunk, read_chunks
-from factions.spark.workspace import Workspace
+from factions.io.edges.rows import Rows, Source
+from factions.io.records import ratings as rated
+from factions.runtime.flows import NOTE, Inbox, Parcel
+from factions.runtime.spark.flows import SparkFlow
+from factions.runtime.spark.numbering import Listed, number
+from factions.runtime.spark.reading import Chunk, read_chunks
+from factions.runtime.spark.workspace import Workspace
 
 
 def compare(

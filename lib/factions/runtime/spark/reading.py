@@ -12,25 +12,25 @@ from pyspark import TaskContext
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from factions.errors import InputError, quoted
-from factions.flows import NOTE, Flow, Kept, Parcel
-from factions.read.columns.roles import Roles
-from factions.read.options import ReadOptions
-from factions.read.rows import Rows, Source
-from factions.read.sources import SAMPLES, input_place
-from factions.read.tables import typed
-from factions.read.tables.parquet import ParquetSource
-from factions.read.tables.typed import Selection
-from factions.read.text import decoding
-from factions.read.text.delimited import TextSource, parse
-from factions.read.text.dialect import Dialect
-from factions.spark import parquet
-from factions.spark.flows import SparkFlow
-from factions.spark.frames import by_position, plain_head
-from factions.spark.numbering import Listed
-from factions.spark.workspace import Workspace, is_remote, literal
-from factions.store.places import Place
-from factions.store.stores import Distant
+from factions.core.errors import InputError, quoted
+from factions.io.edges import typed
+from factions.io.edges.parquet import ParquetSource
+from factions.io.edges.rows import Rows, Source
+from factions.io.edges.sources import SAMPLES, input_place
+from factions.io.edges.text.delimited import TextSource, parse
+from factions.io.edges.text.dialect import Dialect
+from factions.io.edges.typed import Selection
+from factions.io.storage.places import Place
+from factions.io.storage.stores import Distant
+from factions.io.tables import decoding
+from factions.io.tables.options import ReadOptions
+from factions.io.tables.roles import Roles
+from factions.runtime.flows import NOTE, Flow, Kept, Parcel
+from factions.runtime.spark import parquet
+from factions.runtime.spark.flows import SparkFlow
+from factions.runtime.spark.frames import by_position, plain_head
+from factions.runtime.spark.numbering import Listed
+from factions.runtime.spark.workspace import Workspace, is_remote, literal
 
 # A chunk is one row in the work folder, of up to about 40 MB.
 CHUNK_ROWS, CHUNK_BYTES = 2_500_000, 60 << 20

@@ -10,12 +10,12 @@ from importlib.util import find_spec
 from pyspark.errors import PySparkRuntimeError
 from pyspark.sql import SparkSession
 
-from factions.errors import InputError
-from factions.native import thread_count
-from factions.progress import stage
-from factions.spark.jars import graphframes_jars, spark_home
-from factions.spark.workspace import is_remote
-from factions.store.places import Gateway
+from factions.core.errors import InputError
+from factions.core.native import thread_count
+from factions.core.progress import stage
+from factions.io.storage.places import Gateway
+from factions.runtime.spark.jars import graphframes_jars, spark_home
+from factions.runtime.spark.workspace import is_remote
 
 # For a session that nobody else has set up. spark-submit takes its settings from conf/ instead.
 LAPTOP = {
@@ -34,7 +34,7 @@ LAPTOP = {
 if sys.platform != "win32":  # quicker than TCP for short tasks; a socket's path must be short
     LAPTOP["spark.python.unix.domain.socket.enabled"] = "true"
     LAPTOP["spark.python.unix.domain.socket.dir"] = "/tmp"
-    LAPTOP["spark.python.daemon.module"] = "factions.spark.daemon"
+    LAPTOP["spark.python.daemon.module"] = "factions.runtime.spark.daemon"
 # Set by spark-submit, by Spark Connect users, and by Databricks.
 _SUBMITTED, _REMOTE, _DATABRICKS = (
     "PYSPARK_GATEWAY_PORT",
@@ -103,10 +103,10 @@ def _lacks_a_catalog() -> bool:
 
 def gateway(spark: SparkSession) -> Gateway:
     if is_remote(spark):
-        from factions.spark.connect import ConnectGateway
+        from factions.runtime.spark.connect import ConnectGateway
 
         return ConnectGateway(spark)
-    from factions.spark.hadoop import HadoopGateway
+    from factions.runtime.spark.hadoop import HadoopGateway
 
     return HadoopGateway(spark)
 

@@ -6,10 +6,10 @@ from typing import TypeVar
 
 import pyarrow as pa
 
-from factions.flows import Flow, Inbox, Parcel
-from factions.matrix import Block
-from factions.spark.flows import SparkFlow
-from factions.spark.workspace import Workspace
+from factions.core.matrix import Block
+from factions.runtime.flows import Flow, Inbox, Parcel
+from factions.runtime.spark.flows import SparkFlow
+from factions.runtime.spark.workspace import Workspace
 
 P = TypeVar("P")
 R = TypeVar("R")

@@ -8,7 +8,7 @@ import uuid
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from factions.spark import codec
+from factions.runtime.spark import codec
 
 # Anything smaller travels in its row for less than a file costs.
 FEWEST_BYTES = 1 << 16

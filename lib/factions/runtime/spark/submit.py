@@ -16,9 +16,9 @@ from pathlib import Path
 
 from packaging.requirements import Requirement
 
-from factions.spark.jars import graphframes_jars, spark_home
+from factions.runtime.spark.jars import graphframes_jars, spark_home
 
-PACKAGE = Path(__file__).parents[1]
+PACKAGE = Path(__file__).parents[2]
 
 
 def dependencies(name: str, found: dict[str, metadata.Distribution]) -> None:
@@ -33,7 +33,7 @@ def dependencies(name: str, found: dict[str, metadata.Distribution]) -> None:
 def pack(folder: Path) -> list[str]:
     """factions with the kernels that it has compiled, and apart from it the libraries, which are
     large and seldom change. All are the very versions that the driver runs."""
-    from factions.kernels import compiled  # it imports numba, which no other question needs
+    from factions.core.kernels import compiled  # it imports numba, which no other question needs
 
     own = {
         str(file.relative_to(PACKAGE.parent)): file

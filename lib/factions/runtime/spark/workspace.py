@@ -18,11 +18,11 @@ from pyspark.errors import PySparkException
 from pyspark.sql import DataFrame, Observation, SparkSession
 from pyspark.sql import functions as F
 
-from factions.errors import InputError
-from factions.native import thread_map
-from factions.progress import log
-from factions.spark import shelf
-from factions.store.places import Place
+from factions.core.errors import InputError
+from factions.core.native import thread_map
+from factions.core.progress import log
+from factions.io.storage.places import Place
+from factions.runtime.spark import shelf
 
 ATTEMPT = "attempt-"
 # Rows here are megabytes each. Parquet's writer would hold a hundred of them before it looks at

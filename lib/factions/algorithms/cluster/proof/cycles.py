@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factions.native import Array, inlined, int64, kernel
+from factions.core.native import Array, inlined, int64, kernel
 
 # The search orders vertices by price in these steps, plus one for each edge, so short cycles win.
 STEPS, LONGEST, DETOUR = 32, 64, 10

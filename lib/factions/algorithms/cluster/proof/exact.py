@@ -9,8 +9,8 @@ import scipy.sparse as sp
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from factions.matrix import Entries
-from factions.native import Array
+from factions.core.matrix import Entries
+from factions.core.native import Array
 
 # HiGHS reads its clock between steps, so it gets this share of the time that is left.
 OF_TIME_LEFT = 0.95

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from factions.cluster.proof import cycles
-from factions.cluster.proof.cycles import Market, Pool, Roads, Scout
-from factions.luck import mixed
-from factions.matrix import Entries
-from factions.native import Array, offsets, runs
-from factions.progress import advance
+from factions.algorithms.cluster.proof import cycles
+from factions.algorithms.cluster.proof.cycles import Market, Pool, Roads, Scout
+from factions.core.hashing import mixed
+from factions.core.matrix import Entries
+from factions.core.native import Array, offsets, runs
+from factions.core.progress import advance
 
 # By how much an edge's price rises when its load grows by its weight.
 RATE = 0.5

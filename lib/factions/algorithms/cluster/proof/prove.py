@@ -12,10 +12,10 @@ import networkx as nx
 import numpy as np
 import scipy.sparse as sp
 
-from factions.cluster.proof import exact
-from factions.cluster.proof.packing import pack
-from factions.matrix import Block, Entries
-from factions.native import Array
+from factions.algorithms.cluster.proof import exact
+from factions.algorithms.cluster.proof.packing import pack
+from factions.core.matrix import Block, Entries
+from factions.core.native import Array
 
 # Past these, finding the blocks costs more than it saves, and HiGHS does not keep its time limit.
 SPLIT_EDGES, EXACT_EDGES = 100_000, 5_000

@@ -6,15 +6,15 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from factions.cluster.options import ClusterOptions
-from factions.cluster.partition import Partition, by_size
-from factions.cluster.published.eigen import normalised, smallest
-from factions.cluster.published.graphb import balanced_state
-from factions.cluster.search.multilevel import multilevel
-from factions.cluster.search.potts import Potts
-from factions.matrix import Block
-from factions.native import Array
-from factions.shards import LocalShards
+from factions.algorithms.cluster.options import ClusterOptions
+from factions.algorithms.cluster.partition import Partition, by_size
+from factions.algorithms.cluster.published.eigen import normalised, smallest
+from factions.algorithms.cluster.published.graphb import balanced_state
+from factions.algorithms.cluster.search.multilevel import multilevel
+from factions.algorithms.cluster.search.potts import Potts
+from factions.core.matrix import Block
+from factions.core.native import Array
+from factions.runtime.shards import LocalShards
 
 UNBALANCED = (
     "No such division has every positive edge inside and every negative edge between, so the "

@@ -3,10 +3,10 @@
 import numpy as np
 import scipy.sparse as sp
 
-from factions.cluster.options import ClusterOptions
-from factions.cluster.partition import Partition
-from factions.cluster.published.eigen import Spectrum, embedded
-from factions.native import Array, kernel
+from factions.algorithms.cluster.options import ClusterOptions
+from factions.algorithms.cluster.partition import Partition
+from factions.algorithms.cluster.published.eigen import Spectrum, embedded
+from factions.core.native import Array, kernel
 
 STEPS, CONVERGED = 100, 1e-4
 

@@ -3,9 +3,9 @@
 import numpy as np
 import scipy.sparse as sp
 
-from factions.cluster.options import ClusterOptions
-from factions.cluster.partition import Partition
-from factions.native import Array
+from factions.algorithms.cluster.options import ClusterOptions
+from factions.algorithms.cluster.partition import Partition
+from factions.core.native import Array
 
 MOST_STEPS, CONVERGED = 25, 1e-6
 

@@ -10,10 +10,10 @@ from scipy.sparse.linalg import LinearOperator, lobpcg
 from sklearn.cluster import KMeans
 from sklearn.exceptions import ConvergenceWarning
 
-from factions.cluster.options import ClusterOptions
-from factions.cluster.partition import Partition
-from factions.matrix import in_typical_weights
-from factions.native import Array
+from factions.algorithms.cluster.options import ClusterOptions
+from factions.algorithms.cluster.partition import Partition
+from factions.core.matrix import in_typical_weights
+from factions.core.native import Array
 
 # Up to here a dense solver is quicker, and exact.
 DENSE_VERTICES = 1_000

@@ -16,10 +16,10 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from factions.cluster.options import ClusterOptions
-from factions.cluster.partition import Partition
-from factions.matrix import Block, Entries
-from factions.native import (
+from factions.algorithms.cluster.options import ClusterOptions
+from factions.algorithms.cluster.partition import Partition
+from factions.core.matrix import Block, Entries
+from factions.core.native import (
     Array,
     even_ranges,
     inlined,

@@ -14,10 +14,10 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from factions.cluster.options import ClusterOptions
-from factions.cluster.partition import Partition, by_size
-from factions.matrix import Block, in_typical_weights
-from factions.native import Array, kernel, offsets
+from factions.algorithms.cluster.options import ClusterOptions
+from factions.algorithms.cluster.partition import Partition, by_size
+from factions.core.matrix import Block, in_typical_weights
+from factions.core.native import Array, kernel, offsets
 
 STEPS = 10  # l, section 2.3
 ROUNDING = 1e-9

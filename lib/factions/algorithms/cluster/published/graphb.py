@@ -9,12 +9,12 @@ each component has a majority of its own. Weights count by their signs alone.
 import numpy as np
 import scipy.sparse as sp
 
-from factions.cluster.options import ClusterOptions
-from factions.cluster.partition import Partition
-from factions.cluster.published.eigen import k_means
-from factions.matrix import Block
-from factions.native import Array, kernel, thread_count, thread_map, uniform
-from factions.shards import Shards, map_copies
+from factions.algorithms.cluster.options import ClusterOptions
+from factions.algorithms.cluster.partition import Partition
+from factions.algorithms.cluster.published.eigen import k_means
+from factions.core.matrix import Block
+from factions.core.native import Array, kernel, thread_count, thread_map, uniform
+from factions.runtime.shards import Shards, map_copies
 
 TREES, FEWEST_TREES, TASKS = 1_000, 100, 8
 

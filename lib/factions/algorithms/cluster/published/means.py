@@ -8,10 +8,16 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import LinearOperator
 
-from factions.cluster.options import ClusterOptions
-from factions.cluster.partition import Partition
-from factions.cluster.published.eigen import Signs, diagonal, embedded, normalised, smallest
-from factions.native import Array
+from factions.algorithms.cluster.options import ClusterOptions
+from factions.algorithms.cluster.partition import Partition
+from factions.algorithms.cluster.published.eigen import (
+    Signs,
+    diagonal,
+    embedded,
+    normalised,
+    smallest,
+)
+from factions.core.native import Array
 
 NODES, PRECISION = 6, 1e-4
 

@@ -3,14 +3,14 @@
 import numpy as np
 import scipy.sparse as sp
 
-from factions.cluster.options import ClusterOptions
-from factions.cluster.partition import Partition, at_least
-from factions.cluster.published.spectral import balanced_cut
-from factions.cluster.search.moves import ROUNDING, move_vertices, shuffled_rows
-from factions.cluster.search.potts import Potts, weight_inside
-from factions.matrix import Block, in_typical_weights
-from factions.native import Array, draw_seed, int64, kernel, thread_map
-from factions.shards import LocalShards
+from factions.algorithms.cluster.options import ClusterOptions
+from factions.algorithms.cluster.partition import Partition, at_least
+from factions.algorithms.cluster.published.spectral import balanced_cut
+from factions.algorithms.cluster.search.moves import ROUNDING, move_vertices, shuffled_rows
+from factions.algorithms.cluster.search.potts import Potts, weight_inside
+from factions.core.matrix import Block, in_typical_weights
+from factions.core.native import Array, draw_seed, int64, kernel, thread_map
+from factions.runtime.shards import LocalShards
 
 STARTS, MOST_SWEEPS = 20, 100
 

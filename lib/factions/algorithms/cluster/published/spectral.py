@@ -7,9 +7,15 @@ that the survey ran, which matters because k clusters at war need only k - 1 of 
 import numpy as np
 import scipy.sparse as sp
 
-from factions.cluster.options import ClusterOptions
-from factions.cluster.partition import Partition
-from factions.cluster.published.eigen import Signs, diagonal, embedded, normalised, smallest
+from factions.algorithms.cluster.options import ClusterOptions
+from factions.algorithms.cluster.partition import Partition
+from factions.algorithms.cluster.published.eigen import (
+    Signs,
+    diagonal,
+    embedded,
+    normalised,
+    smallest,
+)
 
 # A balanced component has the eigenvalue 0, which must not outweigh all others without bound.
 FLOOR = 1e-2

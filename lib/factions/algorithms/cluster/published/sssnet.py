@@ -19,12 +19,12 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.optimize import linear_sum_assignment
 
-from factions.cluster.options import ClusterOptions
-from factions.cluster.partition import Partition
-from factions.cluster.published.eigen import Signs, diagonal, smallest
-from factions.cluster.published.spectral import symmetric_sponge
-from factions.errors import InputError
-from factions.native import Array
+from factions.algorithms.cluster.options import ClusterOptions
+from factions.algorithms.cluster.partition import Partition
+from factions.algorithms.cluster.published.eigen import Signs, diagonal, smallest
+from factions.algorithms.cluster.published.spectral import symmetric_sponge
+from factions.core.errors import InputError
+from factions.core.native import Array
 
 try:
     import jax

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from factions.cluster.search.potts import Potts, Tally, gather, toll_between
-from factions.matrix import Block
-from factions.native import Array, int64, kernel, lean
+from factions.algorithms.cluster.search.potts import Potts, Tally, gather, toll_between
+from factions.core.matrix import Block
+from factions.core.native import Array, int64, kernel, lean
 
 
 def refine(block: Block, potts: Potts, label: Array, rows: Array) -> Array:

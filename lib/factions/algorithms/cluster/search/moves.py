@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factions.cluster.search.potts import Potts, Tally, gather, toll_between
-from factions.matrix import Block
-from factions.native import Array, inlined, int64, lean, uniform
+from factions.algorithms.cluster.search.potts import Potts, Tally, gather, toll_between
+from factions.core.matrix import Block
+from factions.core.native import Array, inlined, int64, lean, uniform
 
 # Gains within this many units are equal but for rounding.
 ROUNDING = 1e-9

@@ -10,13 +10,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from factions.cluster.partition import compact, overlay
-from factions.cluster.search.levels import contract, refine
-from factions.cluster.search.moves import move_vertices, shuffled_rows
-from factions.cluster.search.potts import Potts, weight_inside
-from factions.matrix import Block
-from factions.native import Array, draw_seed, thread_count, thread_limit, thread_map
-from factions.progress import advance, counted
+from factions.algorithms.cluster.partition import compact, overlay
+from factions.algorithms.cluster.search.levels import contract, refine
+from factions.algorithms.cluster.search.moves import move_vertices, shuffled_rows
+from factions.algorithms.cluster.search.potts import Potts, weight_inside
+from factions.core.matrix import Block
+from factions.core.native import Array, draw_seed, thread_count, thread_limit, thread_map
+from factions.core.progress import advance, counted
 
 # Runs at effort 1. One run in three lets the largest camp swallow the second.
 RUNS = 4

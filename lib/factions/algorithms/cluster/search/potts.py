@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factions.matrix import Block
-from factions.native import Array, inlined, int64, kernel
-from factions.shards import Shards, per_vertex
+from factions.core.matrix import Block
+from factions.core.native import Array, inlined, int64, kernel
+from factions.runtime.shards import Shards, per_vertex
 
 
 class Potts(NamedTuple):

@@ -5,15 +5,15 @@ from collections.abc import Callable
 import numpy as np
 import scipy.sparse as sp
 
-from factions.cluster.options import OBJECTIVES, ClusterOptions
-from factions.cluster.partition import Partition, at_least, by_size
-from factions.cluster.search import sharded
-from factions.cluster.search.multilevel import multilevel
-from factions.cluster.search.potts import Potts
-from factions.cluster.search.since import carry_on
-from factions.matrix import Block
-from factions.native import Array
-from factions.shards import LocalShards, Shards, map_copies
+from factions.algorithms.cluster.options import OBJECTIVES, ClusterOptions
+from factions.algorithms.cluster.partition import Partition, at_least, by_size
+from factions.algorithms.cluster.search import sharded
+from factions.algorithms.cluster.search.multilevel import multilevel
+from factions.algorithms.cluster.search.potts import Potts
+from factions.algorithms.cluster.search.since import carry_on
+from factions.core.matrix import Block
+from factions.core.native import Array
+from factions.runtime.shards import LocalShards, Shards, map_copies
 
 # Strays and pairs break off long before a network's real groups part, so they don't count for k.
 SUBSTANTIAL = 3

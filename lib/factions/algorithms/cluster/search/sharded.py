@@ -9,16 +9,16 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from factions.cluster.options import ClusterOptions
-from factions.cluster.partition import compact
-from factions.cluster.search.levels import contract
-from factions.cluster.search.moves import move_vertices, shuffled_rows
-from factions.cluster.search.multilevel import COLDEST, STALLED, WARMEST, multilevel
-from factions.cluster.search.potts import Potts, weight_inside
-from factions.matrix import Block
-from factions.native import Array, draw_seed, even_ranges, offsets
-from factions.progress import advance, stage
-from factions.shards import Shards, map_copies, per_vertex
+from factions.algorithms.cluster.options import ClusterOptions
+from factions.algorithms.cluster.partition import compact
+from factions.algorithms.cluster.search.levels import contract
+from factions.algorithms.cluster.search.moves import move_vertices, shuffled_rows
+from factions.algorithms.cluster.search.multilevel import COLDEST, STALLED, WARMEST, multilevel
+from factions.algorithms.cluster.search.potts import Potts, weight_inside
+from factions.core.matrix import Block
+from factions.core.native import Array, draw_seed, even_ranges, offsets
+from factions.core.progress import advance, stage
+from factions.runtime.shards import Shards, map_copies, per_vertex
 
 # The share of vertices that may move in a pass. Neighbours that both move can swap for ever.
 ACTIVE = 0.7

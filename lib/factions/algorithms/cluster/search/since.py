@@ -8,15 +8,15 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from factions.cluster.options import ClusterOptions
-from factions.cluster.partition import at_least, by_size, compact, overlay
-from factions.cluster.search import sharded
-from factions.cluster.search.moves import move_vertices, shuffled_rows
-from factions.cluster.search.multilevel import Search
-from factions.cluster.search.potts import Potts
-from factions.matrix import Block
-from factions.native import Array
-from factions.shards import Shards, map_copies, per_vertex
+from factions.algorithms.cluster.options import ClusterOptions
+from factions.algorithms.cluster.partition import at_least, by_size, compact, overlay
+from factions.algorithms.cluster.search import sharded
+from factions.algorithms.cluster.search.moves import move_vertices, shuffled_rows
+from factions.algorithms.cluster.search.multilevel import Search
+from factions.algorithms.cluster.search.potts import Potts
+from factions.core.matrix import Block
+from factions.core.native import Array
+from factions.runtime.shards import Shards, map_copies, per_vertex
 
 COLD = np.empty(0)
 # The fresh clusters are taken whole if they are better by this share of all the weight.

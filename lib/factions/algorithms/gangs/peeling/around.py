@@ -7,12 +7,12 @@ not, it gets the best anchored one, whose `kkt_gap` shows how much better off th
 
 import numpy as np
 
-from factions.gangs.groups import Gangs, grade
-from factions.gangs.options import GangOptions
-from factions.gangs.peeling.seeding import complete_starts, draw_seeds
-from factions.gangs.solver.network import Network
-from factions.gangs.solver.solve import Solver
-from factions.native import Array
+from factions.algorithms.gangs.groups import Gangs, grade
+from factions.algorithms.gangs.options import GangOptions
+from factions.algorithms.gangs.peeling.seeding import complete_starts, draw_seeds
+from factions.algorithms.gangs.solver.network import Network
+from factions.algorithms.gangs.solver.solve import Solver
+from factions.core.native import Array
 
 STARTS = 8  # for each vertex, at effort 1
 SCREENED = 8  # seeds drawn for each start

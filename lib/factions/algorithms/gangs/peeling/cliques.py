@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from factions.gangs.peeling.estimate import Counts
-from factions.gangs.solver.network import Ground, Network
-from factions.kernels.intrinsics import prefetch
-from factions.native import Array, find, inlined, int64, kernel, lean, uniform
+from factions.algorithms.gangs.peeling.estimate import Counts
+from factions.algorithms.gangs.solver.network import Ground, Network
+from factions.core.kernels.intrinsics import prefetch
+from factions.core.native import Array, find, inlined, int64, kernel, lean, uniform
 
 # A larger clique is left for the solver to find.
 MOST_MEMBERS = 32

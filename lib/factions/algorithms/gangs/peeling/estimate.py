@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factions.gangs.solver.lua import Terms
-from factions.native import lean
+from factions.algorithms.gangs.solver.lua import Terms
+from factions.core.native import lean
 
 # The solver finds a larger clique than a greedy pass does. A side is credited with this many more
 # members for each e-fold of the common neighbours that the pass left out.

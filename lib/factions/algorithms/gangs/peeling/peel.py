@@ -12,15 +12,15 @@ from collections import defaultdict
 
 import numpy as np
 
-from factions.gangs.groups import Gangs, accept_disjoint
-from factions.gangs.options import GangOptions
-from factions.gangs.peeling.effort import Effort
-from factions.gangs.peeling.seeding import Seeds, complete_starts, draw_seeds
-from factions.gangs.solver.network import Ground, Network, without_dead
-from factions.gangs.solver.solve import Solver
-from factions.luck import chance
-from factions.native import Array, lean, thread_map, thread_stream
-from factions.progress import advance
+from factions.algorithms.gangs.groups import Gangs, accept_disjoint
+from factions.algorithms.gangs.options import GangOptions
+from factions.algorithms.gangs.peeling.effort import Effort
+from factions.algorithms.gangs.peeling.seeding import Seeds, complete_starts, draw_seeds
+from factions.algorithms.gangs.solver.network import Ground, Network, without_dead
+from factions.algorithms.gangs.solver.solve import Solver
+from factions.core.hashing import chance
+from factions.core.native import Array, lean, thread_map, thread_stream
+from factions.core.progress import advance
 
 # Each level's F over the next one's.
 STEP = 1.01

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factions.gangs.groups import Gangs
-from factions.gangs.peeling import cliques
-from factions.gangs.peeling.cliques import (
+from factions.algorithms.gangs.groups import Gangs
+from factions.algorithms.gangs.peeling import cliques
+from factions.algorithms.gangs.peeling.cliques import (
     FOE,
     FOE_OF_FIRST,
     FRIEND,
@@ -22,13 +22,13 @@ from factions.gangs.peeling.cliques import (
     intersect,
     toggle_marks,
 )
-from factions.gangs.peeling.estimate import Counts, Evidence, estimate_objective
-from factions.gangs.solver.lua import Terms
-from factions.gangs.solver.network import Ground, Network, prefetch_rows
-from factions.gangs.solver.refutation import MOST_ALL_OPPOSED
-from factions.gangs.solver.update import ENMITY
-from factions.kernels.intrinsics import prefetch
-from factions.native import Array, inlined, int64, kernel, lean, uniform
+from factions.algorithms.gangs.peeling.estimate import Counts, Evidence, estimate_objective
+from factions.algorithms.gangs.solver.lua import Terms
+from factions.algorithms.gangs.solver.network import Ground, Network, prefetch_rows
+from factions.algorithms.gangs.solver.refutation import MOST_ALL_OPPOSED
+from factions.algorithms.gangs.solver.update import ENMITY
+from factions.core.kernels.intrinsics import prefetch
+from factions.core.native import Array, inlined, int64, kernel, lean, uniform
 
 # A vertex with this many foes makes all the draws that it may, and one with fewer in
 # proportion to the square root of their number.

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factions.gangs.groups import Gangs, accept_disjoint
-from factions.gangs.options import GangOptions
-from factions.gangs.peeling.peel import peel
-from factions.gangs.solver.network import Network, without_dead
-from factions.gangs.solver.solve import Solver
-from factions.native import Array
+from factions.algorithms.gangs.groups import Gangs, accept_disjoint
+from factions.algorithms.gangs.options import GangOptions
+from factions.algorithms.gangs.peeling.peel import peel
+from factions.algorithms.gangs.solver.network import Network, without_dead
+from factions.algorithms.gangs.solver.solve import Solver
+from factions.core.native import Array
 
 HEAD_START = 1.05
 # A fresh gang that has this share of every earlier one that it touches is those, grown or merged.

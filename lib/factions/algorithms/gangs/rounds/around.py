@@ -6,18 +6,18 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from factions.flows import NOTE, Parcel
-from factions.gangs.options import GangOptions
-from factions.gangs.peeling.around import around
-from factions.gangs.rounds.finds import Finds
-from factions.gangs.rounds.regions import DEGREES_PER_EDGE, Region, announce, in_regions
-from factions.gangs.rounds.settle import offers_to
-from factions.gangs.rounds.survey import Home, Survey
-from factions.gangs.rounds.wishes import HUB_SHARE, Wishes
-from factions.gangs.solver.network import split_by_sign
-from factions.matrix import Block, Entries
-from factions.native import Array
-from factions.routes import joined, locate
+from factions.algorithms.gangs.options import GangOptions
+from factions.algorithms.gangs.peeling.around import around
+from factions.algorithms.gangs.rounds.finds import Finds
+from factions.algorithms.gangs.rounds.regions import DEGREES_PER_EDGE, Region, announce, in_regions
+from factions.algorithms.gangs.rounds.settle import offers_to
+from factions.algorithms.gangs.rounds.survey import Home, Survey
+from factions.algorithms.gangs.rounds.wishes import HUB_SHARE, Wishes
+from factions.algorithms.gangs.solver.network import split_by_sign
+from factions.core.matrix import Block, Entries
+from factions.core.native import Array
+from factions.runtime.flows import NOTE, Parcel
+from factions.runtime.routes import joined, locate
 
 MOST_REGIONS = 8
 

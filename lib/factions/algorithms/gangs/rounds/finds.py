@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from factions.gangs.groups import Gangs
-from factions.matrix import Block, Entries
-from factions.native import Array
-from factions.routes import joined, locate
-from factions.shards import edges_within
+from factions.algorithms.gangs.groups import Gangs
+from factions.core.matrix import Block, Entries
+from factions.core.native import Array
+from factions.runtime.routes import joined, locate
+from factions.runtime.shards import edges_within
 
 
 class Finds(NamedTuple):

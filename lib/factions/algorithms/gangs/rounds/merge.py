@@ -6,10 +6,10 @@ later round can find. So its other members are held back from any candidate that
 
 import numpy as np
 
-from factions.gangs.groups import Gangs
-from factions.gangs.rounds.finds import Finds
-from factions.native import Array, kernel, offsets
-from factions.routes import joined, locate
+from factions.algorithms.gangs.groups import Gangs
+from factions.algorithms.gangs.rounds.finds import Finds
+from factions.core.native import Array, kernel, offsets
+from factions.runtime.routes import joined, locate
 
 # Members are held back if they make up this share of each side's weight.
 REMAINS = 0.5

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from factions.flows import Flow, Inbox, Parcel
-from factions.gangs.rounds.finds import Finds
-from factions.graph import Split
-from factions.ids import rows_for
-from factions.native import Array
-from factions.routes import to_owners
+from factions.algorithms.gangs.rounds.finds import Finds
+from factions.core.ids import rows_for
+from factions.core.native import Array
+from factions.runtime.flows import Flow, Inbox, Parcel
+from factions.runtime.graph import Split
+from factions.runtime.routes import to_owners
 
 # A range of ranks has about this many members, and is one file of each table.
 MEMBERS_PER_RANGE = 200_000

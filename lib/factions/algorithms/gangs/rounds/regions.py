@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from factions.bits import lowest
-from factions.flows import Flow, Inbox, Parcel
-from factions.gangs.rounds.survey import Home, Survey
-from factions.gangs.rounds.wishes import Wishes
-from factions.matrix import Block, Entries, adjacency_matrix
-from factions.native import Array, grown, kernel
-from factions.routes import heard, joined, locate
-from factions.shards import split_by_key
+from factions.algorithms.gangs.rounds.survey import Home, Survey
+from factions.algorithms.gangs.rounds.wishes import Wishes
+from factions.core.bits import lowest
+from factions.core.matrix import Block, Entries, adjacency_matrix
+from factions.core.native import Array, grown, kernel
+from factions.runtime.flows import Flow, Inbox, Parcel
+from factions.runtime.routes import heard, joined, locate
+from factions.runtime.shards import split_by_key
 
 # A region's degrees sum to at most this many budgets. Few of those edges stay inside it.
 DEGREES_PER_EDGE = 4

@@ -15,18 +15,18 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from factions.flows import NOTE, Flow, Inbox, Kept, Parcel
-from factions.gangs.options import GangOptions
-from factions.gangs.rounds.finds import Finds
-from factions.gangs.rounds.merge import merge
-from factions.gangs.rounds.regions import DEGREES_PER_EDGE, Region, announce, in_regions
-from factions.gangs.rounds.survey import Survey, next_survey, propose
-from factions.gangs.rounds.wishes import Plan, Wishes, wishes
-from factions.gangs.search import search
-from factions.luck import mixed
-from factions.native import Array
-from factions.progress import advance, log, stage
-from factions.routes import joined, locate, to_owners
+from factions.algorithms.gangs.options import GangOptions
+from factions.algorithms.gangs.rounds.finds import Finds
+from factions.algorithms.gangs.rounds.merge import merge
+from factions.algorithms.gangs.rounds.regions import DEGREES_PER_EDGE, Region, announce, in_regions
+from factions.algorithms.gangs.rounds.survey import Survey, next_survey, propose
+from factions.algorithms.gangs.rounds.wishes import Plan, Wishes, wishes
+from factions.algorithms.gangs.search import search
+from factions.core.hashing import mixed
+from factions.core.native import Array
+from factions.core.progress import advance, log, stage
+from factions.runtime.flows import NOTE, Flow, Inbox, Kept, Parcel
+from factions.runtime.routes import joined, locate, to_owners
 
 TOPICS = "found", "spent"
 # The number of regions follows the graph and never the cluster, so that results don't either.

@@ -17,21 +17,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factions.flows import NOTE, Flow, Inbox, Parcel
-from factions.gangs.options import GangOptions
-from factions.gangs.rewards import Offers, Roster, best_offers, offers_above, per_camp
-from factions.gangs.rounds.finds import Finds
-from factions.gangs.rounds.ranking import sample
-from factions.gangs.rounds.survey import Survey
-from factions.gangs.solver import lua
-from factions.gangs.solver.network import split_by_sign
-from factions.gangs.solver.solve import Solver
-from factions.gangs.solver.update import ADMITTED
-from factions.matrix import Block, Entries, adjacency_matrix
-from factions.native import Array, offsets
-from factions.progress import log
-from factions.routes import heard, joined, locate, to_owners
-from factions.shards import split_by_key
+from factions.algorithms.gangs.options import GangOptions
+from factions.algorithms.gangs.rewards import Offers, Roster, best_offers, offers_above, per_camp
+from factions.algorithms.gangs.rounds.finds import Finds
+from factions.algorithms.gangs.rounds.ranking import sample
+from factions.algorithms.gangs.rounds.survey import Survey
+from factions.algorithms.gangs.solver import lua
+from factions.algorithms.gangs.solver.network import split_by_sign
+from factions.algorithms.gangs.solver.solve import Solver
+from factions.algorithms.gangs.solver.update import ADMITTED
+from factions.core.matrix import Block, Entries, adjacency_matrix
+from factions.core.native import Array, offsets
+from factions.core.progress import log
+from factions.runtime.flows import NOTE, Flow, Inbox, Parcel
+from factions.runtime.routes import heard, joined, locate, to_owners
+from factions.runtime.shards import split_by_key
 
 # Above the solver's own lead, so that it takes up every offer that is reported.
 LEAD = 5 * lua.LEAD

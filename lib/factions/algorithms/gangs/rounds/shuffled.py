@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from factions.flows import NOTE, Inbox, Parcel
-from factions.gangs import shuffles
-from factions.gangs.rounds.survey import Home, Survey
-from factions.graph import Split
-from factions.matrix import Block
-from factions.routes import heard, locate
+from factions.algorithms.gangs import shuffles
+from factions.algorithms.gangs.rounds.survey import Home, Survey
+from factions.core.matrix import Block
+from factions.runtime.flows import NOTE, Inbox, Parcel
+from factions.runtime.graph import Split
+from factions.runtime.routes import heard, locate
 
 
 def shuffled(split: Split, whole: Survey, edges: int, negative: int, copy: int) -> Split:

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from factions.flows import Flow
-from factions.gangs.groups import Gangs
-from factions.gangs.options import GangOptions
-from factions.gangs.peeling.since import prefer, solved_within
-from factions.gangs.rounds.finds import Finds
-from factions.gangs.rounds.search import hand_over
-from factions.gangs.rounds.survey import Survey
-from factions.gangs.solver.network import split_by_sign
-from factions.gangs.solver.solve import Solver
-from factions.matrix import Entries, adjacency_matrix
-from factions.native import Array
-from factions.shards import Shards, edges_within
+from factions.algorithms.gangs.groups import Gangs
+from factions.algorithms.gangs.options import GangOptions
+from factions.algorithms.gangs.peeling.since import prefer, solved_within
+from factions.algorithms.gangs.rounds.finds import Finds
+from factions.algorithms.gangs.rounds.search import hand_over
+from factions.algorithms.gangs.rounds.survey import Survey
+from factions.algorithms.gangs.solver.network import split_by_sign
+from factions.algorithms.gangs.solver.solve import Solver
+from factions.core.matrix import Entries, adjacency_matrix
+from factions.core.native import Array
+from factions.runtime.flows import Flow
+from factions.runtime.shards import Shards, edges_within
 
 
 def carried_on(

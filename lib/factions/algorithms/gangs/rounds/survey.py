@@ -13,13 +13,13 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from factions.flows import NOTE, Flow, Inbox, Parcel
-from factions.gangs.options import GangOptions
-from factions.graph import Rider, Split
-from factions.luck import chance, luck_of
-from factions.matrix import Block
-from factions.native import Array, find, int64, kernel, offsets
-from factions.routes import Routes, heard, joined, locate, to_owners
+from factions.algorithms.gangs.options import GangOptions
+from factions.core.hashing import chance, luck_of
+from factions.core.matrix import Block
+from factions.core.native import Array, find, int64, kernel, offsets
+from factions.runtime.flows import NOTE, Flow, Inbox, Parcel
+from factions.runtime.graph import Rider, Split
+from factions.runtime.routes import Routes, heard, joined, locate, to_owners
 
 THIN_ENTRIES = 600_000
 # A vertex is proposed as a seed no more once this many rounds have found no gang for it.

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factions.gangs.rounds.survey import Proposals
-from factions.luck import chance
-from factions.matrix import Block
-from factions.native import Array, find, grown, int64, kernel, offsets
-from factions.routes import locate
+from factions.algorithms.gangs.rounds.survey import Proposals
+from factions.core.hashing import chance
+from factions.core.matrix import Block
+from factions.core.native import Array, find, grown, int64, kernel, offsets
+from factions.runtime.routes import locate
 
 # The pull of a seed on a mere neighbour, beside 1 on a vertex that sides with it against its foe.
 NEIGHBOUR = 0.05

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from factions.gangs.solver import lua
-from factions.gangs.solver.lua import Slots, Terms
-from factions.gangs.solver.network import Ground
-from factions.gangs.solver.update import ADMITTED, admit
-from factions.native import Array, inlined, kernel, lean
+from factions.algorithms.gangs.solver import lua
+from factions.algorithms.gangs.solver.lua import Slots, Terms
+from factions.algorithms.gangs.solver.network import Ground
+from factions.algorithms.gangs.solver.update import ADMITTED, admit
+from factions.core.native import Array, inlined, kernel, lean
 
 # Each update raises F, so this only stops a climb that rounding has sent in circles.
 MOST_UPDATES = 1_000

@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factions.gangs.solver.network import Network, strength_in
-from factions.native import Array, inlined, int64, kernel, lean
+from factions.algorithms.gangs.solver.network import Network, strength_in
+from factions.core.native import Array, inlined, int64, kernel, lean
 
 # Relative to a side's reward: the spread at which members count as level, and the lead that gets
 # an outsider in. The second is above the first and above single precision, or they would cycle.

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from factions.kernels.intrinsics import prefetch
-from factions.matrix import Block
-from factions.native import (
+from factions.core.kernels.intrinsics import prefetch
+from factions.core.matrix import Block
+from factions.core.native import (
     Array,
     even_ranges,
     find,

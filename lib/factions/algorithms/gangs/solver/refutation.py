@@ -6,7 +6,7 @@ great cost. These rules take plain sums of weights, as someone who reads the edg
 
 import numpy as np
 
-from factions.native import Array, kernel
+from factions.core.native import Array, kernel
 
 # A sum must clear zero by this share of its terms, which may be in single precision.
 MARGIN = 1e-6

@@ -6,12 +6,12 @@ The side stays if every two sides are then at least half as opposed as the most 
 
 import numpy as np
 
-from factions.gangs.solver import lua
-from factions.gangs.solver.climb import between_sides, climb
-from factions.gangs.solver.lua import Slots, Terms
-from factions.gangs.solver.network import Ground
-from factions.gangs.solver.update import ENMITY, beats
-from factions.native import Array, find, int64, kernel
+from factions.algorithms.gangs.solver import lua
+from factions.algorithms.gangs.solver.climb import between_sides, climb
+from factions.algorithms.gangs.solver.lua import Slots, Terms
+from factions.algorithms.gangs.solver.network import Ground
+from factions.algorithms.gangs.solver.update import ENMITY, beats
+from factions.core.native import Array, find, int64, kernel
 
 OPPOSED = 0.5
 # A lone troublemaker can be the best challenger and yet start no side, so a few get a try.

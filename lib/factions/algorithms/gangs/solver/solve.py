@@ -7,15 +7,15 @@ from queue import Empty, SimpleQueue
 
 import numpy as np
 
-from factions.gangs.groups import Gangs
-from factions.gangs.options import GangOptions
-from factions.gangs.solver import lua
-from factions.gangs.solver.climb import APART, between_sides, climb
-from factions.gangs.solver.lua import Slots, Terms
-from factions.gangs.solver.network import Ground, Network, prefetch_rows
-from factions.gangs.solver.refutation import is_borne_out
-from factions.gangs.solver.sides import add_sides
-from factions.native import Array, grown, int64, kernel, thread_count, thread_map
+from factions.algorithms.gangs.groups import Gangs
+from factions.algorithms.gangs.options import GangOptions
+from factions.algorithms.gangs.solver import lua
+from factions.algorithms.gangs.solver.climb import APART, between_sides, climb
+from factions.algorithms.gangs.solver.lua import Slots, Terms
+from factions.algorithms.gangs.solver.network import Ground, Network, prefetch_rows
+from factions.algorithms.gangs.solver.refutation import is_borne_out
+from factions.algorithms.gangs.solver.sides import add_sides
+from factions.core.native import Array, grown, int64, kernel, thread_count, thread_map
 
 # A batch holds up to this many starts of two vertices, and far fewer of larger ones. So it ends in
 # a fraction of a second, and Ctrl-C is answered.

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from factions.gangs.solver.lua import Slots, Terms, put
-from factions.gangs.solver.network import Ground, prefetch_rows, strength_in
-from factions.native import Array, inlined, int64, lean
+from factions.algorithms.gangs.solver.lua import Slots, Terms, put
+from factions.algorithms.gangs.solver.network import Ground, prefetch_rows, strength_in
+from factions.core.native import Array, inlined, int64, lean
 
 # Outsiders admitted per side and update. More means fewer walks over the members' edges, but a
 # larger matrix to fill.

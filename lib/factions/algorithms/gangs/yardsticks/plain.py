@@ -9,8 +9,8 @@ With dissent, `friends` and `foes` also hold the edges of the other sign, as neg
 import numpy as np
 import scipy.sparse as sp
 
-from factions.luck import race
-from factions.native import Array
+from factions.core.hashing import race
+from factions.core.native import Array
 
 ZERO, TOLERANCE = 1e-7, 1e-4
 MOST_STEPS, MOST_ROUNDS = 20_000, 200

@@ -6,7 +6,7 @@ The proximal step is a projection on the simplex, and its length comes from back
 import numpy as np
 import scipy.sparse as sp
 
-from factions.native import Array
+from factions.core.native import Array
 
 TOLERANCE, MOST_STEPS = 1e-4, 20_000
 

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from factions.errors import InputError, quoted
-from factions.read.columns import ends, signs
-from factions.read.columns.evidence import Column
-from factions.read.columns.roles import EDGES, Columns, Roles, Sample, twins, unclear
-from factions.read.options import ReadOptions
-from factions.read.spellings import are_whole_numbers
-from factions.read.times import Clock, clock_of
-from factions.read.weights import is_weight
+from factions.core.errors import InputError, quoted
+from factions.io.edges.columns import ends, signs
+from factions.io.edges.columns.evidence import Column
+from factions.io.edges.spellings import are_whole_numbers
+from factions.io.tables.options import ReadOptions
+from factions.io.tables.roles import EDGES, Columns, Roles, Sample, twins, unclear
+from factions.io.tables.times import Clock, clock_of
+from factions.io.tables.weights import is_weight
 
 
 class Choice(NamedTuple):

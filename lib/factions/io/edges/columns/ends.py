@@ -2,9 +2,9 @@
 
 from itertools import combinations
 
-from factions.read.columns import roles as named
-from factions.read.columns.evidence import Column, kinship, variety
-from factions.read.columns.roles import EDGES, Roles
+from factions.io.edges.columns.evidence import Column, kinship, variety
+from factions.io.tables import roles as named
+from factions.io.tables.roles import EDGES, Roles
 
 Pair = tuple[Column, Column]
 # A pair with less kinship than this says nothing for itself.

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from factions.errors import quoted
-from factions.read.columns.roles import Sample, names_bookkeeping
-from factions.read.spellings import whole_spelling
-from factions.read.weights import MISSING, is_number, is_sign, is_weight, rough_value
+from factions.core.errors import quoted
+from factions.io.edges.spellings import whole_spelling
+from factions.io.tables.roles import Sample, names_bookkeeping
+from factions.io.tables.weights import MISSING, is_number, is_sign, is_weight, rough_value
 
 SHOWN_VALUES = 8
 # Fewer rows than this count up, or lie within a few centuries, by chance.

@@ -1,9 +1,9 @@
 """Which columns hold the weight and the sign, and which unused ones look as if they might."""
 
-from factions.errors import InputError
-from factions.read.columns import roles as named
-from factions.read.columns.evidence import Column
-from factions.read.weights import SignMap, is_sign, is_weight, rough_value
+from factions.core.errors import InputError
+from factions.io.edges.columns.evidence import Column
+from factions.io.tables import roles as named
+from factions.io.tables.weights import SignMap, is_sign, is_weight, rough_value
 
 Weighing = tuple[Column | None, Column | None]
 # More kinds of relation than this are told from labels and comments only by the column's name.

@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from factions.errors import InputError, quoted
-from factions.native import Array
-from factions.read import limits
-from factions.read.columns.roles import Roles
-from factions.read.matrices import matrix_source
-from factions.read.options import ReadOptions
-from factions.read.rows import Source
-from factions.read.tables.typed import frame_source
+from factions.core.errors import InputError, quoted
+from factions.core.native import Array
+from factions.io.edges.matrices import matrix_source
+from factions.io.edges.rows import Source
+from factions.io.edges.typed import frame_source
+from factions.io.tables import limits
+from factions.io.tables.options import ReadOptions
+from factions.io.tables.roles import Roles
 
 _DAMAGE = (
     ValueError,

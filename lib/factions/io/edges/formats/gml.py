@@ -7,11 +7,11 @@ import html
 import re
 from typing import Any
 
-from factions.errors import InputError, quoted
-from factions.read import limits
-from factions.read.graphs import attributed_source, chosen_names, with_attributes
-from factions.read.options import ReadOptions
-from factions.read.rows import Source
+from factions.core.errors import InputError, quoted
+from factions.io.edges.graphs import attributed_source, chosen_names, with_attributes
+from factions.io.edges.rows import Source
+from factions.io.tables import limits
+from factions.io.tables.options import ReadOptions
 
 _TOKEN = re.compile(r'#[^\n]*|"[^"]*"|[\[\]]|[^\s\[\]"]+|"')
 Pairs = list[tuple[str, Any]]

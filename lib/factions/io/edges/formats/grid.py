@@ -8,18 +8,18 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from factions.errors import InputError, quoted
-from factions.ids import id_array
-from factions.read import limits
-from factions.read.axes import SPELLINGS, Axes, are_numbered, match_axes
-from factions.read.columns import roles as columns
-from factions.read.matrices import distinct_names, entries_source
-from factions.read.options import ReadOptions
-from factions.read.rows import Source
-from factions.read.text.fields import split_line
-from factions.read.text.headers import MOST_TITLE_LINES
-from factions.read.text.layout import Layout
-from factions.read.weights import decimal_mark, is_number, is_weight, objection, parse_weights
+from factions.core.errors import InputError, quoted
+from factions.core.ids import id_array
+from factions.io.edges.axes import SPELLINGS, Axes, are_numbered, match_axes
+from factions.io.edges.matrices import distinct_names, entries_source
+from factions.io.edges.rows import Source
+from factions.io.edges.text.headers import MOST_TITLE_LINES
+from factions.io.tables import limits
+from factions.io.tables import roles as columns
+from factions.io.tables.fields import split_line
+from factions.io.tables.layout import Layout
+from factions.io.tables.options import ReadOptions
+from factions.io.tables.weights import decimal_mark, is_number, is_weight, objection, parse_weights
 
 # An edge list with more columns than this, all numbers and without a header, is hardly one.
 WIDEST_EDGE_LIST = 8

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from factions.errors import InputError, quoted
-from factions.read.columns import roles
-from factions.read.graphs import listed_source
-from factions.read.options import ReadOptions
-from factions.read.rows import Rows, Source, among_numbers
-from factions.read.weights import is_sign, is_weight, parse_weights
+from factions.core.errors import InputError, quoted
+from factions.io.edges.graphs import listed_source
+from factions.io.edges.rows import Rows, Source, among_numbers
+from factions.io.tables import roles
+from factions.io.tables.options import ReadOptions
+from factions.io.tables.weights import is_sign, is_weight, parse_weights
 
 _DICTIONARY = re.compile(r"([^{]+?)([\t,;| ])\s*(\{.*\})\s*")
 _METIS = re.compile(r"\s*(\d{1,18})\s+(\d{1,18})(?:\s+([01]{1,3})(?:\s+(\d{1,3}))?)?\s*", re.ASCII)

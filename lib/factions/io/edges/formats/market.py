@@ -9,16 +9,16 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from factions.errors import InputError
-from factions.read import limits
-from factions.read.columns.choice import Choice
-from factions.read.columns.roles import Columns
-from factions.read.matrices import entries_source
-from factions.read.options import SPACES, ReadOptions
-from factions.read.rows import Rows, Source, among_numbers
-from factions.read.text.delimited import read_chunks
-from factions.read.text.dialect import Dialect
-from factions.read.weights import parse_weights
+from factions.core.errors import InputError
+from factions.io.edges.columns.choice import Choice
+from factions.io.edges.matrices import entries_source
+from factions.io.edges.rows import Rows, Source, among_numbers
+from factions.io.edges.text.delimited import read_chunks
+from factions.io.edges.text.dialect import Dialect
+from factions.io.tables import limits
+from factions.io.tables.options import SPACES, ReadOptions
+from factions.io.tables.roles import Columns
+from factions.io.tables.weights import parse_weights
 
 _BANNER = re.compile(
     r"%%?matrixmarket\s+matrix\s+(coordinate|array)\s+(real|double|integer|pattern)"

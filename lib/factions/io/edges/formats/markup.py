@@ -7,11 +7,11 @@ from collections import Counter
 from typing import Any
 from xml.parsers import expat
 
-from factions.errors import InputError
-from factions.read import limits
-from factions.read.graphs import attributed_source, chosen_names, with_attributes
-from factions.read.options import ReadOptions
-from factions.read.rows import Source
+from factions.core.errors import InputError
+from factions.io.edges.graphs import attributed_source, chosen_names, with_attributes
+from factions.io.edges.rows import Source
+from factions.io.tables import limits
+from factions.io.tables.options import ReadOptions
 
 
 def _inspect(name: str, content: bytes) -> Counter[str]:

@@ -8,11 +8,11 @@ from typing import Any
 import scipy.io
 import scipy.sparse as sp
 
-from factions.errors import InputError
-from factions.read import limits
-from factions.read.matrices import matrix_source
-from factions.read.options import ReadOptions
-from factions.read.rows import Source
+from factions.core.errors import InputError
+from factions.io.edges.matrices import matrix_source
+from factions.io.edges.rows import Source
+from factions.io.tables import limits
+from factions.io.tables.options import ReadOptions
 
 _HEADER_BYTES, _COMPRESSED = 128, 15
 _DAMAGE = (ValueError, TypeError, OSError, LookupError, zlib.error, scipy.io.matlab.MatReadError)

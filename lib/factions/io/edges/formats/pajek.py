@@ -7,14 +7,14 @@ import re
 
 import numpy as np
 
-from factions.errors import InputError, quoted
-from factions.ids import id_array
-from factions.read import limits
-from factions.read.matrices import entries_source
-from factions.read.options import ReadOptions
-from factions.read.rows import MOST_LONE, Rows, Source
-from factions.read.text.delimited import SKIP_HINT
-from factions.read.weights import objection, parse_weight
+from factions.core.errors import InputError, quoted
+from factions.core.ids import id_array
+from factions.io.edges.matrices import entries_source
+from factions.io.edges.rows import MOST_LONE, Rows, Source
+from factions.io.edges.text.delimited import SKIP_HINT
+from factions.io.tables import limits
+from factions.io.tables.options import ReadOptions
+from factions.io.tables.weights import objection, parse_weight
 
 _TOKEN = re.compile(r'"([^"]*)"|(\S+)')
 # What may follow an edge that has no weight: how to draw it, or when it exists.

@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from factions.errors import InputError, quoted
-from factions.native import Array, thread_stream
-from factions.read.rows import Rows, Source
-from factions.read.spellings import respelt
-from factions.read.text import decoding, fields
-from factions.read.text.dialect import Dialect
-from factions.read.text.fields import Fields
-from factions.read.weights import objection, parse_weights, signed, signs_hint
-from factions.store.places import Place
+from factions.core.errors import InputError, quoted
+from factions.core.native import Array, thread_stream
+from factions.io.edges.rows import Rows, Source
+from factions.io.edges.spellings import respelt
+from factions.io.edges.text.dialect import Dialect
+from factions.io.storage.places import Place
+from factions.io.tables import decoding, fields
+from factions.io.tables.fields import Fields
+from factions.io.tables.weights import objection, parse_weights, signed, signs_hint
 
 SOURCE, TARGET, WEIGHT, SIGN, SURPLUS, TIME = range(6)
 SKIP_HINT = "Fix the row, or pass --skip-bad-rows."

@@ -4,17 +4,17 @@ import re
 from dataclasses import dataclass, replace
 from typing import Any
 
-from factions.errors import InputError
-from factions.read.columns import roles as columns
-from factions.read.columns.choice import Choice, choose
-from factions.read.columns.roles import Columns, Roles, Sample
-from factions.read.options import DELIMITERS, ReadOptions
-from factions.read.text import shapes
-from factions.read.text.fields import split_line
-from factions.read.text.headers import find_header, header_in_remarks
-from factions.read.text.layout import Layout, usual_width
-from factions.read.weights import decimal_mark
-from factions.words import how_many
+from factions.core.errors import InputError
+from factions.core.words import how_many
+from factions.io.edges.columns.choice import Choice, choose
+from factions.io.edges.text import shapes
+from factions.io.edges.text.headers import find_header, header_in_remarks
+from factions.io.tables import roles as columns
+from factions.io.tables.fields import split_line
+from factions.io.tables.layout import Layout, usual_width
+from factions.io.tables.options import DELIMITERS, ReadOptions
+from factions.io.tables.roles import Columns, Roles, Sample
+from factions.io.tables.weights import decimal_mark
 
 SAMPLE_BYTES, SAMPLE_LINES = 1 << 21, 1_000
 

@@ -3,17 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from factions.errors import InputError
-from factions.read import limits
-from factions.read.columns.roles import Roles
-from factions.read.options import ReadOptions
-from factions.read.rows import Rows, Source
-from factions.read.text import decoding
-from factions.read.text.delimited import TextSource, read_chunks
-from factions.read.text.dialect import SAMPLE_BYTES, SAMPLE_LINES, Dialect, sniff
-from factions.read.text.fields import split_line
-from factions.read.text.layout import Layout, lay_out
-from factions.store.places import Place
+from factions.core.errors import InputError
+from factions.io.edges.rows import Rows, Source
+from factions.io.edges.text.delimited import TextSource, read_chunks
+from factions.io.edges.text.dialect import SAMPLE_BYTES, SAMPLE_LINES, Dialect, sniff
+from factions.io.storage.places import Place
+from factions.io.tables import decoding, limits
+from factions.io.tables.fields import split_line
+from factions.io.tables.layout import Layout, lay_out
+from factions.io.tables.options import ReadOptions
+from factions.io.tables.roles import Roles
 
 
 def sample_layout(

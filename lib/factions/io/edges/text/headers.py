@@ -1,11 +1,11 @@
 """Tell titles and a header from the first rows of data."""
 
-from factions.read.columns import roles as columns
-from factions.read.columns.roles import Roles, Sample
-from factions.read.options import SPACES, ReadOptions
-from factions.read.text.fields import split_line
-from factions.read.text.layout import Layout, usual_width
-from factions.read.weights import MISSING, is_number, is_weight
+from factions.io.tables import roles as columns
+from factions.io.tables.fields import split_line
+from factions.io.tables.layout import Layout, usual_width
+from factions.io.tables.options import SPACES, ReadOptions
+from factions.io.tables.roles import Roles, Sample
+from factions.io.tables.weights import MISSING, is_number, is_weight
 
 MOST_TITLE_LINES = 10
 

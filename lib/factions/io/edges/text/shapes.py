@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from factions.errors import InputError
-from factions.read.columns.roles import Sample
-from factions.read.options import SPACES
-from factions.read.weights import is_number, is_weight
+from factions.core.errors import InputError
+from factions.io.tables.options import SPACES
+from factions.io.tables.roles import Sample
+from factions.io.tables.weights import is_number, is_weight
 
 # b:-1, or the end of networkx's {'weight': -1}.
 _NEIGHBOUR = re.compile(r"[^:]*[^:\d]:-?[\d.]+|-?[\d.]+\}|\d+:-?\d(\.\d+)?")

@@ -1,0 +1,1 @@
+"""The mining algorithms. They take and return arrays, and know neither Spark nor files."""

@@ -1,0 +1,1 @@
+"""What every layer shares: the adjacency matrix, ids, hashing, kernels, errors and progress."""

@@ -1,0 +1,1 @@
+"""Read input and write results."""

@@ -1,0 +1,1 @@
+"""Read tables that are not edge lists: votes, measurements, ratings, attributes and labels."""

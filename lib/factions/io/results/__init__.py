@@ -1,0 +1,1 @@
+"""Write and read the result folder, and write single tables."""
