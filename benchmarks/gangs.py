@@ -69,13 +69,13 @@ def model(data: Path) -> None:
 def speed(data: Path) -> None:
     path, options = edge_file(data, "epinions"), GangOptions()
     matrix = loaded(path)
-    luck = mixed(np.arange(matrix.shape[0]), 0)
-    search(matrix, luck, options)  # load the compiled code
-    network, alive = split_by_sign(matrix, luck), np.ones(matrix.shape[0], np.bool_)
+    vertex_hash = mixed(np.arange(matrix.shape[0]), 0)
+    search(matrix, vertex_hash, options)  # load the compiled code
+    network, alive = split_by_sign(matrix, vertex_hash), np.ones(matrix.shape[0], np.bool_)
     friends, foes = matrix.maximum(0), (-matrix).maximum(0)
     hostile = np.diff(foes.indptr) > 0
     draws = (np.full(len(alive), draw) for draw in range(STARTS))
-    seeds = np.array([plain.iocg(friends, foes, 2, luck, draw, hostile) for draw in draws])
+    seeds = np.array([plain.iocg(friends, foes, 2, vertex_hash, draw, hostile) for draw in draws])
 
     def baseline(row: np.ndarray) -> float:
         start = np.zeros((len(alive), 2))
@@ -97,9 +97,11 @@ def speed(data: Path) -> None:
 
     # Early gangs cost more than late ones in both, so compare the same stretch. The plain version
     # takes too long to finish, but that stretch alone bounds the ratio of whole runs from below.
-    whole = timed(lambda: search(matrix, luck, GangOptions(effort=0)))[0]
-    quick = timed(lambda: search(matrix, luck, GangOptions(effort=0, top=PLAIN_GANGS)))[0]
-    slow = timed(lambda: search(matrix, luck, GangOptions(solver="plain", top=PLAIN_GANGS)))[0]
+    whole = timed(lambda: search(matrix, vertex_hash, GangOptions(effort=0)))[0]
+    quick = timed(lambda: search(matrix, vertex_hash, GangOptions(effort=0, top=PLAIN_GANGS)))[0]
+    slow = timed(lambda: search(matrix, vertex_hash, GangOptions(solver="plain", top=PLAIN_GANGS)))[
+        0
+    ]
     show("effort 0, beside plain", times_faster=slow / quick, whole_run_at_least=slow / whole)
 
     with scratch() as out:

@@ -23,7 +23,7 @@ def refused(pattern):
     assert re.search(pattern, caught.value.for_shell), caught.value.for_shell
 
 
-def luck(vertices):
+def vertex_hash(vertices):
     return mixed(np.arange(vertices), 0)
 
 

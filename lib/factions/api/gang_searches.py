@@ -23,7 +23,7 @@ from factions.algorithms.gangs.search import Prepared
 from factions.api.gang_tables import Digest, Part, Question
 from factions.api.running.engines import Engine
 from factions.api.running.handover import Parted, Tables
-from factions.core.hashing import luck_of
+from factions.core.hashing import vertex_hashes
 from factions.core.native import Array
 from factions.core.progress import counted, stage
 from factions.io.results.folder import TABLES
@@ -61,13 +61,13 @@ class InMemory:
     @property
     def prepared(self) -> Prepared:
         if self.memo.get("seed") != (seed := self.options.seed):
-            prepared = Prepared(self.whole.matrix, luck_of(self.whole.names, seed))
+            prepared = Prepared(self.whole.matrix, vertex_hashes(self.whole.names, seed))
             self.memo.update(seed=seed, prepared=prepared)
         return cast(Prepared, self.memo["prepared"])
 
     def best_of(self, copy: int, anchors: Array | None) -> float:
-        luck = self.prepared.luck
-        dealt = Prepared(shuffles.dealt(self.whole.matrix, luck, copy), luck)
+        vertex_hash = self.prepared.vertex_hash
+        dealt = Prepared(shuffles.dealt(self.whole.matrix, vertex_hash, copy), vertex_hash)
         return float(dealt.search(self.options, anchors).objective.max(initial=0))
 
     def best_of_copies(self, anchors: Array | None) -> list[float]:
@@ -154,8 +154,10 @@ class InRounds:
         else:
             found = search_in_rounds(survey, self.options, journal)
         if before is not None:
-            luck = luck_of(self.graph.names, self.options.seed)
-            found = carried_on(self.graph.shards, survey, luck, self.options, before.gangs, found)
+            vertex_hash = vertex_hashes(self.graph.names, self.options.seed)
+            found = carried_on(
+                self.graph.shards, survey, vertex_hash, self.options, before.gangs, found
+            )
         with stage("settle"):
             return settle(survey, found, self.options)
 

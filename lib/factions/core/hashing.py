@@ -6,7 +6,7 @@ import pyarrow as pa
 from factions.core.native import Array, kernel
 
 
-def luck_of(names: pa.Array, seed: int) -> Array:
+def vertex_hashes(names: pa.Array, seed: int) -> Array:
     """A random key for each id, as it prints: one text id makes all ids text, and changes none."""
     text = names.cast(pa.large_string())
     _, ends, letters = text.buffers()

@@ -38,8 +38,8 @@ def roll_calls(
     strays = wavers & (rng.random((count, vertices)) < STRAYING)
     other = (label % groups + 1) % groups
     yes = np.where(strays, line[:, other], line[:, label]) ^ (rng.random(strays.shape) < noise)
-    luck = rng.random(yes.shape)
-    said = np.select([luck < ABSENT, luck < ABSENT + ABSTAINING], [3, 2], yes)
+    draw = rng.random(yes.shape)
+    said = np.select([draw < ABSENT, draw < ABSENT + ABSTAINING], [3, 2], yes)
 
     new_year = (year + FIRST_YEAR - 1970).astype("datetime64[Y]").astype("datetime64[D]")
     date = new_year + np.arange(count) % items * 365 // items

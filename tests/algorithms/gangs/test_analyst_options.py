@@ -9,7 +9,17 @@ from factions import find_gangs
 from factions.algorithms.gangs.shuffles import dealt, p_values
 from factions.datasets import synthetic
 from factions.metrics.planted import recall
-from networks import assert_sound_gangs, camps, dense, frame, luck, random_edges, refused, sets, war
+from networks import (
+    assert_sound_gangs,
+    camps,
+    dense,
+    frame,
+    random_edges,
+    refused,
+    sets,
+    vertex_hash,
+    war,
+)
 
 
 @pytest.mark.parametrize(("k", "size"), [(2, 2), (2, 5), (3, 3), ("auto", 3)])
@@ -66,7 +76,9 @@ def test_a_shuffled_copy_keeps_all_but_the_places_of_the_signs():
     edges = random_edges(0, 80)
     matrix, negative = dense(edges), int((edges.weight < 0).sum())
 
-    first, second = (dealt(sp.csr_array(matrix), luck(80), copy).toarray() for copy in range(2))
+    first, second = (
+        dealt(sp.csr_array(matrix), vertex_hash(80), copy).toarray() for copy in range(2)
+    )
     assert (np.abs(first) == np.abs(matrix)).all() and (first == first.T).all()
     assert (first < 0).sum() == 2 * negative and (first != second).any()
 

@@ -17,7 +17,7 @@ from factions.algorithms.gangs.rounds.settle import settle
 from factions.algorithms.gangs.rounds.shuffled import shuffled
 from factions.algorithms.gangs.rounds.survey import first_survey
 from factions.algorithms.gangs.search import search
-from factions.core.hashing import luck_of
+from factions.core.hashing import vertex_hashes
 from factions.core.matrix import Entries, adjacency_matrix
 from factions.datasets import synthetic
 from factions.runtime.graph import Split, Whole
@@ -55,7 +55,9 @@ def in_rounds(edges, journal=None, **options):
 
 def in_memory(edges, **options):
     matrix = matrix_of(edges)
-    return search(matrix, luck_of(pa.array(range(matrix.shape[0])), 0), GangOptions(**options))
+    return search(
+        matrix, vertex_hashes(pa.array(range(matrix.shape[0])), 0), GangOptions(**options)
+    )
 
 
 @pytest.fixture
@@ -180,7 +182,7 @@ def test_blocks_shuffle_the_signs_as_one_machine_does():
     edges = random_edges(0, 80)
     split, negative = split_of(edges, 5), int((edges.weight < 0).sum())
     copy = shuffled(split, first_survey(split, GangOptions()), len(edges), negative, 3)
-    expected = shuffles.dealt(matrix_of(edges), luck_of(pa.array(range(80)), 0), 3).toarray()
+    expected = shuffles.dealt(matrix_of(edges), vertex_hashes(pa.array(range(80)), 0), 3).toarray()
     assert (stacked(copy.blocks.collect(), 80).toarray() == expected).all()
     assert (expected != dense(edges)).any()
 

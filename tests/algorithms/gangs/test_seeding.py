@@ -13,12 +13,12 @@ from factions.algorithms.gangs.solver.network import split_by_sign
 from factions.algorithms.gangs.solver.solve import Solver
 from factions.algorithms.gangs.yardsticks.plain import iocg
 from factions.core.hashing import mixed
-from networks import dense, frame, luck, random_edges, war
+from networks import dense, frame, random_edges, vertex_hash, war
 
 
 def seeds_and_starts(matrix, vertices, alive=None, draws=8, **options):
     options = GangOptions(**options)
-    solver = Solver(split_by_sign(sp.csr_array(matrix), luck(len(matrix))), options)
+    solver = Solver(split_by_sign(sp.csr_array(matrix), vertex_hash(len(matrix))), options)
     with solver.ground(np.ones(len(matrix), bool) if alive is None else alive) as ground:
         attempts = np.arange(len(vertices))
         seeds = draw_seeds(ground, solver.terms, options.k, np.array(vertices), attempts, draws)
@@ -38,7 +38,7 @@ def test_the_yardsticks_seeds_follow_the_roulette_wheels_of_iocg():
     friends, foes, hopeful = matrix.maximum(0), (-matrix).maximum(0), np.arange(5) < 3
     tries = np.zeros(5, int)
     seeds = np.array(
-        [iocg(friends, foes, 2, mixed(luck(5), s), tries, hopeful) for s in range(999)]
+        [iocg(friends, foes, 2, mixed(vertex_hash(5), s), tries, hopeful) for s in range(999)]
     )
     assert np.mean(seeds[:, 0] == 0) == pytest.approx(3 / 4, abs=0.04)
     assert np.mean(seeds[seeds[:, 0] == 0, 1] == 2) == pytest.approx(3 / 4, abs=0.04)

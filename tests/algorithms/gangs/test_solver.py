@@ -19,12 +19,12 @@ from networks import (
     dense,
     dense_scores,
     frame,
-    luck,
     random_edges,
     refused,
     refutations,
     sets,
     shuffled,
+    vertex_hash,
     war,
 )
 
@@ -71,7 +71,7 @@ def test_only_the_papers_method_sees_wars_between_sides_that_are_friends():
 @pytest.mark.parametrize("k", [2, 10])
 def test_the_solver_knows_the_objective_of_gangs_that_outgrow_its_working_set(k):
     edges = random_edges(3, vertices=300, density=0.9, negative=0.1 * k / 2, weighted=False)
-    network = split_by_sign(sp.csr_array(dense(edges)), luck(300))
+    network = split_by_sign(sp.csr_array(dense(edges)), vertex_hash(300))
     alive = np.ones(300, bool)
     seeds = np.arange(5 * k).reshape(5, k)
     for number in range(5):

@@ -166,8 +166,8 @@ def sweep(block: Block, state: State, terms: Terms, rows: Array, heats: Array, s
             for c in range(-1, k):
                 if c != label[v] and worth[c] > most - HOPELESS * heat * scale:
                     draws += 1
-                    luck = uniform(seed, draws)
-                    drawn = worth[c] + heat * scale * np.log(luck / (1 - luck))
+                    draw = uniform(seed, draws)
+                    drawn = worth[c] + heat * scale * np.log(draw / (1 - draw))
                     if drawn > most and (not terms.strict or _keeps_apart(state, v, c, slack)):
                         choice, most = int64(c), drawn
             if choice != label[v]:

@@ -80,16 +80,16 @@ class Gangs(NamedTuple):
     def renamed(self, names: Array) -> "Gangs":
         return self._replace(vertex=names[self.vertex].astype(np.int32))
 
-    def merits(self, luck: Array) -> tuple[Array, Array]:
-        """Two keys that sort the best first. The vertices' `luck` decides among equals."""
-        return -grade(self.objective), self.totals(mixed(luck[self.vertex], self.side))
+    def merits(self, vertex_hash: Array) -> tuple[Array, Array]:
+        """Two keys that sort the best first. The vertices' `vertex_hash` decides among equals."""
+        return -grade(self.objective), self.totals(mixed(vertex_hash[self.vertex], self.side))
 
-    def ranking(self, luck: Array) -> Array:
-        return np.lexsort(self.merits(luck)[::-1])
+    def ranking(self, vertex_hash: Array) -> Array:
+        return np.lexsort(self.merits(vertex_hash)[::-1])
 
-    def ranked(self, luck: Array) -> "Gangs":
+    def ranked(self, vertex_hash: Array) -> "Gangs":
         """Best first, without failed solves."""
-        order = self.ranking(luck)
+        order = self.ranking(vertex_hash)
         return self.take(order[self.sizes[order] > 0])
 
     def totals(self, keys: Array) -> Array:

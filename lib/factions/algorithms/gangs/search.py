@@ -22,14 +22,14 @@ MOST_FAILURES = 2
 
 
 class Prepared:
-    """A graph with its vertices' luck, and as the solver walks it. Many searches can share it."""
+    """A graph with its vertex hashes, and as the solver walks it. Many searches can share it."""
 
-    def __init__(self, adjacency: sp.csr_array, luck: Array) -> None:
-        self.adjacency, self.luck = adjacency, luck
+    def __init__(self, adjacency: sp.csr_array, vertex_hash: Array) -> None:
+        self.adjacency, self.vertex_hash = adjacency, vertex_hash
 
     @cached_property
     def network(self) -> Network:
-        return split_by_sign(self.adjacency, self.luck)
+        return split_by_sign(self.adjacency, self.vertex_hash)
 
     def search(
         self, options: GangOptions, anchors: Array | None = None, before: Before | None = None
@@ -37,19 +37,23 @@ class Prepared:
         if anchors is not None:
             return around(self.network, options, anchors)
         if before is None:
-            return search(self.adjacency, self.luck, options)
-        fresh = None if before.unchanged else search(self.adjacency, self.luck, options)
+            return search(self.adjacency, self.vertex_hash, options)
+        fresh = None if before.unchanged else search(self.adjacency, self.vertex_hash, options)
         return carry_on(self.network, options, before.gangs, fresh)
 
 
-def search(adjacency: sp.csr_array, luck: Array, options: GangOptions, least: float = 0) -> Gangs:
+def search(
+    adjacency: sp.csr_array, vertex_hash: Array, options: GangOptions, least: float = 0
+) -> Gangs:
     """Disjoint gangs, best first. `options.top` stops the search at that many."""
     if options.solver in YARDSTICKS:
-        return _peel_as_printed(adjacency, luck, options)
-    return peel(split_by_sign(adjacency, luck), options, least)  # which lets go of it as it shrinks
+        return _peel_as_printed(adjacency, vertex_hash, options)
+    return peel(
+        split_by_sign(adjacency, vertex_hash), options, least
+    )  # which lets go of it as it shrinks
 
 
-def _peel_as_printed(adjacency: sp.csr_array, luck: Array, options: GangOptions) -> Gangs:
+def _peel_as_printed(adjacency: sp.csr_array, vertex_hash: Array, options: GangOptions) -> Gangs:
     """Section 4.3: one start per gang, on a fresh copy of what is left of the graph."""
     left = np.flatnonzero(np.diff(adjacency.indptr))
     friends, foes = (part.maximum(0)[left][:, left] for part in (adjacency, -adjacency))
@@ -61,7 +65,9 @@ def _peel_as_printed(adjacency: sp.csr_array, luck: Array, options: GangOptions)
         if not hopeful.any():
             break
         advance("mine", 1 - hopeful.sum() / at_first)
-        seeds = plain.iocg(friends, foes, options.first_sides, luck[left], failures[left], hopeful)
+        seeds = plain.iocg(
+            friends, foes, options.first_sides, vertex_hash[left], failures[left], hopeful
+        )
         gang = _solve(friends, foes, seeds, options) if len(seeds) == options.first_sides else None
         if gang is None:
             failures[left[seeds[0]]] += 1
@@ -69,7 +75,7 @@ def _peel_as_printed(adjacency: sp.csr_array, luck: Array, options: GangOptions)
         found.append(gang.renamed(left))
         kept = np.setdiff1d(np.arange(len(left)), gang.vertex, assume_unique=True)
         left, friends, foes = left[kept], friends[kept][:, kept], foes[kept][:, kept]
-    return Gangs.join(found).ranked(luck)
+    return Gangs.join(found).ranked(vertex_hash)
 
 
 def _solve(

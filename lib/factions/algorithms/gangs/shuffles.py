@@ -24,7 +24,7 @@ UNFAIR = (
 
 
 def edge_numbers(one: Array, other: Array, copy: int) -> Array:
-    """From the luck of the two ends."""
+    """From the hashes of the two ends."""
     return chance(one + other, copy)
 
 
@@ -45,11 +45,11 @@ def signed(weights: Array, numbers: Array, bar: float) -> Array:
     return np.asarray(np.copysign(weights, np.where(numbers <= bar, -1.0, 1.0)))
 
 
-def dealt(matrix: sp.csr_array, luck: Array, copy: int) -> sp.csr_array:
+def dealt(matrix: sp.csr_array, vertex_hash: Array, copy: int) -> sp.csr_array:
     numbers = np.empty(matrix.nnz)
     for first, stop in even_ranges(matrix.indptr, 1 + matrix.nnz // 1_000_000):  # to spare memory
         block = Block.of(matrix, first, stop)
-        found = edge_numbers(luck[block.sources()], luck[block.indices], copy)
+        found = edge_numbers(vertex_hash[block.sources()], vertex_hash[block.indices], copy)
         numbers[matrix.indptr[first] : matrix.indptr[stop]] = found
     negative = int((matrix.data < 0).sum()) // 2
     bar = bar_of([near_bar(numbers, matrix.nnz // 2, negative)], negative)

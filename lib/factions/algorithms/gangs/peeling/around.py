@@ -25,19 +25,19 @@ def around(network: Network, options: GangOptions, anchors: Array) -> Gangs:
     best = {int(v): _best(solver, alive, options, v) for v in np.unique(anchors)}
     accepted = []
     while best := {v: gang for v, gang in best.items() if alive[v] and gang.total}:
-        v = max(best, key=lambda v: (grade(best[v].objective)[0], network.luck[v]))
+        v = max(best, key=lambda v: (grade(best[v].objective)[0], network.vertex_hash[v]))
         if best[v].intact(alive).all():
             accepted.append(best[v])
             alive[best[v].vertex] = False
         else:
             best[v] = _best(solver, alive, options, v)
-    return Gangs.join(accepted).take(slice(options.top)).ranked(network.luck)
+    return Gangs.join(accepted).take(slice(options.top)).ranked(network.vertex_hash)
 
 
 def _best(solver: Solver, alive: Array, options: GangOptions, v: int) -> Gangs:
     held = solver.solve(_starts(solver, alive, options, v), alive, anchor=v)
-    held = held.ranked(solver.network.luck).distinct()
-    free = solver.solve(held, alive).ranked(solver.network.luck)
+    held = held.ranked(solver.network.vertex_hash).distinct()
+    free = solver.solve(held, alive).ranked(solver.network.vertex_hash)
     kept = free.take(free.group[free.vertex == v])
     return (kept if kept.total else held).take(slice(1))
 
@@ -51,7 +51,7 @@ def _starts(solver: Solver, alive: Array, options: GangOptions, v: int) -> Gangs
     friends = network.indices[network.indptr[2 * v] : network.indptr[2 * v + 1]]
     hostile = network.indptr[2 * friends + 2] > network.indptr[2 * friends + 1]
     friends = friends[hostile & alive[friends]]
-    friends = friends[np.argsort(network.luck[friends])]
+    friends = friends[np.argsort(network.vertex_hash[friends])]
     firsts = np.resize(friends, SCREENED * count * bool(len(friends)))
     others = alive.copy()
     others[v] = False
@@ -70,4 +70,4 @@ def _best_drawn(
     with solver.ground(alive) as ground:
         seeds = draw_seeds(ground, solver.terms, k, firsts, np.arange(len(firsts)), DRAWS)
         starts = complete_starts(ground, k, seeds)
-    return starts.ranked(solver.network.luck).distinct().take(slice(count))
+    return starts.ranked(solver.network.vertex_hash).distinct().take(slice(count))

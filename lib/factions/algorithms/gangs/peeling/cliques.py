@@ -148,7 +148,10 @@ def _sample(ground: Ground, clique: Clique, most: Counts, salt: int) -> int:
             length = intersect(ground, 2 * v + (side != 0), mark_set, 2 * u + (side != 1), LISTING)
             for w in ground.listed[:length]:
                 clique.candidate[count], clique.candidate_side[count] = w, side
-                drawn = length <= SAMPLE or uniform(salt, ground.network.luck[w]) * length < SAMPLE
+                drawn = (
+                    length <= SAMPLE
+                    or uniform(salt, ground.network.vertex_hash[w]) * length < SAMPLE
+                )
                 count += drawn and count + 1 < len(clique.candidate)
     return count
 
@@ -161,7 +164,7 @@ def _choose(network: Network, clique: Clique, count: int, salt: int) -> int:
         side = clique.candidate_side[c]
         key = 0.0 if side == NEW_SIDE else 1.0 * clique.side_size[side]
         if key < least:
-            key += uniform(salt, network.luck[clique.candidate[c]])
+            key += uniform(salt, network.vertex_hash[clique.candidate[c]])
             if key < least:
                 pick, least = c, key
     return pick

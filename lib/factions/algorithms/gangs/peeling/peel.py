@@ -95,7 +95,7 @@ class Peeling:
     def _delays(self, vertices: Array, seeds: Seeds) -> Array:
         lacking = self.options.first_sides * self.options.min_size - 1
         crowd = np.where(seeds.crowd > 0, seeds.crowd + 2, CROWD_PER_MEMBER * lacking)
-        waits = -np.log(chance(self.solver.network.luck[vertices], self.attempts[vertices]))
+        waits = -np.log(chance(self.solver.network.vertex_hash[vertices], self.attempts[vertices]))
         folds = np.log1p(crowd * waits / self.effort.first_starts)
         return np.asarray(LEVELS_PER_FOLD * folds, np.int32)
 
@@ -160,7 +160,9 @@ class Peeling:
         while level in self.candidates:
             gangs = Gangs.join(self.candidates.pop(level))
             worth = gangs.objective * gangs.totals(self.foes[gangs.vertex]) ** -FOE_PENALTY
-            ranked = gangs.take(gangs._replace(objective=worth).ranking(self.solver.network.luck))
+            ranked = gangs.take(
+                gangs._replace(objective=worth).ranking(self.solver.network.vertex_hash)
+            )
             ranked = ranked.distinct()
             taken = accept_disjoint(ranked, self.alive)
             self._remove(ranked.take(taken))
@@ -193,7 +195,7 @@ def peel(network: Network, options: GangOptions, least: float = 0) -> Gangs:
     once the threshold is below `least`.
     """
     peeling = Peeling(network, options)
-    luck = network.luck
+    vertex_hash = network.vertex_hash
     del network  # so that its memory is freed as the graph shrinks
     peeling.schedule()
     whole = peeling.work_left()
@@ -204,4 +206,4 @@ def peel(network: Network, options: GangOptions, least: float = 0) -> Gangs:
         found = min(peeling.total / (options.top or np.inf), 1)
         advance("mine", max(found, 1 - peeling.work_left() / whole))
     # A gang is a KKT point among the vertices that earlier ones left, so only later ones can go.
-    return Gangs.join(peeling.accepted).take(slice(options.top)).ranked(luck)
+    return Gangs.join(peeling.accepted).take(slice(options.top)).ranked(vertex_hash)

@@ -70,7 +70,7 @@ def draw_seeds(
     count = len(vertices)
     vertex, side = np.empty((2, count, cliques.MOST_MEMBERS + k), np.int32)
     size, crowd = np.zeros((2, count), np.int64)
-    salt = ground.network.luck[vertices] + SALTS * attempts.astype(np.int64)
+    salt = ground.network.vertex_hash[vertices] + SALTS * attempts.astype(np.int64)
     seeds = Seeds(vertex, side, size, np.zeros(count), crowd, salt)
     vertex[:, 0] = vertices
     _draw_all(ground, terms, k, seeds, draws)
@@ -166,7 +166,7 @@ def _prefetch_ahead(network: Network, seeds: Seeds, row: int) -> None:
     prefetch_rows(network, int64(seeds.vertex[min(row + 2, last), 0]))
     foes = 2 * int64(seeds.vertex[min(row + 1, last), 0]) + 1
     for u in network.indices[indptr[foes] : indptr[foes + 1]]:
-        prefetch(network.luck, int64(u))
+        prefetch(network.vertex_hash, int64(u))
         prefetch(indptr, 2 * int64(u))
 
 
@@ -174,11 +174,11 @@ def _prefetch_ahead(network: Network, seeds: Seeds, row: int) -> None:
 def _race_foes(ground: Ground, v: int, salt: int, race: _Race, fewest: int) -> int:
     """Fill the race with v's alive foes, and return the number of them that it draws."""
     edges, times = race
-    indptr, indices, strength, _, luck = ground.network
+    indptr, indices, strength, _, vertex_hash = ground.network
     foes = 0
     for i in range(indptr[2 * v + 1], indptr[2 * v + 2]):
         if ground.alive[indices[i]]:
-            spin, at = uniform(salt, luck[indices[i]]), min(foes, len(edges) - 1)
+            spin, at = uniform(salt, vertex_hash[indices[i]]), min(foes, len(edges) - 1)
             foes += 1
             slowest = np.inf if foes <= len(edges) else times[at]
             if 1 - spin < slowest * strength[i]:  # which spares most logarithms
@@ -222,7 +222,7 @@ def _count_cycles(ground: Ground, k: int, first: int, u: int) -> int:
 @lean
 def _add_sides(ground: Ground, k: int, seeds: Seeds) -> None:
     """Give each missing side to the vertex with the most enmity towards the sides so far."""
-    indptr, indices, strength, _, luck = ground.network
+    indptr, indices, strength, _, vertex_hash = ground.network
     enmity, listed = ground.sums[:, ENMITY], ground.listed
     for row in range(len(seeds.size)):
         vertex, side, size = seeds.vertex[row], seeds.side[row], seeds.size[row]
@@ -242,7 +242,7 @@ def _add_sides(ground: Ground, k: int, seeds: Seeds) -> None:
             spread, pick, best = size, -1, 0.0
             for u in listed[:count]:
                 if enmity[u] * (1 + JITTER) > best and ground.alive[u]:
-                    key = enmity[u] * (1 + JITTER * uniform(seeds.salt[row] + 3, luck[u]))
+                    key = enmity[u] * (1 + JITTER * uniform(seeds.salt[row] + 3, vertex_hash[u]))
                     if key > best:
                         pick, best = int64(u), key
             if pick < 0:

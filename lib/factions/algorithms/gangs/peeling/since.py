@@ -45,16 +45,16 @@ def carry_on(network: Network, options: GangOptions, earlier: Gangs, fresh: Gang
     """Without `fresh`, nothing has changed, and the earlier gangs are only scored."""
     solver, nobody = Solver(network, options), np.zeros(network.vertices, np.bool_)
     if fresh is None:
-        return solved_within(solver, earlier, nobody).ranked(network.luck)
+        return solved_within(solver, earlier, nobody).ranked(network.vertex_hash)
     gangs = prefer(solver, _settled(solver, earlier), fresh)
     if options.top is None:  # among the members that the losers have left
         gangs = Gangs.join([gangs, peel(without_dead(network, _free(gangs, network)), options)])
-    return _settled(solver, gangs.ranked(network.luck).take(slice(options.top)))
+    return _settled(solver, gangs.ranked(network.vertex_hash).take(slice(options.top)))
 
 
 def prefer(solver: Solver, earlier: Gangs, fresh: Gangs) -> Gangs:
     """Disjoint gangs of both lists. One that loses members is solved again from the rest."""
-    luck, size = solver.network.luck, solver.network.vertices
+    vertex_hash, size = solver.network.vertex_hash, solver.network.vertices
     owner = np.full(size, -1)
     owner[earlier.vertex] = earlier.group
     held = owner[fresh.vertex] >= 0
@@ -66,7 +66,7 @@ def prefer(solver: Solver, earlier: Gangs, fresh: Gangs) -> Gangs:
     start = np.append(np.full(earlier.total, HEAD_START), np.where(breaks, 1, HEAD_START / 1.001))
     alive, accepted = np.ones(size, np.bool_), []
     while gangs.total:
-        order = gangs._replace(objective=gangs.objective * start).ranking(luck)
+        order = gangs._replace(objective=gangs.objective * start).ranking(vertex_hash)
         gangs, start = gangs.take(order), start[order]
         accepted.append(gangs.take(taken := accept_disjoint(gangs, alive)))
         rest = gangs.take(~taken)
@@ -95,4 +95,4 @@ def _settled(solver: Solver, gangs: Gangs) -> Gangs:
         gangs = Gangs.join([solved.take(taken & (solved.sizes > 0)), gangs.take(~taken)])
         if not moved:
             break
-    return gangs.ranked(network.luck)
+    return gangs.ranked(network.vertex_hash)

@@ -30,8 +30,14 @@ def around_in_regions(whole: Survey, options: GangOptions, anchors: Array) -> Fi
 
     def work(key: int, region: Region) -> Iterator[Parcel]:
         places = locate(region.vertex, anchors)
-        gangs = around(split_by_sign(region.matrix, region.luck), options, places[places >= 0])
-        yield NOTE, key, (Finds.of(gangs, region.matrix, region.vertex, region.luck), region.vertex)
+        gangs = around(
+            split_by_sign(region.matrix, region.vertex_hash), options, places[places >= 0]
+        )
+        yield (
+            NOTE,
+            key,
+            (Finds.of(gangs, region.matrix, region.vertex, region.vertex_hash), region.vertex),
+        )
 
     for _ in range(MOST_REGIONS):
         announced = whole.homes.each(partial(_wished, pd.unique(wish)))
@@ -46,7 +52,7 @@ def around_in_regions(whole: Survey, options: GangOptions, anchors: Array) -> Fi
 
 def _wished(wish: Array, key: int, home: Home) -> Iterator[Parcel]:
     rows = wish - home.routes.first
-    own = np.flatnonzero((rows >= 0) & (rows < len(home.luck)))
+    own = np.flatnonzero((rows >= 0) & (rows < len(home.vertex_hash)))
     own = own[np.argsort(rows[own])]
     return announce(key, home, Wishes(rows[own], 0 * own, -own.astype(float)), 1)
 

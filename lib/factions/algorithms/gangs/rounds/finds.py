@@ -19,29 +19,31 @@ class Finds(NamedTuple):
     """
 
     vertex: Array
-    luck: Array
+    vertex_hash: Array
     rival: Array
     gangs: Gangs
     edges: Entries
 
     @classmethod
-    def of(cls, gangs: Gangs, matrix: sp.csr_array, vertex: Array, luck: Array) -> "Finds":
+    def of(cls, gangs: Gangs, matrix: sp.csr_array, vertex: Array, vertex_hash: Array) -> "Finds":
         """From a subgraph, whose row i is vertex[i]."""
         group = np.full(len(vertex), -1, np.int32)
         group[gangs.vertex] = gangs.group
         edges = edges_within(Block.of(matrix), group)
-        return cls(vertex, luck, np.zeros(len(vertex)), gangs, edges).take(slice(None))
+        return cls(vertex, vertex_hash, np.zeros(len(vertex)), gangs, edges).take(slice(None))
 
     @classmethod
     def join(cls, parts: "list[Finds]") -> "Finds":
         """Ranked, so that the order of the parts is of no account."""
-        vertex, luck, rival = joined([part[:3] for part in parts], np.int32, np.int64, float)
+        vertex, vertex_hash, rival = joined([part[:3] for part in parts], np.int32, np.int64, float)
         order = np.argsort(vertex, kind="stable")
         places = [locate(vertex[order], part.vertex) for part in parts]
         gangs = Gangs.join([p.gangs.renamed(at) for p, at in zip(parts, places, strict=True)])
         edges = Entries.join([p.edges.renamed(at) for p, at in zip(parts, places, strict=True)])
         edges = edges.take(np.argsort(edges.src.astype(np.int64) << 32 | edges.dst, kind="stable"))
-        return cls(vertex[order], luck[order], rival[order], gangs.ranked(luck[order]), edges)
+        return cls(
+            vertex[order], vertex_hash[order], rival[order], gangs.ranked(vertex_hash[order]), edges
+        )
 
     def take(self, which: Array | slice) -> "Finds":
         gangs = self.gangs.take(which)
@@ -50,7 +52,7 @@ class Finds(NamedTuple):
         place = np.cumsum(kept, dtype=np.int32) - np.int32(1)
         edges = self.edges.take(kept[self.edges.src]).renamed(place)
         return Finds(
-            self.vertex[kept], self.luck[kept], self.rival[kept], gangs.renamed(place), edges
+            self.vertex[kept], self.vertex_hash[kept], self.rival[kept], gangs.renamed(place), edges
         )
 
     @property

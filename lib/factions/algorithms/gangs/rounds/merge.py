@@ -19,10 +19,10 @@ WORTH = 0.95
 
 def merge(candidates: list[Finds], most: int | None) -> tuple[Finds, float]:
     """Also gives the most that the members who are held back might be worth."""
-    vertex, luck = joined([part[:2] for part in candidates], np.int32, np.int64)
+    vertex, vertex_hash = joined([part[:2] for part in candidates], np.int32, np.int64)
     vertex, first = np.unique(vertex, return_index=True)
     gangs = Gangs.join([part.gangs.renamed(locate(vertex, part.vertex)) for part in candidates])
-    order = gangs.ranking(luck[first])
+    order = gangs.ranking(vertex_hash[first])
     accepted = np.zeros(gangs.total, np.bool_)
     ranked = gangs.take(order)
     taken, waiting = _accept(ranked, ranked.camp, len(vertex))

@@ -33,7 +33,7 @@ class Range(NamedTuple):
 
 def _merits(finds: Finds) -> Array:
     """What sorts gangs best first."""
-    return np.rec.fromarrays(finds.gangs.merits(finds.luck), _MERIT).view(np.ndarray)
+    return np.rec.fromarrays(finds.gangs.merits(finds.vertex_hash), _MERIT).view(np.ndarray)
 
 
 def sample(finds: Finds) -> Array:

@@ -24,7 +24,7 @@ class Region(NamedTuple):
     """Row i of the matrix is vertex[i]."""
 
     vertex: Array
-    luck: Array
+    vertex_hash: Array
     matrix: sp.csr_array
 
 
@@ -34,7 +34,7 @@ def announce(key: int, home: Home, wished: Wishes, regions: int) -> Iterator[Par
     inside = np.zeros((len(rows), regions), np.bool_)
     inside[which, wished.region] = True
     masks = np.packbits(inside, axis=1, bitorder="little")
-    yield "wished", key, (wished, home.luck[wished.row], rows, masks)
+    yield "wished", key, (wished, home.vertex_hash[wished.row], rows, masks)
     # An edge is cut from the row of its lower end.
     yield from home.routes.send("masks", rows, masks, blocks=key + 1)
 
@@ -51,13 +51,13 @@ def in_regions(
 
 
 def _cut(regions: int, _: int, inbox: Inbox) -> Iterator[Parcel]:
-    (block,), ((wished, luck, rows, own),) = inbox["block"], inbox["wished"]
+    (block,), ((wished, vertex_hash, rows, own),) = inbox["block"], inbox["wished"]
     vertex, masks = heard(inbox["masks"], own[:0])
     region, edges = _shared(block, rows.astype(np.int64), own, locate(vertex, block.indices), masks)
     for key, piece in enumerate(split_by_key(edges, region, regions)):
         if (mine := wished.region == key).any():
             vertex = (wished.row[mine] + block.first).astype(np.int32)
-            yield "vertices", key, (vertex, luck[mine], wished.worth[mine])
+            yield "vertices", key, (vertex, vertex_hash[mine], wished.worth[mine])
             yield "edges", key, piece
 
 
@@ -90,15 +90,15 @@ def _shared(
 
 
 def _assemble(inbox: Inbox, budget: int) -> Region:
-    vertex, luck, worth = joined(inbox.pop("vertices"), np.int32, np.int64, float)
+    vertex, vertex_hash, worth = joined(inbox.pop("vertices"), np.int32, np.int64, float)
     src, dst, weight = Entries.join(inbox.pop("edges"))
     edges = Entries(locate(vertex, src), locate(vertex, dst), weight)
     del src, dst, weight
     if len(edges.src) > budget:
-        rank = np.argsort(np.lexsort((luck, -worth))).astype(np.int32)
+        rank = np.argsort(np.lexsort((vertex_hash, -worth))).astype(np.int32)
         added = np.bincount(np.maximum(rank[edges.src], rank[edges.dst]), minlength=len(rank))
         kept = (np.cumsum(added) <= budget)[rank]
         place = np.cumsum(kept, dtype=np.int32) - np.int32(1)
         edges = edges.take(kept[edges.src] & kept[edges.dst]).renamed(place)
-        vertex, luck = vertex[kept], luck[kept]
-    return Region(vertex, luck, adjacency_matrix(edges, len(vertex)))
+        vertex, vertex_hash = vertex[kept], vertex_hash[kept]
+    return Region(vertex, vertex_hash, adjacency_matrix(edges, len(vertex)))

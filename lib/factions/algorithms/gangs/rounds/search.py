@@ -146,7 +146,9 @@ def _seeded(survey: Survey, options: GangOptions, plan: Plan) -> Flow:
 
     def wish(key: int, inbox: Inbox) -> Iterator[Parcel]:
         (block,), (home,) = inbox["block"], inbox["home"]
-        yield from announce(key, home, wishes(block, home.luck, plan, options.k != 2), plan.regions)
+        yield from announce(
+            key, home, wishes(block, home.vertex_hash, plan, options.k != 2), plan.regions
+        )
 
     def peel(key: int, region: Region) -> Iterator[Parcel]:
         seeds = plan.seed[plan.region == key]
@@ -197,7 +199,7 @@ def _sweep(survey: Survey, homes: Flow, options: GangOptions, number: int) -> Fl
         dealt = home.hostile.copy() if hostile_only else home.degree > 0
         dealt[vertex[died] - home.routes.first] = False
         rows = np.flatnonzero(dealt)
-        region = mixed(home.luck[rows], number) % count
+        region = mixed(home.vertex_hash[rows], number) % count
         yield from announce(key, home, Wishes(rows, region, np.zeros(len(rows))), count)
 
     def peel(key: int, region: Region) -> Iterator[Parcel]:
@@ -212,15 +214,15 @@ def _sweep(survey: Survey, homes: Flow, options: GangOptions, number: int) -> Fl
 
 def _peeled(region: Region, options: GangOptions, least: float = 0) -> Finds:
     return Finds.of(
-        search(region.matrix, region.luck, options, least=least),
+        search(region.matrix, region.vertex_hash, options, least=least),
         region.matrix,
         region.vertex,
-        region.luck,
+        region.vertex_hash,
     )
 
 
 def hand_over(found: Finds, bounds: Array) -> Iterator[Parcel]:
-    holder = found.luck[found.gangs.vertex[found.gangs.indptr[:-1]]] % (len(bounds) - 1)
+    holder = found.vertex_hash[found.gangs.vertex[found.gangs.indptr[:-1]]] % (len(bounds) - 1)
     yield from (("found", int(key), found.take(holder == key)) for key in np.unique(holder))
     yield from to_owners("spent", bounds, found.vertex, np.ones(len(found.vertex), np.bool_))
     yield NOTE, 0, Tidings(gangs=found.gangs.total)

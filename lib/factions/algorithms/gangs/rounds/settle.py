@@ -96,13 +96,13 @@ def _tell(key: int, inbox: Inbox) -> Iterator[Parcel]:
     )
     order = np.argsort(vertex)
     rows = vertex[order] - home.routes.first
-    yield "own", key, (home.luck, rows, holder[order], status[order])
+    yield "own", key, (home.vertex_hash, rows, holder[order], status[order])
     yield from home.routes.send("status", rows, status[order])
 
 
 def _contacts(holders: int, key: int, inbox: Inbox) -> Iterator[Parcel]:
-    (block,), ((luck, rows, holder_of_row, status_of_row),) = inbox["block"], inbox["own"]
-    holder, own = np.full(len(luck), -1, np.int32), np.full(len(luck), FREE, np.int8)
+    (block,), ((vertex_hash, rows, holder_of_row, status_of_row),) = inbox["block"], inbox["own"]
+    holder, own = np.full(len(vertex_hash), -1, np.int32), np.full(len(vertex_hash), FREE, np.int8)
     holder[rows], own[rows] = holder_of_row, status_of_row
     vertex, status = heard(inbox["status"], own[:0])
     far = np.append(status, np.int8(FREE))[locate(vertex, block.indices)]
@@ -118,7 +118,7 @@ def _contacts(holders: int, key: int, inbox: Inbox) -> Iterator[Parcel]:
     claimable = own == FREED
     claimable[src[(near <= FREED) & (far == UNSETTLED)] - block.first] = True
     among = edges.take(claimable[src - block.first] & (far <= FREED))
-    yield "free", key, (np.flatnonzero(claimable) + block.first, luck[claimable], among)
+    yield "free", key, (np.flatnonzero(claimable) + block.first, vertex_hash[claimable], among)
 
 
 def offers_to(finds: Finds, contacts: Entries, options: GangOptions) -> tuple[Finds, Offers, Array]:
@@ -162,7 +162,7 @@ def _grant(holders: int, key: int, inbox: Inbox) -> Iterator[Parcel]:
     yield from (("pending", key, part) for part in inbox["pending"])
     if not inbox["claims"]:
         return
-    ((free, luck, among),) = inbox["free"]
+    ((free, vertex_hash, among),) = inbox["free"]
     vertex, urgency, holder, gang = joined(inbox["claims"], np.int32, np.int8, np.int32, np.int32)
     order = np.lexsort((urgency, vertex))
     won = order[np.unique(vertex[order], return_index=True)[1]]
@@ -170,7 +170,11 @@ def _grant(holders: int, key: int, inbox: Inbox) -> Iterator[Parcel]:
     edges = split_by_key(among, np.append(holder, np.int32(-1))[locate(vertex, among.src)], holders)
     for to in np.unique(holder):
         mine = holder == to
-        yield "granted", int(to), (vertex[mine], luck[locate(free, vertex[mine])], gang[mine])
+        yield (
+            "granted",
+            int(to),
+            (vertex[mine], vertex_hash[locate(free, vertex[mine])], gang[mine]),
+        )
         yield "among", int(to), edges[to]
 
 
@@ -195,16 +199,16 @@ def _solve(bounds: Array, options: GangOptions, key: int, inbox: Inbox) -> Itera
 
 
 def _solved_with(
-    old: Finds, free: Array, luck: Array, gang: Array, edges: Entries, options: GangOptions
+    old: Finds, free: Array, vertex_hash: Array, gang: Array, edges: Entries, options: GangOptions
 ) -> Finds:
     """Solve each gang again, among its members and the free vertices that it was given."""
     order = np.argsort(vertex := np.append(old.vertex, free))
-    vertex, luck = vertex[order], np.append(old.luck, luck)[order]
+    vertex, vertex_hash = vertex[order], np.append(old.vertex_hash, vertex_hash)[order]
     group = np.append(old.gangs.group[old.member], gang)[order]
     src, dst, weight = Entries.join([old.edges.renamed(old.vertex), edges])
     edges = Entries(locate(vertex, src), locate(vertex, dst), weight)
     edges = edges.take((edges.src >= 0) & (edges.dst >= 0))
     matrix = adjacency_matrix(edges.take(group[edges.src] == group[edges.dst]), len(vertex))
     starts, alive = old.gangs.renamed(locate(vertex, old.vertex)), np.ones(len(vertex), np.bool_)
-    solved = Solver(split_by_sign(matrix, luck), options).solve(starts, alive)
-    return Finds.of(solved.ranked(luck), matrix, vertex, luck)
+    solved = Solver(split_by_sign(matrix, vertex_hash), options).solve(starts, alive)
+    return Finds.of(solved.ranked(vertex_hash), matrix, vertex, vertex_hash)

@@ -14,13 +14,15 @@ from factions.runtime.routes import heard, locate
 
 def shuffled(split: Split, whole: Survey, edges: int, negative: int, copy: int) -> Split:
     def tell(key: int, home: Home) -> Iterator[Parcel]:
-        yield "own", key, home.luck
-        yield from home.routes.send("luck", np.arange(len(home.luck)), home.luck)
+        yield "own", key, home.vertex_hash
+        yield from home.routes.send(
+            "vertex_hash", np.arange(len(home.vertex_hash)), home.vertex_hash
+        )
 
     def numbered(inbox: Inbox) -> tuple[Block, np.ndarray]:
         (block,), (own,) = inbox["block"], inbox["own"]
-        vertex, luck = heard(inbox["luck"], own[:0])
-        ends = own.repeat(np.diff(block.indptr)), luck[locate(vertex, block.indices)]
+        vertex, vertex_hash = heard(inbox["vertex_hash"], own[:0])
+        ends = own.repeat(np.diff(block.indptr)), vertex_hash[locate(vertex, block.indices)]
         return block, shuffles.edge_numbers(*ends, copy)
 
     def look(key: int, inbox: Inbox) -> Iterator[Parcel]:

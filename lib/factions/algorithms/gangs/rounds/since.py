@@ -17,18 +17,28 @@ from factions.runtime.shards import Shards, edges_within
 
 
 def carried_on(
-    shards: Shards, whole: Survey, luck: Array, options: GangOptions, earlier: Gangs, found: Flow
+    shards: Shards,
+    whole: Survey,
+    vertex_hash: Array,
+    options: GangOptions,
+    earlier: Gangs,
+    found: Flow,
 ) -> Flow:
     """Gangs that are yet to be settled, as `search_in_rounds` gives them."""
     group = np.full(shards.vertices, -1, np.int32)
     group[earlier.vertex] = earlier.group
     fresh = Finds.join(found.collect())
     inside = shards.scan(lambda block: edges_within(block, group))
-    matrix = adjacency_matrix(Entries.join([*inside, fresh.edges.renamed(fresh.vertex)]), len(luck))
-    solver = Solver(split_by_sign(matrix, luck), options)
-    kept = solved_within(solver, earlier, np.zeros(len(luck), np.bool_)).ranked(luck)
-    gangs = prefer(solver, kept, fresh.gangs.renamed(fresh.vertex)).ranked(luck)
+    matrix = adjacency_matrix(
+        Entries.join([*inside, fresh.edges.renamed(fresh.vertex)]), len(vertex_hash)
+    )
+    solver = Solver(split_by_sign(matrix, vertex_hash), options)
+    kept = solved_within(solver, earlier, np.zeros(len(vertex_hash), np.bool_)).ranked(vertex_hash)
+    gangs = prefer(solver, kept, fresh.gangs.renamed(fresh.vertex)).ranked(vertex_hash)
     finds = Finds.of(
-        gangs.take(slice(options.top)), matrix, np.arange(len(luck), dtype=np.int32), luck
+        gangs.take(slice(options.top)),
+        matrix,
+        np.arange(len(vertex_hash), dtype=np.int32),
+        vertex_hash,
     )
     return found.beside(parcel for parcel in hand_over(finds, whole.bounds) if parcel[0] == "found")

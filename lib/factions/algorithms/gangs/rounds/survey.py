@@ -14,7 +14,7 @@ import numpy as np
 import pyarrow as pa
 
 from factions.algorithms.gangs.options import GangOptions
-from factions.core.hashing import chance, luck_of
+from factions.core.hashing import chance, vertex_hashes
 from factions.core.matrix import Block
 from factions.core.native import Array, find, int64, kernel, offsets
 from factions.runtime.flows import NOTE, Flow, Inbox, Parcel
@@ -30,7 +30,7 @@ class Home(NamedTuple):
     """What a block knows of its own vertices, without their edges. `foe` is -1 for no seed."""
 
     routes: Routes
-    luck: Array
+    vertex_hash: Array
     degree: Array
     hostile: Array
     foe: Array
@@ -64,7 +64,7 @@ class Survey(NamedTuple):
 class Proposals(NamedTuple):
     vertex: Array
     foe: Array
-    luck: Array
+    vertex_hash: Array
     degree: Array
     triangles: Array
     hope: Array
@@ -77,16 +77,16 @@ class Proposals(NamedTuple):
         return Proposals(*(column[which] for column in self))
 
     def best(self, most: int) -> "Proposals":
-        return self.take(np.lexsort((self.luck, -self.hope))[:most])
+        return self.take(np.lexsort((self.vertex_hash, -self.hope))[:most])
 
 
 def surveyor(options: GangOptions) -> Rider:
     """The first survey, to make while the blocks are being built."""
 
     def visit(key: int, block: Block, names: pa.Array, bounds: Array) -> Iterator[Parcel]:
-        luck = luck_of(names, options.seed)
-        yield from _surveyed(key, block, luck, np.zeros(len(luck)), bounds, 0)
-        digest = hashlib.sha256(luck.data)
+        vertex_hash = vertex_hashes(names, options.seed)
+        yield from _surveyed(key, block, vertex_hash, np.zeros(len(vertex_hash)), bounds, 0)
+        digest = hashlib.sha256(vertex_hash.data)
         for array in block[1:]:
             digest.update(np.ascontiguousarray(array).data)
         yield NOTE, key, digest.hexdigest()
@@ -127,15 +127,15 @@ def next_survey(earlier: Survey, spent: Flow, number: int) -> Survey:
 def _tell_of_deaths(key: int, inbox: Inbox) -> Iterator[Parcel]:
     (home,), (vertex, died) = inbox["home"], joined(inbox["spent"], np.int32, np.bool_)
     rows = vertex - home.routes.first
-    failures = np.bincount(rows[~died], minlength=len(home.luck)).astype(np.int8)
+    failures = np.bincount(rows[~died], minlength=len(home.vertex_hash)).astype(np.int8)
     dead = np.sort(rows[died])
-    yield "own", key, (home.luck, dead, failures)
+    yield "own", key, (home.vertex_hash, dead, failures)
     yield from home.routes.send("dead", dead)
 
 
 def _renew(bounds: Array, number: int, key: int, inbox: Inbox) -> Iterator[Parcel]:
-    (block,), ((luck, dead, failures),) = inbox["block"], inbox["own"]
-    alive = np.ones(len(luck), np.bool_)
+    (block,), ((vertex_hash, dead, failures),) = inbox["block"], inbox["own"]
+    alive = np.ones(len(vertex_hash), np.bool_)
     alive[dead] = False
     kept = alive.repeat(np.diff(block.indptr)) & (
         locate(heard(inbox["dead"])[0], block.indices) < 0
@@ -144,17 +144,17 @@ def _renew(bounds: Array, number: int, key: int, inbox: Inbox) -> Iterator[Parce
         block.first, offsets(kept)[block.indptr], block.indices[kept], block.weights[kept]
     )
     yield "block", key, block
-    yield from _surveyed(key, block, luck, failures, bounds, number)
+    yield from _surveyed(key, block, vertex_hash, failures, bounds, number)
 
 
 def _surveyed(
-    key: int, block: Block, luck: Array, failures: Array, bounds: Array, number: int
+    key: int, block: Block, vertex_hash: Array, failures: Array, bounds: Array, number: int
 ) -> Iterator[Parcel]:
-    foe, enmity = _spin(block, chance(luck, number))
+    foe, enmity = _spin(block, chance(vertex_hash, number))
     degree, hostile = np.diff(block.indptr).astype(np.int32), foe >= 0
     foe[failures >= MOST_FAILURES] = -1
     home, rows = (
-        Home(Routes.of(block, bounds), luck, degree, hostile, foe, enmity),
+        Home(Routes.of(block, bounds), vertex_hash, degree, hostile, foe, enmity),
         np.flatnonzero(foe >= 0),
     )
     yield "home", key, home
@@ -192,13 +192,15 @@ def propose(survey: Survey, options: GangOptions, most: int, fewest_triangles: i
 
     def choose(key: int, inbox: Inbox) -> Iterator[Parcel]:
         (home,), (seed, *sums) = inbox["home"], joined(inbox["counts"], np.int32, np.int32, float)
-        first, size = home.routes.first, len(home.luck)
+        first, size = home.routes.first, len(home.vertex_hash)
         triangles, friendship = (np.bincount(seed - first, column, size) for column in sums)
         # F, if all who close a triangle made cliques with the pair, split evenly between its sides.
         cohesion = friendship / (triangles + 2 + (triangles == 1))
         hope = 2 * (cohesion + options.alpha * home.enmity)
         vertex = np.arange(first, first + size, dtype=np.int32)
-        mine = Proposals(vertex, home.foe, home.luck, home.degree, triangles.astype(np.int32), hope)
+        mine = Proposals(
+            vertex, home.foe, home.vertex_hash, home.degree, triangles.astype(np.int32), hope
+        )
         yield NOTE, key, mine.take((home.foe >= 0) & (triangles >= fewest_triangles)).best(each)
 
     counted = (survey.blocks + survey.seeds).gather(count, survey.keys, survey.thin)

@@ -37,7 +37,7 @@ class Plan(NamedTuple):
         return cls(
             seeds.vertex,
             seeds.foe,
-            (seeds.luck % regions).astype(np.int32),
+            (seeds.vertex_hash % regions).astype(np.int32),
             regions,
             entries,
             least,
@@ -52,7 +52,7 @@ class Wishes(NamedTuple):
     worth: Array
 
 
-def wishes(block: Block, luck: Array, plan: Plan, many_sides: bool) -> Wishes:
+def wishes(block: Block, vertex_hash: Array, plan: Plan, many_sides: bool) -> Wishes:
     ends, regions = np.concatenate([plan.seed, plan.foe]), np.tile(plan.region, 2)
     # A foe draws its neighbours too, to the region of its best seed, unless it is a seed itself.
     pulling, first = np.unique(ends, return_index=True)
@@ -62,7 +62,7 @@ def wishes(block: Block, luck: Array, plan: Plan, many_sides: bool) -> Wishes:
 
     # A vertex costs edges in proportion to its degree, but hubs are often members too.
     degree = np.diff(block.indptr)
-    worth = pull * ((1 + chance(luck, 0) / 100) / np.sqrt(np.maximum(degree, 1)))[row]
+    worth = pull * ((1 + chance(vertex_hash, 0) / 100) / np.sqrt(np.maximum(degree, 1)))[row]
     falling = (~worth.astype(np.float32).view(np.uint32) >> 7).astype(np.int64) & 0xFFFFFF
     order = np.sort(region.astype(np.int64) << 54 | falling << 30 | np.arange(len(row))) & 2**30 - 1
     cost = offsets(np.minimum(degree, 1 + int(HUB_SHARE * plan.entries))[row[order]])

@@ -30,14 +30,14 @@ class Network(NamedTuple):
     Strengths are single precision, in multiples of `unit`, which halves the memory that a solve
     walks. Reported scores are computed afresh from the original weights.
 
-    `luck` is a key for each vertex, from its id and the seed. It decides every draw and every tie.
+    `vertex_hash` is a key for each vertex, from its id and the seed. It decides every draw and every tie.
     """
 
     indptr: Array
     indices: Array
     strength: Array
     unit: float
-    luck: Array
+    vertex_hash: Array
 
     @property
     def vertices(self) -> int:
@@ -73,7 +73,7 @@ def prefetch_rows(network: Network, v: int) -> None:
         prefetch(network.indices, network.indptr[row] + 16)
 
 
-def split_by_sign(adjacency: sp.csr_array, luck: Array) -> Network:
+def split_by_sign(adjacency: sp.csr_array, vertex_hash: Array) -> Network:
     block = Block.of(adjacency)
     largest = max(block.weights.max(initial=0), -block.weights.min(initial=0))
     network = Network(
@@ -81,7 +81,7 @@ def split_by_sign(adjacency: sp.csr_array, luck: Array) -> Network:
         np.empty(adjacency.nnz, np.uint32),
         np.empty(adjacency.nnz, np.float32),
         math.ldexp(0.5, math.frexp(largest)[1]),  # a power of two divides without rounding
-        luck,
+        vertex_hash,
     )
     spans = _spans(block.indptr)
     thread_map(lambda span: _split_rows(block, network, *span), spans)

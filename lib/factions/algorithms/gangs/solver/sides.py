@@ -51,7 +51,7 @@ def opposition_range(slots: Slots, count: int, sides: int) -> tuple[float, float
 def _challengers(ground: Ground, slots: Slots, count: int, sides: int, bar: float) -> Array:
     """The best few free vertices whose opposition to every side is at least the bar."""
     network, alive, scratch = ground.network, ground.alive, ground.sums[:, ENMITY]
-    indptr, indices, strength, _, luck = network
+    indptr, indices, strength, _, vertex_hash = network
     for s in range(count):
         for i in range(indptr[2 * slots.vertex[s] + 1], indptr[2 * slots.vertex[s] + 2]):
             scratch[indices[i]] += slots.weight[s] * strength[i]
@@ -71,6 +71,6 @@ def _challengers(ground: Ground, slots: Slots, count: int, sides: int, bar: floa
             if against.min() >= bar:
                 new = int64(v)
                 for at in range(CHALLENGERS):
-                    if beats(total, worth[at], luck, new, luck[best[at]]):
+                    if beats(total, worth[at], vertex_hash, new, vertex_hash[best[at]]):
                         best[at], new, worth[at], total = new, best[at], total, worth[at]
     return best[: (best >= 0).sum()]

@@ -20,13 +20,13 @@ from factions.core.native import Array, inlined, int64, lean
 ADMITTED = 12
 # The columns of `Ground.sums`.
 ENMITY, FRIENDSHIP = 0, 1
-MOST_LUCK = 2**63 - 1
+MAX_HASH = 2**63 - 1
 
 
 @inlined
-def beats(reward: Any, other: Any, luck: Array, v: int, other_luck: int) -> bool:
-    """Whether v's reward is higher than another, or equal to it and v has more luck."""
-    return reward > other or (reward == other and other > 0 and luck[v] > other_luck)
+def beats(reward: Any, other: Any, vertex_hash: Array, v: int, other_hash: int) -> bool:
+    """Whether v's reward is higher than another, or equal to it and v has the larger hash."""
+    return reward > other or (reward == other and other > 0 and vertex_hash[v] > other_hash)
 
 
 @lean
@@ -110,28 +110,28 @@ def _take_best(
     The first `hostile` of them passed the lowest bar by enmity alone. If that is not enough for
     this side, but friendship makes up for it, they are listed again among the rest.
     """
-    sums, luck = ground.sums, ground.network.luck
-    first, least, least_luck = count, bar, MOST_LUCK
+    sums, vertex_hash = ground.sums, ground.network.vertex_hash
+    first, least, least_hash = count, bar, MAX_HASH
     for at in range(listed):
         v = int64(ground.listed[at])
         reward = sums[v, ENMITY] + sums[v, FRIENDSHIP]
         if at < hostile and sums[v, ENMITY] <= bar:
             continue
-        if not beats(reward, least, luck, v, least_luck) or not ground.alive[v]:
+        if not beats(reward, least, vertex_hash, v, least_hash) or not ground.alive[v]:
             continue
         reward = _less_wrong_signs(ground, terms, slots, members, side, v, reward, least)
-        if beats(reward, least, luck, v, least_luck):
+        if beats(reward, least, vertex_hash, v, least_hash):
             count = min(count + 1, first + ADMITTED)
             t = count - 1
             while t > first and beats(
-                reward, slots.reward[t - 1], luck, v, luck[slots.vertex[t - 1]]
+                reward, slots.reward[t - 1], vertex_hash, v, vertex_hash[slots.vertex[t - 1]]
             ):
                 slots.vertex[t], slots.reward[t] = slots.vertex[t - 1], slots.reward[t - 1]
                 t -= 1
             slots.vertex[t], slots.reward[t] = v, reward
             if count == first + ADMITTED:
                 least = np.float32(slots.reward[count - 1])
-                least_luck = luck[slots.vertex[count - 1]]
+                least_hash = vertex_hash[slots.vertex[count - 1]]
     for t in range(first, count):
         put(slots, t, slots.vertex[t], side, 0.0)
         prefetch_rows(ground.network, slots.vertex[t])

@@ -17,17 +17,24 @@ MOST_STEPS, MOST_ROUNDS = 20_000, 200
 
 
 def iocg(
-    friends: sp.csr_array, foes: sp.csr_array, k: int, luck: Array, tries: Array, hopeful: Array
+    friends: sp.csr_array,
+    foes: sp.csr_array,
+    k: int,
+    vertex_hash: Array,
+    tries: Array,
+    hopeful: Array,
 ) -> list[int]:
     """Algorithm 3, with races for its wheels. Fewer than k seeds if the opposition runs out."""
-    times = race(luck, tries, friends.sum(axis=1) + ZERO)
+    times = race(vertex_hash, tries, friends.sum(axis=1) + ZERO)
     seeds = [int(np.where(hopeful, times, np.inf).argmin())]
     while len(seeds) < k:
         opposition = foes[seeds].sum(axis=0)
         opposition[seeds] = 0
         if not len(rivals := np.flatnonzero(opposition)):
             break
-        times = race(luck[rivals] ^ luck[seeds[-1]], tries[seeds[0]], opposition[rivals])
+        times = race(
+            vertex_hash[rivals] ^ vertex_hash[seeds[-1]], tries[seeds[0]], opposition[rivals]
+        )
         seeds.append(int(rivals[times.argmin()]))
     return seeds
 
