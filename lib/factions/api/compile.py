@@ -46,7 +46,7 @@ def compile_kernels() -> None:
 
 
 def _run(steps: list[Callable[[], None]]) -> None:
-    processes = [ahead.rehearse(step) for step in steps]
+    processes = [ahead.start_warm_up(step) for step in steps]
     try:
         if any(process.wait() for process in processes):
             raise OSError("Compiling failed, for the reason above.")

@@ -10,7 +10,7 @@ from typing import Any
 
 from factions.core.kernels import interpreted
 
-_REHEARSE = """
+_WARM_UP = """
 import importlib, sys
 sys.path[:] = sys.argv[3:]
 from factions.core.kernels import interpreted
@@ -22,7 +22,7 @@ with interpreted.only(False):
 @dataclass(eq=False)
 class _Helper:
     kernel: Any
-    rehearsal: Callable[[], object]
+    warm_up: Callable[[], object]
     later: list[Callable[[], object]]
     process: "subprocess.Popen[bytes] | None" = None
 
@@ -33,13 +33,13 @@ _starting = threading.Lock()
 
 @contextmanager
 def expecting(
-    kernel: Any, rehearsal: Callable[[], object], later: Callable[[], object]
+    kernel: Any, warm_up: Callable[[], object], later: Callable[[], object]
 ) -> Iterator[None]:
-    """If anything gets compiled inside, `rehearsal` meanwhile compiles `kernel` elsewhere.
+    """If anything gets compiled inside, `warm_up` meanwhile compiles `kernel` elsewhere.
 
     While this process waits for that, `later` compiles what comes after.
     """
-    _helpers.append(helper := _Helper(kernel, rehearsal, [later]))
+    _helpers.append(helper := _Helper(kernel, warm_up, [later]))
     try:
         yield
     finally:
@@ -53,14 +53,14 @@ def before_compiling(kernel: Any) -> None:
     for helper in list(_helpers):
         with _starting, suppress(OSError):  # then it is compiled here
             if not (helper.process or helper.kernel is kernel or helper.kernel.cached_files()):
-                helper.process = rehearse(helper.rehearsal, stderr=subprocess.DEVNULL)
+                helper.process = start_warm_up(helper.warm_up, stderr=subprocess.DEVNULL)
         if helper.process is not None and helper.kernel is kernel:
             with suppress(IndexError), interpreted.only(False):
                 helper.later.pop()()
             helper.process.wait()
 
 
-def rehearse(rehearsal: Callable[[], object], **streams: Any) -> "subprocess.Popen[bytes]":
-    named = rehearsal.__module__, rehearsal.__name__
-    command = [sys.executable, "-c", _REHEARSE, *named, *sys.path]
+def start_warm_up(warm_up: Callable[[], object], **streams: Any) -> "subprocess.Popen[bytes]":
+    named = warm_up.__module__, warm_up.__name__
+    command = [sys.executable, "-c", _WARM_UP, *named, *sys.path]
     return subprocess.Popen(command, stdin=subprocess.DEVNULL, **streams)
