@@ -10,7 +10,7 @@ from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.peeling.around import around
 from factions.algorithms.gangs.peeling.peel import peel
 from factions.algorithms.gangs.peeling.since import Before, carry_on
-from factions.algorithms.gangs.solver.network import Network, split_by_sign
+from factions.algorithms.gangs.solver.network import SplitAdjacency, split_by_sign
 from factions.algorithms.gangs.solver.refutation import is_borne_out
 from factions.algorithms.gangs.yardsticks import plain, proximal
 from factions.core.native import Array
@@ -28,7 +28,7 @@ class Prepared:
         self.adjacency, self.vertex_hash = adjacency, vertex_hash
 
     @cached_property
-    def network(self) -> Network:
+    def network(self) -> SplitAdjacency:
         return split_by_sign(self.adjacency, self.vertex_hash)
 
     def search(

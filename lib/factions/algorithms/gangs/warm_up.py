@@ -7,7 +7,7 @@ import scipy.sparse as sp
 
 from factions.algorithms.gangs.groups import Gangs, accept_disjoint
 from factions.algorithms.gangs.options import GangOptions
-from factions.algorithms.gangs.solver.network import Network, split_by_sign, without_dead
+from factions.algorithms.gangs.solver.network import SplitAdjacency, split_by_sign, without_dead
 from factions.algorithms.gangs.solver.solve import Solver, solve_all
 from factions.core.kernels import ahead, interpreted
 from factions.core.native import thread_count
@@ -16,7 +16,7 @@ from factions.runtime.shards import LocalShards
 _QUARREL = np.array([[0.0, -1], [-1, 0]])
 
 
-def _small() -> tuple[Network, Gangs]:
+def _small() -> tuple[SplitAdjacency, Gangs]:
     return split_by_sign(sp.csr_array(_QUARREL), np.arange(2)), Gangs.from_seeds(np.array([[0, 1]]))
 
 

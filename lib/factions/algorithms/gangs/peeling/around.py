@@ -10,7 +10,7 @@ import numpy as np
 from factions.algorithms.gangs.groups import Gangs, grade
 from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.peeling.seeding import complete_starts, draw_seeds
-from factions.algorithms.gangs.solver.network import Network
+from factions.algorithms.gangs.solver.network import SplitAdjacency
 from factions.algorithms.gangs.solver.solve import Solver
 from factions.core.native import Array
 
@@ -19,7 +19,7 @@ SCREENED = 8  # seeds drawn for each start
 DRAWS = 2  # foes tried for each seed; with more, all seeds would be alike
 
 
-def around(network: Network, options: GangOptions, anchors: Array) -> Gangs:
+def around(network: SplitAdjacency, options: GangOptions, anchors: Array) -> Gangs:
     """Disjoint gangs, best first. A vertex that is in another's gang gets none of its own."""
     solver, alive = Solver(network, options), np.ones(network.vertices, np.bool_)
     best = {int(v): _best(solver, alive, options, v) for v in np.unique(anchors)}

@@ -1,6 +1,6 @@
 """Grow a balanced clique around a negative edge: friends within each side, and foes across.
 
-A row is a vertex's friends (2v) or its foes (2v + 1), as in `Network`. Every choice follows from
+A row is a vertex's friends (2v) or its foes (2v + 1), as in `SplitAdjacency`. Every choice follows from
 hashes of the ids, so the numbering of the vertices changes nothing.
 """
 
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from factions.algorithms.gangs.peeling.estimate import Counts
-from factions.algorithms.gangs.solver.network import Ground, Network
+from factions.algorithms.gangs.solver.network import Ground, SplitAdjacency
 from factions.core.kernels.intrinsics import prefetch
 from factions.core.native import Array, find, inlined, int64, kernel, lean, uniform
 
@@ -48,7 +48,7 @@ def new_clique() -> Clique:
 
 
 @inlined
-def in_row(network: Network, row: int, v: int) -> bool:
+def in_row(network: SplitAdjacency, row: int, v: int) -> bool:
     return find(network.indices, network.indptr[row], network.indptr[row + 1], v) >= 0
 
 
@@ -157,7 +157,7 @@ def _sample(ground: Ground, clique: Clique, most: Counts, salt: int) -> int:
 
 
 @inlined
-def _choose(network: Network, clique: Clique, count: int, salt: int) -> int:
+def _choose(network: SplitAdjacency, clique: Clique, count: int, salt: int) -> int:
     """Return the index of a random candidate among those for the smallest side."""
     pick, least = 0, np.inf
     for c in range(count):

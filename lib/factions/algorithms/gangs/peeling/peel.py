@@ -16,7 +16,7 @@ from factions.algorithms.gangs.groups import Gangs, accept_disjoint
 from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.peeling.effort import Effort
 from factions.algorithms.gangs.peeling.seeding import Seeds, complete_starts, draw_seeds
-from factions.algorithms.gangs.solver.network import Ground, Network, without_dead
+from factions.algorithms.gangs.solver.network import Ground, SplitAdjacency, without_dead
 from factions.algorithms.gangs.solver.solve import Solver
 from factions.core.hashing import chance
 from factions.core.native import Array, lean, thread_map, thread_stream
@@ -49,7 +49,7 @@ def level_of(value: Array) -> Array:
 class Peeling:
     """The state of a peel-off: what is left of the graph, and the gangs taken from it."""
 
-    def __init__(self, network: Network, options: GangOptions) -> None:
+    def __init__(self, network: SplitAdjacency, options: GangOptions) -> None:
         self.options, self.effort = options, Effort.of(options.effort)
         self.solver = Solver(network, options)
         self.alive = np.ones(network.vertices, np.bool_)
@@ -181,14 +181,16 @@ class Peeling:
 
 
 @lean
-def _postpone(network: Network, vertices: Array, ceilings: Array, delay: Array, due: Array) -> None:
+def _postpone(
+    network: SplitAdjacency, vertices: Array, ceilings: Array, delay: Array, due: Array
+) -> None:
     for at in range(len(vertices)):
         v = vertices[at]
         for u in network.indices[network.indptr[2 * v] : network.indptr[2 * v + 2]]:
             due[u] = min(due[u], ceilings[at] - delay[u])
 
 
-def peel(network: Network, options: GangOptions, least: float = 0) -> Gangs:
+def peel(network: SplitAdjacency, options: GangOptions, least: float = 0) -> Gangs:
     """Find disjoint gangs in a graph or a region of one, and return them best first.
 
     Unlike the paper, it stops once no opposition is left. It also stops at `options.top` gangs, and

@@ -24,7 +24,7 @@ from factions.algorithms.gangs.peeling.cliques import (
 )
 from factions.algorithms.gangs.peeling.estimate import Counts, Evidence, estimate_objective
 from factions.algorithms.gangs.solver.lua import Terms
-from factions.algorithms.gangs.solver.network import Ground, Network, prefetch_rows
+from factions.algorithms.gangs.solver.network import Ground, SplitAdjacency, prefetch_rows
 from factions.algorithms.gangs.solver.refutation import MOST_ALL_OPPOSED
 from factions.algorithms.gangs.solver.update import ENMITY
 from factions.core.kernels.intrinsics import prefetch
@@ -159,7 +159,7 @@ def _count_triangles(most: Counts) -> int:
 
 
 @inlined
-def _prefetch_ahead(network: Network, seeds: Seeds, row: int) -> None:
+def _prefetch_ahead(network: SplitAdjacency, seeds: Seeds, row: int) -> None:
     """Start to load what the next vertices need: each step reads what an earlier one asked for."""
     indptr, last = network.indptr, len(seeds.size) - 1
     prefetch(indptr, 2 * int64(seeds.vertex[min(row + 3, last), 0]))

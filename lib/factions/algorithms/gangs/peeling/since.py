@@ -11,7 +11,7 @@ import numpy as np
 from factions.algorithms.gangs.groups import Gangs, accept_disjoint
 from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.peeling.peel import peel
-from factions.algorithms.gangs.solver.network import Network, without_dead
+from factions.algorithms.gangs.solver.network import SplitAdjacency, without_dead
 from factions.algorithms.gangs.solver.solve import Solver
 from factions.core.native import Array
 
@@ -41,7 +41,9 @@ def solved_within(solver: Solver, gangs: Gangs, free: Array) -> Gangs:
     return solver.solve(gangs, free, own=True)
 
 
-def carry_on(network: Network, options: GangOptions, earlier: Gangs, fresh: Gangs | None) -> Gangs:
+def carry_on(
+    network: SplitAdjacency, options: GangOptions, earlier: Gangs, fresh: Gangs | None
+) -> Gangs:
     """Without `fresh`, nothing has changed, and the earlier gangs are only scored."""
     solver, nobody = Solver(network, options), np.zeros(network.vertices, np.bool_)
     if fresh is None:
@@ -79,7 +81,7 @@ def prefer(solver: Solver, earlier: Gangs, fresh: Gangs) -> Gangs:
     return Gangs.join(accepted)
 
 
-def _free(gangs: Gangs, network: Network) -> Array:
+def _free(gangs: Gangs, network: SplitAdjacency) -> Array:
     free = np.ones(network.vertices, np.bool_)
     free[gangs.vertex] = False
     return free

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factions.algorithms.gangs.solver.network import Network, strength_in
+from factions.algorithms.gangs.solver.network import SplitAdjacency, strength_in
 from factions.core.native import Array, inlined, int64, kernel, lean
 
 # Relative to a side's reward: the spread at which members count as level, and the lead that gets
@@ -86,7 +86,7 @@ def floor(terms: Terms, slots: Slots, s: int) -> float:
 
 
 @lean
-def fill_row(network: Network, terms: Terms, slots: Slots, s: int, count: int) -> None:
+def fill_row(network: SplitAdjacency, terms: Terms, slots: Slots, s: int, count: int) -> None:
     v = slots.vertex[s]
     for t in range(slots.known[s], count):
         across = slots.side[t] != slots.side[s]
@@ -104,7 +104,7 @@ def fill_row(network: Network, terms: Terms, slots: Slots, s: int, count: int) -
 
 
 @kernel
-def locate(network: Network, terms: Terms, slots: Slots, count: int, sides: int) -> bool:
+def locate(network: SplitAdjacency, terms: Terms, slots: Slots, count: int, sides: int) -> bool:
     """Move weight within each side until the working set is at a KKT point (Equation 13)."""
     side, weight, reward, payoff = slots.side, slots.weight, slots.reward, slots.payoff
     for t in range(count):

@@ -24,7 +24,7 @@ FAINTEST = 1e-30
 ENTRIES_PER_SPAN = 2**22
 
 
-class Network(NamedTuple):
+class SplitAdjacency(NamedTuple):
     """Row 2v holds v's friends (A⁺) and row 2v + 1 its foes (A⁻), each sorted.
 
     Strengths are single precision, in multiples of `unit`, which halves the memory that a solve
@@ -51,7 +51,7 @@ class Ground(NamedTuple):
     Both are all zero between steps. `listed` has room to list every vertex twice.
     """
 
-    network: Network
+    network: SplitAdjacency
     alive: Array
     sums: Array
     marks: Array
@@ -59,24 +59,24 @@ class Ground(NamedTuple):
 
 
 @inlined
-def strength_in(network: Network, row: int, v: int) -> float:
+def strength_in(network: SplitAdjacency, row: int, v: int) -> float:
     """Return the strength of the row's edge to v, or 0 if it has none."""
     at = find(network.indices, network.indptr[row], network.indptr[row + 1], v)
     return 0.0 if at < 0 else network.strength[at]
 
 
 @inlined
-def prefetch_rows(network: Network, v: int) -> None:
+def prefetch_rows(network: SplitAdjacency, v: int) -> None:
     """Start to load the beginnings of a vertex's two rows."""
     for row in range(2 * v, 2 * v + 2):
         prefetch(network.indices, network.indptr[row])
         prefetch(network.indices, network.indptr[row] + 16)
 
 
-def split_by_sign(adjacency: sp.csr_array, vertex_hash: Array) -> Network:
+def split_by_sign(adjacency: sp.csr_array, vertex_hash: Array) -> SplitAdjacency:
     block = Block.of(adjacency)
     largest = max(block.weights.max(initial=0), -block.weights.min(initial=0))
-    network = Network(
+    network = SplitAdjacency(
         np.full(2 * adjacency.shape[0] + 1, adjacency.nnz, np.int64),
         np.empty(adjacency.nnz, np.uint32),
         np.empty(adjacency.nnz, np.float32),
@@ -94,7 +94,7 @@ def _spans(indptr: Array) -> list[tuple[int, int]]:
 
 
 @kernel
-def _split_rows(block: Block, network: Network, first: int, stop: int) -> None:
+def _split_rows(block: Block, network: SplitAdjacency, first: int, stop: int) -> None:
     for v in range(first, stop):
         friend = foe = block.indptr[v]
         for i in range(block.indptr[v], block.indptr[v + 1]):
@@ -109,7 +109,7 @@ def _split_rows(block: Block, network: Network, first: int, stop: int) -> None:
             foe += not positive
 
 
-def without_dead(network: Network, alive: Array) -> Network:
+def without_dead(network: SplitAdjacency, alive: Array) -> SplitAdjacency:
     """The same vertices, with only the edges among those alive."""
     lengths = np.zeros(len(network.indptr) - 1, np.int64)
     spans = _spans(network.indptr)
@@ -122,7 +122,9 @@ def without_dead(network: Network, alive: Array) -> Network:
 
 
 @kernel
-def _count_alive(network: Network, alive: Array, lengths: Array, first: int, stop: int) -> None:
+def _count_alive(
+    network: SplitAdjacency, alive: Array, lengths: Array, first: int, stop: int
+) -> None:
     for row in range(first, stop):
         if alive[row >> 1]:
             for i in range(network.indptr[row], network.indptr[row + 1]):
@@ -130,7 +132,9 @@ def _count_alive(network: Network, alive: Array, lengths: Array, first: int, sto
 
 
 @kernel
-def _copy_alive(network: Network, alive: Array, kept: Network, first: int, stop: int) -> None:
+def _copy_alive(
+    network: SplitAdjacency, alive: Array, kept: SplitAdjacency, first: int, stop: int
+) -> None:
     for row in range(first, stop):
         i, out = network.indptr[row], kept.indptr[row]
         while out < kept.indptr[row + 1]:

@@ -12,7 +12,7 @@ from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.solver import lua
 from factions.algorithms.gangs.solver.climb import APART, between_sides, climb
 from factions.algorithms.gangs.solver.lua import Slots, Terms
-from factions.algorithms.gangs.solver.network import Ground, Network, prefetch_rows
+from factions.algorithms.gangs.solver.network import Ground, SplitAdjacency, prefetch_rows
 from factions.algorithms.gangs.solver.refutation import is_borne_out
 from factions.algorithms.gangs.solver.sides import add_sides
 from factions.core.native import Array, grown, int64, kernel, thread_count, thread_map
@@ -30,7 +30,7 @@ class Solver:
     Without `at_war`, any KKT point will do, as it does for the published baselines.
     """
 
-    def __init__(self, network: Network, options: GangOptions, at_war: bool = True) -> None:
+    def __init__(self, network: SplitAdjacency, options: GangOptions, at_war: bool = True) -> None:
         self.network, self.auto = network, options.k == "auto" or None
         beta = min(options.beta / network.unit, APART)
         alpha, dissent = float(options.alpha), float(options.dissent)
