@@ -22,7 +22,7 @@ from factions.runtime.shards import Shards, map_copies
 
 # At effort 1. The teams are as many on any machine, so that the result is the same.
 TEAMS, RUNS, MOST_TEAMS = 4, 12, 32
-# Below this many edges runs cost little, and chance matters more, so there are this many times more.
+# Below this many edges runs cost little, and chance matters more, so there are more of them.
 FEW_EDGES, MORE_RUNS = 5_000, 3
 POLISHING_STAGES = 8
 # Rounds go on while they raise polarity by this share.

@@ -1,7 +1,7 @@
 """Grow a balanced clique around a negative edge: friends within each side, and foes across.
 
-A row is a vertex's friends (2v) or its foes (2v + 1), as in `SplitAdjacency`. Every choice follows from
-hashes of the ids, so the numbering of the vertices changes nothing.
+A row is a vertex's friends (2v) or its foes (2v + 1), as in `SplitAdjacency`. Every choice
+follows from hashes of the ids, so the numbering of the vertices changes nothing.
 """
 
 from typing import Any, NamedTuple

@@ -30,7 +30,7 @@ class SplitAdjacency(NamedTuple):
     Strengths are single precision, in multiples of `unit`, which halves the memory that a solve
     walks. Reported scores are computed afresh from the original weights.
 
-    `vertex_hash` is a key for each vertex, from its id and the seed. It decides every draw and every tie.
+    `vertex_hash` comes from each vertex's id and the seed. It decides every draw and every tie.
     """
 
     indptr: Array
