@@ -12,7 +12,7 @@ import pyarrow as pa
 from factions.api.network import Data
 from factions.api.running import engines
 from factions.api.running.job import start
-from factions.api.running.options import RunOptions, pick
+from factions.api.running.options import RunOptions
 from factions.core.arrow import from_frame
 from factions.core.errors import InputError, check_whole
 from factions.core.matrix import Block, Entries
@@ -76,8 +76,8 @@ def build_ratings(
     sheet: str | None = None,
     skip_bad_rows: bool = False,
     signs: Signs | None = None,
-    merge: Merge = "mean",
-    weights: Scale = "raw",
+    merge: Merge = ReadOptions.merge,
+    weights: Scale = ReadOptions.weights,
 ) -> pd.DataFrame:
     """The Douban recipe: friends are +1, and users who rate unalike -1. `out` also gets the edges.
 
@@ -86,13 +86,27 @@ def build_ratings(
     >>> build_ratings(friends, ratings, min_shared=1).to_numpy().tolist()
     [['ann', 'bob', 1], ['ann', 'cat', -1]]
     """
-    asked = dict(locals())
-    options, run, reading = (
-        pick(RatingOptions, asked),
-        pick(RunOptions, asked),
-        pick(ReadOptions, asked),
+    options = RatingOptions(threshold=threshold, min_shared=min_shared, max_raters=max_raters)
+    run = RunOptions(
+        out=out, overwrite=overwrite, engine=engine, work_dir=work_dir, threads=threads
     )
-    if (merge, weights) != ("mean", "raw"):
+    reading = ReadOptions(
+        directed=directed,
+        format=format,
+        delimiter=delimiter,
+        encoding=encoding,
+        header=header,
+        columns=columns,
+        decimal=decimal,
+        comments=comments,
+        skip_lines=skip_lines,
+        sheet=sheet,
+        skip_bad_rows=skip_bad_rows,
+        signs=signs,
+        merge=merge,
+        weights=weights,
+    )
+    if (merge, weights) != (ReadOptions.merge, ReadOptions.weights):
         raise InputError("--merge and --weights are for networks. Repeated ratings are averaged.")
     with ExitStack() as stack:
         runner = stack.enter_context(engines.opened(run, [friends, ratings]))
@@ -142,8 +156,8 @@ def build_sample(
     sheet: str | None = None,
     skip_bad_rows: bool = False,
     signs: Signs | None = None,
-    merge: Merge = "mean",
-    weights: Scale = "raw",
+    merge: Merge = ReadOptions.merge,
+    weights: Scale = ReadOptions.weights,
 ) -> pd.DataFrame:
     """The edges among the first `vertices` that a search meets, breadth-first along friendships.
 
@@ -151,10 +165,25 @@ def build_sample(
     >>> len({*edges.src, *edges.dst}) <= 100
     True
     """
-    asked = dict(locals(), out=None)
+    reading = ReadOptions(
+        directed=directed,
+        format=format,
+        delimiter=delimiter,
+        encoding=encoding,
+        header=header,
+        columns=columns,
+        decimal=decimal,
+        comments=comments,
+        skip_lines=skip_lines,
+        sheet=sheet,
+        skip_bad_rows=skip_bad_rows,
+        signs=signs,
+        merge=merge,
+        weights=weights,
+    )
     check_whole("vertices", vertices, 2)
     rng = generator(seed)
-    with start(data, asked) as job:
+    with start(data, RunOptions(), reading) as job:
         file = None if out is None else check_target(out, overwrite, job.source.given.places)
         graph = job.graph
         if vertices > (present := graph.counts["vertices"]):

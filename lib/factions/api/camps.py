@@ -12,10 +12,11 @@ from factions.algorithms.camps.scores import Tally
 from factions.api.cluster import Subject
 from factions.api.network import Data
 from factions.api.running.job import start
-from factions.api.running.options import pick
+from factions.api.running.options import RunOptions, VertexTables
 from factions.core.progress import stage
 from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table, TableLike
 from factions.io.storage.places import Location
+from factions.io.tables.options import ReadOptions
 from factions.result import Result
 
 
@@ -48,8 +49,8 @@ def find_camps(
     sheet: str | None = None,
     skip_bad_rows: bool = False,
     signs: Signs | None = None,
-    merge: Merge = "mean",
-    weights: Scale = "raw",
+    merge: Merge = ReadOptions.merge,
+    weights: Scale = ReadOptions.weights,
 ) -> Result[Table]:
     """Find k camps of the highest polarity, and leave the neutral vertices out.
 
@@ -62,10 +63,36 @@ def find_camps(
     >>> find_camps(edges).members.groupby("camp").vertex.agg(list).tolist()
     [['a', 'b'], ['c', 'd']]
     """
-    asked = dict(locals())
-    options = pick(CampOptions, asked)
+    options = CampOptions(
+        k=k, min_share=min_share, effort=effort, region_edges=region_edges, seed=seed
+    )
     options = replace(options, min_share=options.share)
-    with start(data, asked) as job:
+    run = RunOptions(
+        out=out,
+        overwrite=overwrite,
+        tables=tables,
+        engine=engine,
+        work_dir=work_dir,
+        threads=threads,
+    )
+    reading = ReadOptions(
+        directed=directed,
+        format=format,
+        delimiter=delimiter,
+        encoding=encoding,
+        header=header,
+        columns=columns,
+        decimal=decimal,
+        comments=comments,
+        skip_lines=skip_lines,
+        sheet=sheet,
+        skip_bad_rows=skip_bad_rows,
+        signs=signs,
+        merge=merge,
+        weights=weights,
+    )
+    vertex_tables = VertexTables(attributes=attributes, name=name)
+    with start(data, run, reading, vertex_tables) as job:
         earlier, subject = job.earlier(since, "camps"), Subject(job)
         job.attributes  # noqa: B018, to refuse a bad table before the search
         before = None if earlier is None else subject.places_in(earlier, "camp")

@@ -16,7 +16,7 @@ from factions.api.network import Data
 from factions.api.running.earlier import Earlier
 from factions.api.running.inputs import ARCS_IF_DIRECTED, EDGES_ALWAYS
 from factions.api.running.job import Job, start
-from factions.api.running.options import pick
+from factions.api.running.options import RunOptions, VertexTables
 from factions.core.errors import InputError
 from factions.core.native import Array
 from factions.core.progress import stage
@@ -24,6 +24,7 @@ from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table,
 from factions.core.words import how_many
 from factions.io.records.labels import Labels
 from factions.io.storage.places import Location
+from factions.io.tables.options import ReadOptions
 from factions.metrics.partition import adjusted_rand, judge
 from factions.metrics.standing import standing
 from factions.result import Result
@@ -70,8 +71,8 @@ def find_clusters(
     sheet: str | None = None,
     skip_bad_rows: bool = False,
     signs: Signs | None = None,
-    merge: Merge = "mean",
-    weights: Scale = "raw",
+    merge: Merge = ReadOptions.merge,
+    weights: Scale = ReadOptions.weights,
 ) -> Result[Table]:
     """Put every vertex in one cluster, with friends together and foes apart.
 
@@ -83,12 +84,45 @@ def find_clusters(
     >>> find_clusters(edges).members.groupby("cluster").vertex.agg(list).tolist()
     [['a', 'b', 'c'], ['d', 'e']]
     """
-    asked = dict(locals())
-    options = pick(ClusterOptions, asked)
+    options = ClusterOptions(
+        method=method,
+        k=k,
+        resolution=resolution,
+        objective=objective,
+        effort=effort,
+        region_edges=region_edges,
+        seed=seed,
+        prove=prove,
+    )
     if labels is not None and method != "sssnet":
         raise InputError(f"--labels is for sssnet, not {method}. To score a result, pass --truth.")
     views = ARCS_IF_DIRECTED if method.startswith("fec") else EDGES_ALWAYS
-    with start(data, asked, views) as job:
+    run = RunOptions(
+        out=out,
+        overwrite=overwrite,
+        tables=tables,
+        engine=engine,
+        work_dir=work_dir,
+        threads=threads,
+    )
+    reading = ReadOptions(
+        directed=directed,
+        format=format,
+        delimiter=delimiter,
+        encoding=encoding,
+        header=header,
+        columns=columns,
+        decimal=decimal,
+        comments=comments,
+        skip_lines=skip_lines,
+        sheet=sheet,
+        skip_bad_rows=skip_bad_rows,
+        signs=signs,
+        merge=merge,
+        weights=weights,
+    )
+    vertex_tables = VertexTables(attributes=attributes, name=name, truth=truth, labels=labels)
+    with start(data, run, reading, vertex_tables, views) as job:
         known, true = job.labels(labels), job.labels(truth)
         earlier = job.earlier(since, "cluster")
         subject = Subject(job, arcs=job.view == "arcs")

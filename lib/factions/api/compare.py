@@ -14,10 +14,12 @@ from factions.algorithms.cluster.options import METHODS, ClusterOptions
 from factions.api.cluster import Subject
 from factions.api.network import Data
 from factions.api.running.job import start
+from factions.api.running.options import RunOptions, VertexTables
 from factions.core.errors import InputError, check_choice
 from factions.core.progress import advance, log
 from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table, TableLike
 from factions.io.storage.places import Location
+from factions.io.tables.options import ReadOptions
 from factions.metrics.partition import adjusted_rand, judge
 
 # Without -k or a truth, k is the number of multilevel's clusters with this share of the vertices.
@@ -47,8 +49,8 @@ def compare(
     sheet: str | None = None,
     skip_bad_rows: bool = False,
     signs: Signs | None = None,
-    merge: Merge = "mean",
-    weights: Scale = "raw",
+    merge: Merge = ReadOptions.merge,
+    weights: Scale = ReadOptions.weights,
 ) -> pd.DataFrame:
     """Run clustering methods, all unless `method` names some, and give a row of scores for each.
 
@@ -58,12 +60,28 @@ def compare(
     >>> compare(edges, method=["multilevel", "sponge"], k=2).frustration.tolist()
     [0.0, 0.0]
     """
-    keywords = dict(locals())
     options = ClusterOptions(k=k, effort=effort, seed=seed)
     names = [method] if isinstance(method, str) else list(method or METHODS)
     for name in names:
         check_choice("method", name, METHODS)
-    with start(data, keywords) as job:
+    run = RunOptions(engine=engine, work_dir=work_dir, threads=threads)
+    reading = ReadOptions(
+        directed=directed,
+        format=format,
+        delimiter=delimiter,
+        encoding=encoding,
+        header=header,
+        columns=columns,
+        decimal=decimal,
+        comments=comments,
+        skip_lines=skip_lines,
+        sheet=sheet,
+        skip_bad_rows=skip_bad_rows,
+        signs=signs,
+        merge=merge,
+        weights=weights,
+    )
+    with start(data, run, reading, VertexTables(truth=truth)) as job:
         true = job.labels(truth)
         subject, rows = Subject(job), []
         if not len(subject.vertex):

@@ -10,11 +10,12 @@ from factions.algorithms.dac.search import edges_within_dacs, search
 from factions.api.network import Data
 from factions.api.running.inputs import ARCS_UNLESS_UNDIRECTED
 from factions.api.running.job import Job, start
-from factions.api.running.options import pick
+from factions.api.running.options import RunOptions, VertexTables
 from factions.core.errors import InputError
 from factions.core.progress import stage
 from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table, TableLike
 from factions.io.storage.places import Location
+from factions.io.tables.options import ReadOptions
 from factions.result import Result
 
 
@@ -46,8 +47,8 @@ def find_dacs(
     sheet: str | None = None,
     skip_bad_rows: bool = False,
     signs: Signs | None = None,
-    merge: Merge = "mean",
-    weights: Scale = "raw",
+    merge: Merge = ReadOptions.merge,
+    weights: Scale = ReadOptions.weights,
 ) -> Result[Table]:
     """Find every non-redundant direct antagonistic community (Lo et al. 2011).
 
@@ -60,13 +61,39 @@ def find_dacs(
     >>> find_dacs(edges, undirected=True).members.groupby("side").vertex.agg(list).tolist()
     [['a', 'b'], ['c', 'd']]
     """
-    asked = dict(locals())
-    options = pick(DacOptions, asked)
+    options = DacOptions(min_size=min_size, max_results=max_results, scc=scc)
     if undirected:
         if directed:
             raise InputError("directed and undirected contradict each other.")
-        asked["directed"] = False
-    with start(data, asked, ARCS_UNLESS_UNDIRECTED, graphframes=scc != "scipy") as job:
+        directed = False
+    run = RunOptions(
+        out=out,
+        overwrite=overwrite,
+        tables=tables,
+        engine=engine,
+        work_dir=work_dir,
+        threads=threads,
+    )
+    reading = ReadOptions(
+        directed=directed,
+        format=format,
+        delimiter=delimiter,
+        encoding=encoding,
+        header=header,
+        columns=columns,
+        decimal=decimal,
+        comments=comments,
+        skip_lines=skip_lines,
+        sheet=sheet,
+        skip_bad_rows=skip_bad_rows,
+        signs=signs,
+        merge=merge,
+        weights=weights,
+    )
+    vertex_tables = VertexTables(attributes=attributes, name=name)
+    with start(
+        data, run, reading, vertex_tables, ARCS_UNLESS_UNDIRECTED, graphframes=scc != "scipy"
+    ) as job:
         (method, components), symmetric = job.engine.strong_components(scc), job.view != "arcs"
         earlier = job.earlier(since, "dac")
         job.attributes  # noqa: B018, to refuse a bad table before the search

@@ -15,6 +15,7 @@ from factions.algorithms.gangs.options import GangOptions
 from factions.api.cluster import Subject
 from factions.api.network import Data
 from factions.api.running.job import Job, start
+from factions.api.running.options import RunOptions, VertexTables
 from factions.core.arrow import from_series
 from factions.core.errors import InputError, quoted
 from factions.core.ids import places
@@ -24,6 +25,7 @@ from factions.core.words import how_many
 from factions.io.records.labels import Labels
 from factions.io.results import folder
 from factions.io.storage.places import Location
+from factions.io.tables.options import ReadOptions
 from factions.metrics.partition import adjusted_rand, judge
 from factions.result import Result
 
@@ -48,8 +50,8 @@ def evaluate(
     sheet: str | None = None,
     skip_bad_rows: bool = False,
     signs: Signs | None = None,
-    merge: Merge = "mean",
-    weights: Scale = "raw",
+    merge: Merge = ReadOptions.merge,
+    weights: Scale = ReadOptions.weights,
 ) -> dict[str, Any]:
     """Score a Result, a result folder or a table `vertex, label` afresh on a network.
 
@@ -60,27 +62,44 @@ def evaluate(
     >>> evaluate(edges, labels)["frustration"]
     1.0
     """
-    with start(data, locals()) as job:
+    run = RunOptions(engine=engine, work_dir=work_dir, threads=threads)
+    reading = ReadOptions(
+        directed=directed,
+        format=format,
+        delimiter=delimiter,
+        encoding=encoding,
+        header=header,
+        columns=columns,
+        decimal=decimal,
+        comments=comments,
+        skip_lines=skip_lines,
+        sheet=sheet,
+        skip_bad_rows=skip_bad_rows,
+        signs=signs,
+        merge=merge,
+        weights=weights,
+    )
+    with start(data, run, reading, VertexTables(truth=truth, labels=result)) as job:
         true = job.labels(truth)
         if isinstance(result, Result):
-            members, run = job.engine.at_hand(result.members), result.run
+            members, record = job.engine.at_hand(result.members), result.run
         elif isinstance(result, str | os.PathLike) and folder.is_result(result):
-            tables, run = folder.read_folder(result)
+            tables, record = folder.read_folder(result)
             members = tables["members"].to_pandas()
         else:
             return _partition(job, job.labels(result), true)
-        if run["job"] == "timeline":
+        if record["job"] == "timeline":
             raise InputError(
                 "A timeline has a result for each period. Score one: see Result.period."
             )
-        if run["job"] == "cluster":
+        if record["job"] == "cluster":
             return _partition(
                 job,
                 Labels(members.loc[members.cluster >= 0, ["vertex", "cluster"]], "the result"),
                 true,
             )
-        score = _camps if run["job"] == "camps" else _groups
-        return score(job, members, run, None if true is None else true.of(job.graph.names))
+        score = _camps if record["job"] == "camps" else _groups
+        return score(job, members, record, None if true is None else true.of(job.graph.names))
 
 
 def _partition(job: Job, given: Labels | None, true: Labels | None) -> dict[str, Any]:

@@ -16,12 +16,13 @@ from factions.api.gang_tables import Question
 from factions.api.network import Data
 from factions.api.running.earlier import Earlier
 from factions.api.running.job import start
-from factions.api.running.options import pick
+from factions.api.running.options import RunOptions, VertexTables
 from factions.core.errors import check_number
 from factions.core.progress import log, stage
 from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table, TableLike, Vertex
 from factions.io.records.names import look_up
 from factions.io.storage.places import Location
+from factions.io.tables.options import ReadOptions
 from factions.result import Result
 from factions.runtime.graph import SignedGraph
 
@@ -64,8 +65,8 @@ def find_gangs(
     sheet: str | None = None,
     skip_bad_rows: bool = False,
     signs: Signs | None = None,
-    merge: Merge = "mean",
-    weights: Scale = "raw",
+    merge: Merge = ReadOptions.merge,
+    weights: Scale = ReadOptions.weights,
 ) -> Result[Table]:
     """Find disjoint gangs of k sides, friendly within and opposed between (Chu et al. 2016).
 
@@ -77,10 +78,50 @@ def find_gangs(
     >>> find_gangs(edges).members.groupby("side").vertex.agg(lambda v: sorted(v)).tolist()
     [['a', 'b'], ['c', 'd']]
     """
-    asked = dict(locals())
-    options = pick(GangOptions, asked, around=_listed(around))
+    options = GangOptions(
+        k=k,
+        alpha=alpha,
+        beta=beta,
+        dissent=dissent,
+        effort=effort,
+        min_size=min_size,
+        top=top,
+        around=_listed(around),
+        shuffles=shuffles,
+        solver=solver,
+        region_edges=region_edges,
+        seed=seed,
+    )
     check_number("coverage", coverage, 0, 1)
-    with compiling_ahead(options), start(data, asked, rider=surveyor(options)) as job:
+    run = RunOptions(
+        out=out,
+        overwrite=overwrite,
+        tables=tables,
+        engine=engine,
+        work_dir=work_dir,
+        threads=threads,
+    )
+    reading = ReadOptions(
+        directed=directed,
+        format=format,
+        delimiter=delimiter,
+        encoding=encoding,
+        header=header,
+        columns=columns,
+        decimal=decimal,
+        comments=comments,
+        skip_lines=skip_lines,
+        sheet=sheet,
+        skip_bad_rows=skip_bad_rows,
+        signs=signs,
+        merge=merge,
+        weights=weights,
+    )
+    vertex_tables = VertexTables(attributes=attributes, name=name, truth=truth)
+    with (
+        compiling_ahead(options),
+        start(data, run, reading, vertex_tables, rider=surveyor(options)) as job,
+    ):
         earlier, labels = job.earlier(since, "gangs"), job.labels(truth)
         graph, copies = job.graph, []
         if labels is not None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Literal
+from typing import Any, Literal
 
 from factions.core.errors import InputError, check_choice, flag
 from factions.datasets.options import MODELS
@@ -46,10 +46,31 @@ def generate(
     >>> len(truth)
     30
     """
-    given = {name: value for name, value in locals().items() if value is not None}
+    keywords = {
+        "vertices": vertices,
+        "edges": edges,
+        "groups": groups,
+        "gangs": gangs,
+        "clusters": clusters,
+        "planted": planted,
+        "years": years,
+        "items": items,
+        "sides": sides,
+        "size": size,
+        "density": density,
+        "sparsity": sparsity,
+        "degree": degree,
+        "negative": negative,
+        "distrust": distrust,
+        "noise": noise,
+        "p_in": p_in,
+        "p_minus": p_minus,
+        "p_plus": p_plus,
+    }
+    given: dict[str, Any] = {name: value for name, value in keywords.items() if value is not None}
     check_choice("model", model, MODELS)
     home, defaults = MODELS[model]
-    if foreign := given.keys() - defaults.keys() - {"model", "seed", "out", "overwrite"}:
+    if foreign := given.keys() - defaults.keys():
         raise InputError(f"{flag(min(foreign))} is no option of the model {model}.")
     options = {name: given.get(name, default) for name, default in defaults.items()}
     for name in (name for name, default in defaults.items() if isinstance(default, list)):

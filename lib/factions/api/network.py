@@ -10,7 +10,7 @@ import pandas as pd
 
 from factions.api.running import engines
 from factions.api.running.inputs import ARCS_IF_DIRECTED, EDGES_ALWAYS, Input, Loaded, counted
-from factions.api.running.options import RunOptions, pick
+from factions.api.running.options import RunOptions
 from factions.core.native import thread_limit
 from factions.core.types import (
     Columns,
@@ -103,8 +103,8 @@ def load(
     sheet: str | None = None,
     skip_bad_rows: bool = False,
     signs: Signs | None = None,
-    merge: Merge = "mean",
-    weights: Scale = "raw",
+    merge: Merge = ReadOptions.merge,
+    weights: Scale = ReadOptions.weights,
 ) -> Network[Table]:
     """Read a network once, so that each question to it costs only its search.
 
@@ -116,7 +116,23 @@ def load(
     >>> network.counts["vertices"], list(network.edges)
     (19439, ['src', 'dst', 'weight'])
     """
-    run, reading = pick(RunOptions, locals()), pick(ReadOptions, locals())
+    run = RunOptions(engine=engine, work_dir=work_dir, threads=threads)
+    reading = ReadOptions(
+        directed=directed,
+        format=format,
+        delimiter=delimiter,
+        encoding=encoding,
+        header=header,
+        columns=columns,
+        decimal=decimal,
+        comments=comments,
+        skip_lines=skip_lines,
+        sheet=sheet,
+        skip_bad_rows=skip_bad_rows,
+        signs=signs,
+        merge=merge,
+        weights=weights,
+    )
     with ExitStack() as resources, thread_limit(threads):
         runner = resources.enter_context(
             engines.opened(run, [data], graphframes=True, lasting=True)

@@ -4,9 +4,11 @@ from typing import Any
 
 from factions.api.network import Data
 from factions.api.running.job import start
+from factions.api.running.options import RunOptions
 from factions.core.progress import stage
 from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table
 from factions.io.storage.places import Location
+from factions.io.tables.options import ReadOptions
 from factions.metrics import structure
 
 
@@ -28,8 +30,8 @@ def describe(
     sheet: str | None = None,
     skip_bad_rows: bool = False,
     signs: Signs | None = None,
-    merge: Merge = "mean",
-    weights: Scale = "raw",
+    merge: Merge = ReadOptions.merge,
+    weights: Scale = ReadOptions.weights,
 ) -> dict[str, Any]:
     """How a network was read, its counts, degrees and components, and its balanced triangles.
 
@@ -39,7 +41,24 @@ def describe(
     >>> found["negative"], found["balanced"]
     (2, 1.0)
     """
-    with start(data, locals(), listing=True) as job:
+    run = RunOptions(engine=engine, work_dir=work_dir, threads=threads)
+    reading = ReadOptions(
+        directed=directed,
+        format=format,
+        delimiter=delimiter,
+        encoding=encoding,
+        header=header,
+        columns=columns,
+        decimal=decimal,
+        comments=comments,
+        skip_lines=skip_lines,
+        sheet=sheet,
+        skip_bad_rows=skip_bad_rows,
+        signs=signs,
+        merge=merge,
+        weights=weights,
+    )
+    with start(data, run, reading, listing=True) as job:
         found = job.input
         with stage("describe"):
             found |= structure.describe(job.graph.shards)

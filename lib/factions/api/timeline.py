@@ -1,9 +1,8 @@
 """Run a job for each period of a network with dates, and track the groups through them."""
 
 import hashlib
-import inspect
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, fields, replace
 from typing import Any, Literal
 
 import pyarrow as pa
@@ -23,7 +22,7 @@ from factions.api.periods import Buckets, Found, Miner, mined
 from factions.api.running.handover import Series
 from factions.api.running.inputs import Loaded
 from factions.api.running.job import Job, start
-from factions.api.running.options import pick
+from factions.api.running.options import RunOptions, VertexTables
 from factions.core.defaults import REGION_EDGES
 from factions.core.errors import InputError, check_choice, flag
 from factions.core.progress import advance, log, stage
@@ -33,14 +32,12 @@ from factions.io.storage.places import Location, Place
 from factions.io.tables.options import ReadOptions
 from factions.result import Result
 
-JOBS: dict[str, tuple[Any, type]] = {
+JOBS: dict[str, tuple[Any, Any]] = {
     "gangs": (find_gangs, GangOptions),
     "dac": (find_dacs, DacOptions),
     "camps": (find_camps, CampOptions),
     "cluster": (find_clusters, ClusterOptions),
 }
-_OF_JOBS = """k alpha beta dissent effort min_size top shuffles method resolution objective
-max_results min_share prove region_edges"""
 
 
 def find_timeline(
@@ -66,7 +63,7 @@ def find_timeline(
     prove: float | None = None,
     min_share: float | None = None,
     region_edges: int | None = None,
-    seed: int = 0,
+    seed: int = GangOptions.seed,
     attributes: TableLike | None = None,
     name: str | None = None,
     out: Location | None = None,
@@ -87,8 +84,8 @@ def find_timeline(
     sheet: str | None = None,
     skip_bad_rows: bool = False,
     signs: Signs | None = None,
-    merge: Merge = "mean",
-    weights: Scale = "raw",
+    merge: Merge = ReadOptions.merge,
+    weights: Scale = ReadOptions.weights,
 ) -> Result[Table]:
     """Run `job` on each period, and follow its groups. Every table gains a first column `period`.
 
@@ -101,36 +98,96 @@ def find_timeline(
     >>> sorted(find_timeline(edges, time="year").changes.change)
     ['born', 'born', 'same']
     """
-    asked = dict(locals())
     check_choice("job", job, JOBS)
-    function, kind = JOBS[job]
-    own = {name: asked[name] for name in _OF_JOBS.split() if asked[name] is not None}
-    known = inspect.signature(function).parameters
-    if foreign := own.keys() - known.keys() - {"region_edges"}:
-        raise InputError(f"{flag(min(foreign))} is no option of --job {job}.")
-    own = {name: value for name, value in (own | {"seed": seed}).items() if name in known}
-    resolved: dict[str, Any] = asdict(pick(kind, own))  # which refuses a bad one now
-    for keyword in (name for name in ("every", "window") if asked[name] not in (None, "all")):
-        span_of(keyword, asked[keyword])
+    function, options_class = JOBS[job]
+    own = _job_keywords(
+        job,
+        specific={
+            "k": k,
+            "alpha": alpha,
+            "beta": beta,
+            "dissent": dissent,
+            "effort": effort,
+            "min_size": min_size,
+            "top": top,
+            "shuffles": shuffles,
+            "method": method,
+            "resolution": resolution,
+            "objective": objective,
+            "max_results": max_results,
+            "min_share": min_share,
+            "prove": prove,
+        },
+        common={"region_edges": region_edges, "seed": seed},
+    )
+    job_options = options_class(**own)
+    for keyword, span in (("every", every), ("window", window)):
+        if span not in (None, "all"):
+            span_of(keyword, span)  # refuse a bad span before anything is read
+    run = RunOptions(
+        out=out,
+        overwrite=overwrite,
+        tables=tables,
+        engine=engine,
+        work_dir=work_dir,
+        threads=threads,
+    )
+    reading = ReadOptions(
+        directed=directed,
+        format=format,
+        delimiter=delimiter,
+        encoding=encoding,
+        header=header,
+        columns=columns,
+        decimal=decimal,
+        comments=comments,
+        skip_lines=skip_lines,
+        sheet=sheet,
+        skip_bad_rows=skip_bad_rows,
+        signs=signs,
+        merge=merge,
+        weights=weights,
+        time=time,
+        time_format=time_format,
+    )
     if isinstance(data, Loaded):
         raise InputError("A Network has merged its rows, and keeps no times. Pass its input.")
 
-    with start(data, asked) as run:
-        source, label, _ = run.source.given
+    with start(data, run, reading, VertexTables(attributes=attributes, name=name)) as timeline:
+        source, label, _ = timeline.source.given
         if source.clock is None:
             raise InputError(f"{label}: is {source.how}, which has no column for --time.")
         ruler = Ruler.of(every, window, source.clock.kind)
         log.info("Reading %s as %s; its times as %s.", label, source.how, source.clock.kind)
         with stage("read"):
-            buckets = Buckets.of(run.engine, source, ruler)
+            buckets = Buckets.of(timeline.engine, source, ruler)
         if not (periods := ruler.periods(buckets.rows)):
             raise InputError(f"{label}: has no rows, and so no periods.")
         log.info("%d periods, from %s to %s.", len(periods), periods[0].name, periods[-1].name)
-        reading = replace(pick(ReadOptions, asked), directed=run.source.directed)
+        reading = replace(reading, directed=timeline.source.directed)
         miner = Miner(function, own, reading, buckets.text_ids)
-        course = _Course(run, buckets, periods, miner, region_edges or REGION_EDGES)
-        options = {"job": job, "time": time, "every": every, "window": window, **resolved}
+        course = _Course(timeline, buckets, periods, miner, region_edges or REGION_EDGES)
+        options = {
+            "job": job,
+            "time": time,
+            "every": every,
+            "window": window,
+            **asdict(job_options),
+        }
         return course.result(options)
+
+
+def _job_keywords(job: str, specific: dict[str, Any], common: dict[str, Any]) -> dict[str, Any]:
+    """Return the keywords to pass on to a job, without those that are None.
+
+    A `specific` keyword that the job does not take is refused, and a `common` one is dropped.
+    """
+    known = {field.name for field in fields(JOBS[job][1])}
+    for name in sorted(specific.keys() - known):
+        if specific[name] is not None:
+            raise InputError(f"{flag(name)} is no option of --job {job}.")
+    given = specific | common
+    return {name: value for name, value in given.items() if name in known and value is not None}
 
 
 @dataclass

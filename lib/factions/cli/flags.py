@@ -9,7 +9,7 @@ import click
 from factions.algorithms.cluster.options import ClusterOptions
 from factions.algorithms.gangs.options import GangOptions
 from factions.core.errors import InputError
-from factions.io.tables.options import FORMATS, MERGES, SCALES
+from factions.io.tables.options import FORMATS, MERGES, SCALES, ReadOptions
 
 Command = Callable[..., Any]
 
@@ -59,7 +59,7 @@ def _load_config(context: click.Context, _: click.Parameter, path: str | None) -
 
 
 network = click.argument("data", metavar="INPUT")
-seed = click.option("--seed", default=0, help="The same seed gives the same result.")
+seed = click.option("--seed", default=GangOptions.seed, help="The same seed gives the same result.")
 overwrite = click.option("--overwrite", is_flag=True, help="Replace what an earlier run wrote.")
 truth = click.option("--truth", metavar="LABELS", help="A table `vertex,label` to score against.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
@@ -140,12 +140,15 @@ reading = together(
         "--signs", metavar="MAP", help="What words or codes mean: 'activates=+,2=-,*=drop'."
     ),
     click.option(
-        "--merge", type=click.Choice(MERGES), default="mean", help="Of rows that name one pair."
+        "--merge",
+        type=click.Choice(MERGES),
+        default=ReadOptions.merge,
+        help="Of rows that name one pair.",
     ),
     click.option(
         "--weights",
         type=click.Choice(SCALES),
-        default="raw",
+        default=ReadOptions.weights,
         help="After merging: as they are, only their signs, or log(1 + size).",
     ),
 )

@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 
 from factions.api.running.engines import Engine, Recognised
-from factions.api.running.options import Asked
+from factions.api.running.options import VertexTables
 from factions.core.errors import InputError, quoted
 from factions.core.progress import log
 from factions.io.edges.sources import is_location
@@ -32,10 +32,10 @@ class About(NamedTuple):
     name: str | None
 
     @classmethod
-    def of(cls, asked: Asked, engine: Engine) -> "About":
-        given = asked.get("attributes")
-        frame = None if given is None else _read(engine.at_hand(given), asked.get("encoding"))
-        return cls(str(given) if is_location(given) else "the attributes", frame, asked.get("name"))
+    def of(cls, tables: VertexTables, encoding: str | None, engine: Engine) -> "About":
+        given = tables.attributes
+        frame = None if given is None else _read(engine.at_hand(given), encoding)
+        return cls(str(given) if is_location(given) else "the attributes", frame, tables.name)
 
     def keyed_by(self, names: Callable[[], pa.Array], given: Recognised) -> Attributes | None:
         """Without a table, a graph's file may bring attributes of its own."""

@@ -20,7 +20,7 @@ from factions.api.running.engines import Engine
 from factions.api.running.handover import Parted, gathered
 from factions.api.running.inputs import EDGES_ALWAYS, Input, Loaded, Views
 from factions.api.running.links import links_among, mapped
-from factions.api.running.options import Asked, RunOptions, pick
+from factions.api.running.options import NO_VERTEX_TABLES, RunOptions, VertexTables
 from factions.core.arrow import from_frame
 from factions.core.errors import InputError, flag
 from factions.core.matrix import Entries, View
@@ -158,13 +158,14 @@ class Job:
 @contextmanager
 def start(
     data: Any,
-    asked: Asked,
+    run: RunOptions,
+    reading: ReadOptions,
+    vertex_tables: VertexTables = NO_VERTEX_TABLES,
     views: Views = EDGES_ALWAYS,
     listing: bool = False,
     graphframes: bool = False,
     rider: Rider | None = None,
 ) -> Iterator[Job]:
-    run, reading = pick(RunOptions, asked), pick(ReadOptions, asked)
     with ExitStack() as stack:
         seconds = stack.enter_context(timed_run())
         if isinstance(data, Loaded):
@@ -172,7 +173,7 @@ def start(
             run = _on_loaded(source, run, reading)
             stack.enter_context(through(source.engine.gateway))
         else:
-            others = list(asked.values())
+            others = vertex_tables.sources
             engine = stack.enter_context(engines.opened(run, [data], others, graphframes))
             stack.enter_context(through(engine.gateway))
             source = Input(engine, engine.recognise(data, reading, EDGES), reading, run)
@@ -184,7 +185,7 @@ def start(
         if not source.lasting:
             stack.enter_context(source.engine.working(run, None if claim is None else claim.work))
         view = source.view(views, reading.directed)
-        about = About.of(asked, source.engine)
+        about = About.of(vertex_tables, reading.encoding, source.engine)
         yield Job(source, view, listing, rider, run, claim, seconds, stack, about)
 
 

@@ -1,22 +1,12 @@
-"""The options that every job takes, and the way from a function's keywords to its options."""
+"""The options that every job takes."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
-from typing import Any, TypeVar
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from factions.core.errors import InputError, check_choice, check_whole
 from factions.io.storage.places import Location
 
 ENGINES = ("local", "spark")
-T = TypeVar("T")
-# A public function's own arguments, by name.
-Asked = Mapping[str, Any]
-
-
-def pick(kind: type[T], asked: Asked, **changes: Any) -> T:
-    """The options of one kind, from among all that were asked."""
-    names = {field.name for field in fields(kind)}  # type: ignore[arg-type]
-    return kind(**{name: asked[name] for name in names & asked.keys()} | changes)
 
 
 def is_spark_frame(data: Any) -> bool:
@@ -25,7 +15,7 @@ def is_spark_frame(data: Any) -> bool:
 
 @dataclass(frozen=True)
 class RunOptions:
-    """None of these changes what a job finds."""
+    """Where a job runs and where its result goes. None of these changes what it finds."""
 
     out: Location | None = None
     overwrite: bool = False
@@ -46,3 +36,22 @@ class RunOptions:
         if self.engine == "local":
             raise InputError("A Spark DataFrame runs on Spark. Call toPandas() to run it locally.")
         return True
+
+
+class VertexTables(NamedTuple):
+    """The tables about the vertices that a job reads beside the network, as the caller gave them.
+
+    `name` is the column of `attributes` to show in place of ids.
+    """
+
+    attributes: Any = None
+    name: str | None = None
+    truth: Any = None
+    labels: Any = None
+
+    @property
+    def sources(self) -> list[Any]:
+        return [self.attributes, self.truth, self.labels]
+
+
+NO_VERTEX_TABLES = VertexTables()

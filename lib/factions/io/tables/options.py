@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from factions.core.errors import InputError, check_choice, check_whole
 
 if TYPE_CHECKING:
+    from factions.core.types import Merge, Scale
     from factions.io.tables.weights import SignMap
 
 FORMATS = (
@@ -44,8 +45,8 @@ class ReadOptions:
     sheet: str | None = None
     skip_bad_rows: bool = False
     signs: str | Mapping[Any, Any] | None = None
-    merge: str = "mean"
-    weights: str = "raw"
+    merge: "Merge" = "mean"
+    weights: "Scale" = "raw"
     time: str | int | None = None
     time_format: str | None = None
 
