@@ -10,7 +10,7 @@ from factions.core.errors import InputError, check_choice
 from factions.core.types import Table
 from factions.io.results.folder import REPORT
 from factions.io.results.writing import check_target
-from factions.io.storage.places import Location, Place
+from factions.io.storage.paths import Location, StoragePath
 from factions.report.summary import SHOWN_GROUPS, Summary, summarise
 from factions.report.views import Findings
 
@@ -102,14 +102,17 @@ class Result(Generic[Table]):
 
         text = page(self._local(None), colour)
         if path is not None:
-            file = Place.of(path)
+            file = StoragePath.of(path)
             earlier = file.exists() and not file.is_folder() and MARK.encode() in file.read(500)
             self._target(path, overwrite or earlier, ".html").write(text.encode())
         return text
 
-    def _target(self, path: Location, overwrite: bool, suffix: str) -> Place:
-        file, home = Place.of(path), self._folder and Place.of(self._folder, writing=False)
-        if home and home.holds(file) and file != home / REPORT:
+    def _target(self, path: Location, overwrite: bool, suffix: str) -> StoragePath:
+        file, home = (
+            StoragePath.of(path),
+            self._folder and StoragePath.of(self._folder, writing=False),
+        )
+        if home and home.contains(file) and file != home / REPORT:
             raise InputError(f"--out {file} is inside the result, which may hold {REPORT} alone.")
         return check_target(path, overwrite, suffixes=(suffix,))
 

@@ -24,14 +24,16 @@ from factions.datasets.sampling import breadth_first
 from factions.datasets.synthetic import generator
 from factions.datasets.wordnet import adjective_network
 from factions.io.results.writing import check_target, write_tables
-from factions.io.storage.places import Location, Place, through
+from factions.io.storage.paths import Location, StoragePath, resolving_uris
 from factions.io.tables import decoding
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.roles import EDGES, NO_WEIGHTS, RATINGS
 from factions.runtime.shards import edges_within
 
 
-def delivered(file: Place | None, schema: pa.Schema, parts: Iterable[pa.Table]) -> pd.DataFrame:
+def delivered(
+    file: StoragePath | None, schema: pa.Schema, parts: Iterable[pa.Table]
+) -> pd.DataFrame:
     """Edges, which are written as they come. `attrs` counts the positive and negative ones."""
     kept, counts = [schema.empty_table()], Counter(positive=0, negative=0)
 
@@ -110,19 +112,19 @@ def build_ratings(
         raise InputError("--merge and --weights are for networks. Repeated ratings are averaged.")
     with ExitStack() as stack:
         runner = stack.enter_context(engines.opened(run, [friends, ratings]))
-        stack.enter_context(through(runner.gateway))
+        stack.enter_context(resolving_uris(runner.resolver))
         stack.enter_context(thread_limit(threads))
         linked = runner.recognise(
             friends, replace(reading, columns=friend_columns, signs=None), EDGES
         )
         rated = runner.recognise(ratings, reading, RATINGS)
-        if NO_WEIGHTS in rated.source.how:
+        if NO_WEIGHTS in rated.source.read_as:
             raise InputError(f"{rated.label}: found no ratings. Pass --columns USER,ITEM,RATING.")
         runner.check_outputs(run, [linked, rated])
         file = None if out is None else check_target(out, overwrite, linked.places + rated.places)
         for given in (linked, rated):
-            log.info("Reading %s as %s.", given.label, given.source.how)
-        stack.enter_context(runner.working(run, file and file.beside(f"_{file.base}.work")))
+            log.info("Reading %s as %s.", given.label, given.source.read_as)
+        stack.enter_context(runner.working(run, file and file.sibling(f"_{file.base}.work")))
         users, plan, tally, parts = runner.compare_ratings(linked.source, rated.source, options)
         if tally["bad_rows"]:
             log.info("Bad rows skipped: %d.", tally["bad_rows"])
@@ -202,7 +204,7 @@ def build_wordnet(
 
     >>> edges = build_wordnet("/usr/share/wordnet")  # doctest: +SKIP
     """
-    data = Place.of(dict_dir) / "data.adj"
+    data = StoragePath.of(dict_dir) / "data.adj"
     if not data.exists():
         raise InputError(f"{dict_dir} has no data.adj, so it is not a WordNet dict folder.")
     file = None if out is None else check_target(out, overwrite)

@@ -23,7 +23,7 @@ from factions.core.progress import stage
 from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table, TableLike
 from factions.core.words import how_many
 from factions.io.records.labels import Labels
-from factions.io.storage.places import Location
+from factions.io.storage.paths import Location
 from factions.io.tables.options import ReadOptions
 from factions.metrics.partition import adjusted_rand, judge
 from factions.metrics.standing import standing

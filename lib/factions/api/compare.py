@@ -18,7 +18,7 @@ from factions.api.running.options import RunOptions, VertexTables
 from factions.core.errors import InputError, check_choice
 from factions.core.progress import advance, log
 from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table, TableLike
-from factions.io.storage.places import Location
+from factions.io.storage.paths import Location
 from factions.io.tables.options import ReadOptions
 from factions.metrics.partition import adjusted_rand, judge
 

@@ -12,14 +12,14 @@ from factions.core.progress import log
 from factions.core.types import Columns, Signs
 from factions.datasets.correlation import Pairs, correlated_variables, correlated_voters
 from factions.datasets.options import CorrelationOptions
-from factions.io.edges.sources import input_place, is_location
-from factions.io.records.ballots import listed
 from factions.io.records.measurements import read_measurements
+from factions.io.records.vote_codes import listed
 from factions.io.records.votes import read_votes
-from factions.io.records.whole_tables import open_table
 from factions.io.results.writing import check_target
-from factions.io.storage.places import Location, Place
+from factions.io.storage.paths import Location, StoragePath
+from factions.io.tables.files import input_path, is_location
 from factions.io.tables.options import ReadOptions
+from factions.io.tables.reader import open_table
 
 
 def build_votes(
@@ -65,7 +65,7 @@ def build_votes(
     file = _target(table, out, overwrite)
     whole = open_table(table, reading)
     votes = read_votes(whole, reading)
-    log.info("Reading %s as %s, %s.", whole.name, whole.how, votes.how)
+    log.info("Reading %s as %s, %s.", whole.name, whole.read_as, votes.read_as)
     log.info("Votes: %s.", votes.meanings or "none")
     counts = {
         "voters": len(votes.voters),
@@ -115,7 +115,7 @@ def build_correlation(
     file = _target(table, out, overwrite)
     whole = open_table(table, reading)
     found = read_measurements(whole, None if columns is None else _listed(columns), decimal)
-    log.info("Reading %s as %s.", whole.name, whole.how)
+    log.info("Reading %s as %s.", whole.name, whole.read_as)
     if found.labels:
         log.info("Left out as labels: %s. To choose, pass --columns.", listed(found.labels))
     counts = {
@@ -134,13 +134,15 @@ def _listed(columns: Columns) -> list[str]:
     return [str(column).strip() for column in given]
 
 
-def _target(table: Location | pd.DataFrame, out: Location | None, overwrite: bool) -> Place | None:
-    inputs = [input_place(table)] if is_location(table) else []
+def _target(
+    table: Location | pd.DataFrame, out: Location | None, overwrite: bool
+) -> StoragePath | None:
+    inputs = [input_path(table)] if is_location(table) else []
     return None if out is None else check_target(out, overwrite, inputs)
 
 
 def _network(
-    file: Place | None,
+    file: StoragePath | None,
     names: pa.Array,
     pairs: Pairs,
     options: CorrelationOptions,

@@ -14,7 +14,7 @@ from factions.api.running.options import RunOptions, VertexTables
 from factions.core.errors import InputError
 from factions.core.progress import stage
 from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table, TableLike
-from factions.io.storage.places import Location
+from factions.io.storage.paths import Location
 from factions.io.tables.options import ReadOptions
 from factions.result import Result
 

@@ -24,7 +24,7 @@ from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table,
 from factions.core.words import how_many
 from factions.io.records.labels import Labels
 from factions.io.results import folder
-from factions.io.storage.places import Location
+from factions.io.storage.paths import Location
 from factions.io.tables.options import ReadOptions
 from factions.metrics.partition import adjusted_rand, judge
 from factions.result import Result

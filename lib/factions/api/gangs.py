@@ -16,12 +16,12 @@ from factions.api.gang_tables import Question
 from factions.api.network import Data
 from factions.api.running.earlier import Earlier
 from factions.api.running.job import start
+from factions.api.running.names import look_up
 from factions.api.running.options import RunOptions, VertexTables
 from factions.core.errors import check_number
 from factions.core.progress import log, stage
 from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table, TableLike, Vertex
-from factions.io.records.names import look_up
-from factions.io.storage.places import Location
+from factions.io.storage.paths import Location
 from factions.io.tables.options import ReadOptions
 from factions.result import Result
 from factions.runtime.graph import SignedGraph

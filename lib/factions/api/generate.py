@@ -8,7 +8,7 @@ from factions.core.errors import InputError, check_choice, flag
 from factions.datasets.options import MODELS
 from factions.datasets.synthetic import Generated
 from factions.io.results.writing import check_target, companion, write_table
-from factions.io.storage.places import Location
+from factions.io.storage.paths import Location
 
 
 def generate(

@@ -23,7 +23,7 @@ from factions.core.types import (
     Signs,
     Table,
 )
-from factions.io.storage.places import Location, through
+from factions.io.storage.paths import Location, resolving_uris
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.roles import EDGES
 
@@ -57,7 +57,7 @@ class Network(Loaded, Generic[Table]):
     def edges(self) -> Table:
         """`src, dst, weight` after merging: each edge once, or each arc of a directed network."""
         source = self._open
-        with through(source.engine.gateway):
+        with resolving_uris(source.engine.resolver):
             edges: Table = source.engine.edge_table(source.graph(source.view(ARCS_IF_DIRECTED)))
         return edges
 
@@ -137,7 +137,7 @@ def load(
         runner = resources.enter_context(
             engines.opened(run, [data], graphframes=True, lasting=True)
         )
-        with through(runner.gateway):
+        with resolving_uris(runner.resolver):
             given = runner.recognise(data, reading, EDGES)
             resources.enter_context(runner.working(run, None))
             source = Input(runner, given, reading, run, lasting=True)

@@ -77,20 +77,20 @@ def _joined(batches: Iterable[Rows]) -> Iterator[Rows]:
         if waiting and (batch is None or sum(len(rows.weight) for rows in waiting) >= DEALT_ROWS):
             ends = same_type([end for rows in waiting for end in rows[:2]])
             when, weight = (
-                pa.concat_arrays([r.when for r in waiting]),
+                pa.concat_arrays([r.times for r in waiting]),
                 np.concatenate([r.weight for r in waiting]),
             )
             src, dst = (pa.concat_arrays(ends[at::2]) for at in range(2))
-            yield Rows(src, dst, weight, sum(rows.skipped for rows in waiting), when=when)
+            yield Rows(src, dst, weight, sum(rows.skipped for rows in waiting), times=when)
             waiting = []
 
 
 def _dealt(ruler: Ruler, batches: Iterable[Rows], first: int) -> Iterator[Parcel]:
     for key, rows in enumerate(_joined(batches), first):
-        assert rows.when is not None
-        labelled = pa.types.is_string(rows.when.type)
+        assert rows.times is not None
+        labelled = pa.types.is_string(rows.times.type)
         found = (
-            rows.when if labelled else pa.array(ruler.buckets(rows.when.to_numpy()))
+            rows.times if labelled else pa.array(ruler.buckets(rows.times.to_numpy()))
         ).dictionary_encode()
         order = np.argsort(found.indices.to_numpy(), kind="stable")
         stops = np.cumsum(np.bincount(found.indices.to_numpy()))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from factions.api.running.handover import as_pandas
 from factions.io.results.folder import read_folder
-from factions.io.storage.places import Location, through
+from factions.io.storage.paths import Location, resolving_uris
 from factions.result import Result
 
 
@@ -28,7 +28,7 @@ def read_result(folder: Location) -> Result[pd.DataFrame]:
             from factions.runtime.spark import session
 
             if (spark := session.active()) is not None:
-                stack.enter_context(through(session.gateway(spark)))
+                stack.enter_context(resolving_uris(session.resolver(spark)))
         tables, run = read_folder(folder)
     frames = {name: as_pandas(table) for name, table in tables.items()}
     return Result(**frames, run=run, _folder=os.fspath(folder))

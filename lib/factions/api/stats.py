@@ -7,7 +7,7 @@ from factions.api.running.job import start
 from factions.api.running.options import RunOptions
 from factions.core.progress import stage
 from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table
-from factions.io.storage.places import Location
+from factions.io.storage.paths import Location
 from factions.io.tables.options import ReadOptions
 from factions.metrics import structure
 

@@ -28,7 +28,7 @@ from factions.core.errors import InputError, check_choice, flag
 from factions.core.progress import advance, log, stage
 from factions.core.types import Columns, EngineName, Graph, Merge, Scale, Signs, Table, TableLike
 from factions.io.results import folder
-from factions.io.storage.places import Location, Place
+from factions.io.storage.paths import Location, StoragePath
 from factions.io.tables.options import ReadOptions
 from factions.result import Result
 
@@ -155,10 +155,12 @@ def find_timeline(
 
     with start(data, run, reading, VertexTables(attributes=attributes, name=name)) as timeline:
         source, label, _ = timeline.source.given
-        if source.clock is None:
-            raise InputError(f"{label}: is {source.how}, which has no column for --time.")
-        ruler = Ruler.of(every, window, source.clock.kind)
-        log.info("Reading %s as %s; its times as %s.", label, source.how, source.clock.kind)
+        if source.time_parser is None:
+            raise InputError(f"{label}: is {source.read_as}, which has no column for --time.")
+        ruler = Ruler.of(every, window, source.time_parser.kind)
+        log.info(
+            "Reading %s as %s; its times as %s.", label, source.read_as, source.time_parser.kind
+        )
         with stage("read"):
             buckets = Buckets.of(timeline.engine, source, ruler)
         if not (periods := ruler.periods(buckets.rows)):
@@ -198,7 +200,7 @@ class _Course:
     miner: Miner
     small_rows: int
 
-    def _shelf(self, period: Period) -> Place | None:
+    def _shelf(self, period: Period) -> StoragePath | None:
         """Where a period's result waits for a rerun. It is named by its rows and the options."""
         if self.job.claim is None:
             return None
@@ -226,14 +228,14 @@ class _Course:
             advance(period.name, number / len(self.periods))
             shelf, found = shelves.get(period.name), None
             if shelf is not None and period.name in done:
-                found = Found(*folder.read_shelved(shelf))
+                found = Found(*folder.read_checkpoint(shelf))
             elif period.buckets:
                 try:
                     found = next(fresh)
                 except InputError as error:
                     raise InputError(f"From period {period.name} on: {error.for_shell}") from None
                 if shelf is not None:
-                    folder.shelve(shelf, *found)
+                    folder.write_checkpoint(shelf, *found)
                 log.info("Period %s is finished.", period.name)
             yield period, found
 
@@ -269,11 +271,13 @@ class _Course:
             mined_rows = [row for row in rows if "input" in row]
             if tracked is None:
                 raise InputError(f"{source.label}: no period has an edge.")
-            if source.source.doubt and not any(row["input"]["negative"] for row in mined_rows):
-                raise InputError(source.source.doubt)
+            if source.source.unsigned_error and not any(
+                row["input"]["negative"] for row in mined_rows
+            ):
+                raise InputError(source.source.unsigned_error)
             read = {
                 "source": source.label,
-                "read_as": source.source.how,
+                "read_as": source.source.read_as,
                 "directed": mined_rows[0]["input"]["directed"],
             }
             read |= {

@@ -12,7 +12,7 @@ import pandas as pd
 from factions.core.arrow import may_hold_text
 from factions.core.columns import DIVISIONS, KEYS, key_among
 from factions.core.errors import InputError, quoted
-from factions.io.storage.places import Place
+from factions.io.storage.paths import StoragePath
 from factions.report import layout
 from factions.report.maps import Atlas
 from factions.report.views import FOE, FRIEND, Findings, one_group
@@ -76,7 +76,7 @@ def to_networkx(result: Findings, group: int | None) -> nx.Graph:
     return graph
 
 
-def write_graphml(graph: nx.Graph, file: Place) -> None:
+def write_graphml(graph: nx.Graph, file: StoragePath) -> None:
     """Gephi's layouts need positive weights, so the sign is an attribute and a colour."""
     for name, data in graph.nodes(data=True):
         if "label" in data:

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from factions import describe, find_clusters, find_dacs, find_gangs, load
-from factions.io.storage.places import Place
+from factions.io.storage.paths import StoragePath
 from forms import as_dict, edges_of, read, write
 from networks import frame, random_edges, war
 
@@ -103,7 +103,7 @@ def test_spark_merges_alike_across_blocks_and_files(merge, weights, spark, tmp_p
     )
     for part, share in enumerate([rows[:100], rows[100:]]):
         write(tmp_path / f"parts/{part}.csv", share.to_csv(index=False))
-    workspace = Workspace(spark, Place.of(tmp_path / "work"))
+    workspace = Workspace(spark, StoragePath.of(tmp_path / "work"))
     graph = read(tmp_path / "parts", workspace, merge=merge, weights=weights)
     assert len(graph.held.keys) > 2
     assert edges_of(graph) == pytest.approx(by_hand(rows.itertuples(index=False), merge, weights))

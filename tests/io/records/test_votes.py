@@ -8,8 +8,8 @@ import pytest
 from factions import InputError, build_correlation, build_votes
 from factions.io.records.measurements import read_measurements
 from factions.io.records.votes import read_votes
-from factions.io.records.whole_tables import open_table
 from factions.io.tables.options import ReadOptions
+from factions.io.tables.reader import open_table
 
 NAN = np.nan
 CAST = {"ann": [1, -1, 0], "bob": [1, NAN, -1], "cat": [-1, 1, 1]}

@@ -10,7 +10,7 @@ from pyarrow import fs
 
 from factions import InputError, find_gangs, read_result
 from factions.io.results import folder
-from factions.io.storage.places import Place
+from factions.io.storage.paths import StoragePath
 from factions.io.storage.stores import ArrowStore
 from networks import assert_same_result, random_edges, refused, war
 
@@ -20,7 +20,7 @@ OLD, NEW = war("ab", "cd"), random_edges(0, vertices=200)
 KILLED_AT_EVERY_STEP = """
 import itertools, os, shutil, signal, sys
 from factions import find_gangs
-from factions.io.storage.places import Place
+from factions.io.storage.paths import Place
 
 edges, old, runs = sys.argv[1:]
 find_gangs(edges, threads=1)
@@ -126,7 +126,9 @@ def test_two_runs_never_share_a_folder(out):
 
 def test_on_a_store_without_locks_or_renames_the_later_run_wins(tmp_path, monkeypatch):
     store = ArrowStore(fs.SubTreeFileSystem(str(tmp_path), fs.LocalFileSystem()))
-    monkeypatch.setattr(Place, "of", lambda name, **_: Place(name, name, "result", store))
+    monkeypatch.setattr(
+        StoragePath, "of", lambda name, **_: StoragePath(name, name, "result", store)
+    )
     with folder.claim("store://result", overwrite=True) as earlier:
         later = find_gangs(NEW, out="store://result")
         with refused("taken this folder over"):

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from factions import InputError
-from factions.io.records.whole_tables import read_table
 from factions.io.tables.options import ReadOptions
+from factions.io.tables.reader import read_table
 
 TABLE = pd.DataFrame({"id": ["007", "NA", "3"], "name": ["Zoë, Z", "", "c"], "n": ["1", "2", ""]})
 TEXT = TABLE.to_csv(index=False)

@@ -8,7 +8,7 @@ from dac_baseline import all_dacs, feud, ring, running_example
 from factions import find_dacs
 from factions.algorithms.dac import pruning, search
 from factions.datasets import synthetic
-from factions.io.storage.places import Place
+from factions.io.storage.paths import StoragePath
 from factions.runtime.spark.components import strong_components
 from factions.runtime.spark.workspace import Workspace
 from networks import assert_same_result, camps, frame, sets
@@ -54,6 +54,6 @@ def test_graphframes_finds_the_components_that_scipy_does(spark, tmp_path):
         ring(range(4)) + ring(range(4, 7)) + ring([7, 8]) + [(3, 4, 1), (6, 7, 1), (9, 0, 1)]
     )
     matrix = sp.csr_array((arcs.weight > 0, (arcs.src, arcs.dst)), shape=(11, 11))
-    found = strong_components(Workspace(spark, Place.of(tmp_path)), matrix)
+    found = strong_components(Workspace(spark, StoragePath.of(tmp_path)), matrix)
     true = connected_components(matrix, connection="strong")[1]
     assert (pd.factorize(found)[0] == pd.factorize(true)[0]).all()

@@ -7,7 +7,7 @@ import pytest
 from pyspark import TaskContext
 
 from factions.core.errors import InputError
-from factions.io.storage.places import Place
+from factions.io.storage.paths import StoragePath
 from factions.runtime.flows import NOTE
 from factions.runtime.spark import parcels
 from factions.runtime.spark.flows import SparkFlow, reopen
@@ -18,7 +18,7 @@ KEYS = range(3)
 
 @pytest.fixture(params=["by the driver", "through Spark"])
 def workspace(request, spark, tmp_path):
-    workspace = Workspace(spark, Place.of(tmp_path / "work"))
+    workspace = Workspace(spark, StoragePath.of(tmp_path / "work"))
     workspace.is_mounted = lambda table: request.param == "by the driver"
     return workspace
 
@@ -42,7 +42,7 @@ def test_notes_arrive_by_key_and_then_as_sent(workspace):
     ],
 )
 def test_a_missing_or_extra_part_stops_the_run(workspace, tmp_path, harm, cause):
-    _, rows = noted(workspace).keep_in(table := Place.of(tmp_path / "table"), ["block"])
+    _, rows = noted(workspace).keep_in(table := StoragePath.of(tmp_path / "table"), ["block"])
     harm(max((tmp_path / "table").glob("*.parquet"), key=lambda file: file.stat().st_size))
     with pytest.raises(InputError, match=cause):
         reopen(workspace, table, ["block"], rows)
@@ -80,7 +80,7 @@ def test_a_parcel_that_is_too_large_for_a_row_takes_several_and_arrives_whole(
 
 @pytest.mark.parametrize(("cores", "tasks"), [(1, 2), (4, 4), (32, 8)])
 def test_light_keys_share_a_task_unless_cores_would_stand_idle(spark, tmp_path, cores, tasks):
-    workspace = Workspace(spark, Place.of(tmp_path))
+    workspace = Workspace(spark, StoragePath.of(tmp_path))
     workspace.cores = lambda: cores
     calls = SparkFlow.sent(workspace, [("call", key, None) for key in range(8)])
     ran = calls.gather(

@@ -4,7 +4,7 @@ import pytest
 from factions import InputError
 from factions.io.edges.rows import number_rows
 from factions.io.edges.sources import open_source
-from factions.io.storage.places import Place
+from factions.io.storage.paths import StoragePath
 from factions.io.tables import roles as columns
 from factions.io.tables.options import ReadOptions
 from factions.runtime.spark import loading, numbering, reading
@@ -16,7 +16,7 @@ from parquet_forms import EDGES, TABLES
 
 @pytest.fixture
 def workspace(spark, tmp_path):
-    return Workspace(spark, Place.of(tmp_path / "work"))
+    return Workspace(spark, StoragePath.of(tmp_path / "work"))
 
 
 @pytest.mark.parametrize("form", FORMS)

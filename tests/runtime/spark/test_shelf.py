@@ -7,7 +7,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from factions.core.errors import InputError
-from factions.io.storage.places import Place
+from factions.io.storage.paths import StoragePath
 from factions.runtime.flows import NOTE
 from factions.runtime.spark import shelf
 from factions.runtime.spark.checkpoint import Checkpoint
@@ -20,7 +20,7 @@ LARGE = np.random.default_rng(0).random(shelf.FEWEST_BYTES // 4)
 
 @pytest.fixture
 def workspace(spark, tmp_path):
-    return Workspace(spark, Place.of(tmp_path))
+    return Workspace(spark, StoragePath.of(tmp_path))
 
 
 def computed(workspace, *parcels):
@@ -58,11 +58,11 @@ def test_a_file_that_a_task_cannot_find_stops_the_run_with_its_cause(workspace, 
 
 
 def test_a_finished_round_outlives_its_attempt_and_a_move(spark, tmp_path):
-    first = Workspace(spark, Place.of(tmp_path / "before"))
+    first = Workspace(spark, StoragePath.of(tmp_path / "before"))
     blocks = computed(first, ("block", 0, LARGE)).keep("block").topics["block"]
     Checkpoint(first, "run", ["found"]).keep(blocks.each(lambda key, x: [("found", key, x)]))
     shutil.move(tmp_path / "before", tmp_path / "after")
-    second = Workspace(spark, Place.of(tmp_path / "after"))
+    second = Workspace(spark, StoragePath.of(tmp_path / "after"))
     (kept,) = Checkpoint(second, "run", ["found"]).earlier()
     np.testing.assert_array_equal(kept.topics["found"].collect(), [LARGE])
 

@@ -10,10 +10,10 @@ from factions.api.running.engines import Engine, Recognised
 from factions.api.running.options import VertexTables
 from factions.core.errors import InputError, quoted
 from factions.core.progress import log
-from factions.io.edges.sources import is_location
 from factions.io.records.attributes import Attributes
-from factions.io.records.whole_tables import read_table
+from factions.io.tables.files import is_location
 from factions.io.tables.options import ReadOptions
+from factions.io.tables.reader import read_table
 
 
 def _read(table: Any, encoding: str | None) -> pd.DataFrame:

@@ -14,9 +14,9 @@ from factions.api.running.options import RunOptions, is_spark_frame
 from factions.core.matrix import Entries, Rule, View
 from factions.datasets.options import RatingOptions
 from factions.datasets.ratings import Comparison
-from factions.io.edges.sources import table_name
 from factions.io.results.folder import Claim
-from factions.io.storage.places import Gateway, Place
+from factions.io.storage.paths import StoragePath, UriResolver
+from factions.io.tables.files import table_name
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.roles import Roles
 from factions.result import Result
@@ -34,12 +34,12 @@ class Recognised(NamedTuple):
 
     source: Any
     label: str
-    places: list[Place]
+    places: list[StoragePath]
 
 
 class Engine(Protocol):
     name: str
-    gateway: Gateway
+    resolver: UriResolver
     # How many small jobs it runs at once, each as one task.
     side_by_side: int
 
@@ -50,7 +50,7 @@ class Engine(Protocol):
 
     def check_outputs(self, run: RunOptions, inputs: Sequence[Recognised]) -> None: ...
 
-    def working(self, run: RunOptions, default: Place | None) -> AbstractContextManager[None]:
+    def working(self, run: RunOptions, default: StoragePath | None) -> AbstractContextManager[None]:
         """All of the methods below need this. Work files go in `default`, or where `run` says."""
 
     def scratch(self) -> AbstractContextManager[None]:

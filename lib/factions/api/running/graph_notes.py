@@ -3,32 +3,39 @@
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from factions.core.errors import InputError
-from factions.io.edges.spellings import note_on_spellings
+from factions.io.tables.spellings import spelling_warning
 from factions.runtime.graph import SignedGraph
 
 # A few edges are this share of all, or one. They are heavy at this many times the median.
 FEW, HEAVY = 0.02, 16
 
 
-def remarks(graph: SignedGraph, source: Any, scaled: bool) -> list[str]:
+def graph_notes(graph: SignedGraph, source: Any, scaled: bool) -> list[str]:
     """`scaled` is whether the user has said what large weights mean."""
     counts, notes = graph.counts, list(source.notes)
     if counts["edges"] and not counts["negative"]:
-        if source.doubt:
-            raise InputError(source.doubt)
+        if source.unsigned_error:
+            raise InputError(source.unsigned_error)
         code = "0" if counts["zero_weights"] else "2"
         notes.append(
             "No edge is negative. If a code or a word stands for that, say so with --signs, "
             f"such as '{code}=-'."
         )
-    if source.promised_rows not in (None, counts["rows"], counts["rows"] // 2, 2 * counts["rows"]):
+    if source.declared_rows not in (None, counts["rows"], counts["rows"] // 2, 2 * counts["rows"]):
         notes.append(
-            f"Warning: the first line promises {source.promised_rows:,} rows, "
+            f"Warning: the first line promises {source.declared_rows:,} rows, "
             f"but {counts['rows']:,} follow."
         )
-    return notes + list(filter(None, [note_on_spellings(graph), not scaled and _heavy(graph)]))
+    return notes + list(filter(None, [_spellings(graph), not scaled and _heavy(graph)]))
+
+
+def _spellings(graph: SignedGraph) -> str | None:
+    if not pa.types.is_string(graph.kind):
+        return None
+    return spelling_warning(lambda choose: graph.some_names(choose)[0])
 
 
 def _heavy(graph: SignedGraph) -> str | None:

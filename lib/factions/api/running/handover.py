@@ -10,7 +10,7 @@ import pyarrow as pa
 from factions.core.matrix import Entries
 from factions.core.progress import is_glancing
 from factions.io.results import folder
-from factions.io.storage.places import Place
+from factions.io.storage.paths import StoragePath
 from factions.result import Result
 from factions.runtime.flows import Flow
 from factions.runtime.graph import SignedGraph
@@ -36,7 +36,7 @@ class Series(NamedTuple):
 
     parts: Iterator[Mapping[str, pa.Table]]
 
-    def write(self, home: Place) -> folder.Files:
+    def write(self, home: StoragePath) -> folder.Files:
         """A part without rows may not know its types, so it is written only if all are such."""
         empty, written = {}, defaultdict[str, list[str]](list)
         for part in self.parts:
@@ -83,7 +83,7 @@ def from_memory(
             return from_memory(tables.joined(), record, None)
         return from_files(claim.folder, claim.commit(tables.write, record), record)
 
-    def write(home: Place) -> folder.Files:
+    def write(home: StoragePath) -> folder.Files:
         return {name: [folder.write_table(table, home / name)] for name, table in tables.items()}
 
     if claim is not None:
@@ -91,7 +91,7 @@ def from_memory(
     return Result(**{name: as_pandas(t) for name, t in tables.items()}, run=record)
 
 
-def from_files(home: Place, files: folder.Files, record: dict[str, Any]) -> Result[Any]:
+def from_files(home: StoragePath, files: folder.Files, record: dict[str, Any]) -> Result[Any]:
     most = 1 if is_glancing() else None
     tables = {
         name: folder.read_files([home / name / part for part in parts[:most]])

@@ -3,12 +3,12 @@
 from typing import Any
 
 from factions.api.running.engines import Builder, Engine, Recognised
+from factions.api.running.graph_notes import graph_notes
 from factions.api.running.options import RunOptions
 from factions.core.errors import InputError
 from factions.core.matrix import Rule, View
 from factions.core.progress import log
 from factions.core.words import how_many
-from factions.io.edges.remarks import remarks
 from factions.io.tables.options import ReadOptions
 from factions.runtime.graph import Rider, SignedGraph
 
@@ -53,19 +53,19 @@ class Input:
         if (view, listing) not in self._graphs:
             if (build := self._builder) is None:
                 source, label, _ = self.given
-                log.info("Reading %s as %s; %s.", label, source.how, _MEANINGS[view])
+                log.info("Reading %s as %s; %s.", label, source.read_as, _MEANINGS[view])
                 build = self.engine.read(source, self.rule)
             self._builder = build if self.lasting else None
             rider = None if self.lasting else rider  # its work is for one set of options
             graph = build(view, listing, rider)
             log.info("%s", counted(graph.counts, view))
-            graph.memo["notes"] = remarks(graph, self.given.source, self.rule.weights != "raw")
+            graph.memo["notes"] = graph_notes(graph, self.given.source, self.rule.weights != "raw")
             self._graphs[view, listing] = graph
         return self._graphs[view, listing]
 
     def described(self, graph: SignedGraph) -> dict[str, Any]:
         source, label, _ = self.given
-        described = {"source": label, "read_as": source.how, "directed": graph.view != "edges"}
+        described = {"source": label, "read_as": source.read_as, "directed": graph.view != "edges"}
         return described | self.rule._asdict() | graph.counts | {"digest": graph.digest}
 
 

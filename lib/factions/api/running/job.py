@@ -26,11 +26,11 @@ from factions.core.errors import InputError, flag
 from factions.core.matrix import Entries, View
 from factions.core.native import Array, thread_limit
 from factions.core.progress import stage, timed_run
-from factions.io.edges.sources import is_location
 from factions.io.records.attributes import Attributes
 from factions.io.records.labels import Labels
 from factions.io.results import folder
-from factions.io.storage.places import through
+from factions.io.storage.paths import resolving_uris
+from factions.io.tables.files import is_location
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.roles import EDGES
 from factions.result import Result
@@ -171,11 +171,11 @@ def start(
         if isinstance(data, Loaded):
             source = data._open
             run = _on_loaded(source, run, reading)
-            stack.enter_context(through(source.engine.gateway))
+            stack.enter_context(resolving_uris(source.engine.resolver))
         else:
             others = vertex_tables.sources
             engine = stack.enter_context(engines.opened(run, [data], others, graphframes))
-            stack.enter_context(through(engine.gateway))
+            stack.enter_context(resolving_uris(engine.resolver))
             source = Input(engine, engine.recognise(data, reading, EDGES), reading, run)
         stack.enter_context(thread_limit(run.threads))
         source.engine.check_outputs(run, [source.given])

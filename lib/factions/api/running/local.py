@@ -20,10 +20,11 @@ from factions.core.progress import stage
 from factions.datasets.options import RatingOptions
 from factions.datasets.ratings import Comparison
 from factions.io.edges.rows import Source, number_rows
-from factions.io.edges.sources import input_place, is_location, open_source
+from factions.io.edges.sources import open_source
 from factions.io.records.ratings import number_friends, number_ratings
 from factions.io.results.folder import Claim
-from factions.io.storage.places import ARROW, Gateway, Place
+from factions.io.storage.paths import ARROW_RESOLVER, StoragePath, UriResolver
+from factions.io.tables.files import input_path, is_location
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.roles import Roles
 from factions.result import Result
@@ -33,13 +34,13 @@ from factions.runtime.graph import Rider, SignedGraph, Whole
 
 class LocalEngine:
     name = "local"
-    gateway: Gateway = ARROW
+    resolver: UriResolver = ARROW_RESOLVER
     side_by_side = 1  # which has all the threads
 
     def recognise(self, data: Any, options: ReadOptions, roles: Roles) -> Recognised:
         source = open_source(data, options, roles)
         if is_location(data):
-            return Recognised(source, str(data), [input_place(data)])
+            return Recognised(source, str(data), [input_path(data)])
         return Recognised(source, "the input", [])
 
     def at_hand(self, data: Any) -> Any:
@@ -49,7 +50,7 @@ class LocalEngine:
         if run.tables is not None:
             raise InputError("--tables saves to Spark's catalog. Add --engine spark.")
 
-    def working(self, run: RunOptions, default: Place | None) -> AbstractContextManager[None]:
+    def working(self, run: RunOptions, default: StoragePath | None) -> AbstractContextManager[None]:
         return nullcontext()
 
     def scratch(self) -> AbstractContextManager[None]:

@@ -22,9 +22,10 @@ from factions.core.matrix import Rule
 from factions.core.native import thread_limit, thread_map
 from factions.core.progress import log
 from factions.datasets.options import RatingOptions
-from factions.io.edges.sources import input_place, is_location, open_source, table_name
+from factions.io.edges.sources import open_source
 from factions.io.results import folder
-from factions.io.storage.places import Place
+from factions.io.storage.paths import StoragePath
+from factions.io.tables.files import input_path, is_location, table_name
 from factions.io.tables.lakes import is_delta
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.roles import Roles
@@ -45,13 +46,13 @@ class SparkEngine:
 
     def __init__(self, spark: Any, gives_frames: bool) -> None:
         self.spark, self.gives_frames = spark, gives_frames
-        self.gateway = session.gateway(spark)
+        self.resolver = session.resolver(spark)
 
-    def _place(self, data: Any) -> Place:
-        place = input_place(data)
+    def _place(self, data: Any) -> StoragePath:
+        place = input_path(data)
         if is_remote(self.spark) and place.is_local and not place.exists():
             with suppress(InputError):  # it may be on the server's disk, or in its volume
-                if (theirs := self.gateway.place(str(data), writing=False)).exists():
+                if (theirs := self.resolver.resolve(str(data), writing=False)).exists():
                     return theirs
         return place
 
@@ -85,8 +86,8 @@ class SparkEngine:
 
     def check_outputs(self, run: RunOptions, inputs: Sequence[Recognised]) -> None:
         if run.out is not None and session.driver_is_fleeting(self.spark):
-            out = Place.of(run.out)
-            if out.is_local and Place.of(os.getcwd()).holds(out):
+            out = StoragePath.of(run.out)
+            if out.is_local and StoragePath.of(os.getcwd()).contains(out):
                 raise InputError(
                     f"--out {out} is in the driver's container, which goes when the job ends. "
                     "Give a URI, or a folder that the whole cluster has mounted."
@@ -96,7 +97,7 @@ class SparkEngine:
             catalog.Saved(self.spark, str(run.tables), run.overwrite).check(frame, given.places)
 
     @contextmanager
-    def working(self, run: RunOptions, default: Place | None) -> Iterator[None]:
+    def working(self, run: RunOptions, default: StoragePath | None) -> Iterator[None]:
         """Work files go after success. After a failure, only what a rerun can use stays."""
         with ExitStack() as stack:
             root = _work_root(run, default, stack)
@@ -181,19 +182,19 @@ class SparkEngine:
             return handover.edge_table(graph).to_pandas()
         return frames.edge_frame(graph)
 
-    def _shared_folder(self, run: RunOptions) -> Place:
+    def _shared_folder(self, run: RunOptions) -> StoragePath:
         """DataFrames read from it, so for them it lasts until this process ends."""
         if not self.gives_frames:
             return self.workspace.new_table()
         name = f"factions-result-{uuid.uuid4().hex}"
-        place = Place.of(run.work_dir or tempfile.gettempdir()) / name
+        place = StoragePath.of(run.work_dir or tempfile.gettempdir()) / name
         atexit.register(_discard, place)
         return place
 
 
-def _executors_reach(out: Place, run: RunOptions) -> bool:
+def _executors_reach(out: StoragePath, run: RunOptions) -> bool:
     """With a work folder elsewhere, --out may be a place that only the driver has."""
-    return run.work_dir is None or not (out.is_local or Place.of(run.work_dir).is_local)
+    return run.work_dir is None or not (out.is_local or StoragePath.of(run.work_dir).is_local)
 
 
 def _readable_by_spark(tables: Tables | Series) -> Tables | Series:
@@ -205,7 +206,7 @@ def _readable_by_spark(tables: Tables | Series) -> Tables | Series:
     return Series(map(cast, tables.parts)) if isinstance(tables, Series) else cast(tables)
 
 
-def _write(tables: Tables | Series, home: Place) -> folder.Files:
+def _write(tables: Tables | Series, home: StoragePath) -> folder.Files:
     if isinstance(tables, Series):
         return tables.write(home)
 
@@ -218,12 +219,16 @@ def _write(tables: Tables | Series, home: Place) -> folder.Files:
         return dict(zip(tables, thread_map(write, tables), strict=True))
 
 
-def _work_root(run: RunOptions, default: Place | None, stack: ExitStack) -> Place:
+def _work_root(run: RunOptions, default: StoragePath | None, stack: ExitStack) -> StoragePath:
     if run.work_dir is None:
-        return default or Place.of(stack.enter_context(tempfile.TemporaryDirectory())) / "work"
+        return (
+            default or StoragePath.of(stack.enter_context(tempfile.TemporaryDirectory())) / "work"
+        )
     # Named after the result, so that a rerun finds it and other runs can share the work folder.
-    owner = uuid.uuid4().hex if run.out is None else Place.of(run.out).uri
-    return Place.of(run.work_dir) / f"factions-{hashlib.sha256(owner.encode()).hexdigest()[:16]}"
+    owner = uuid.uuid4().hex if run.out is None else StoragePath.of(run.out).uri
+    return (
+        StoragePath.of(run.work_dir) / f"factions-{hashlib.sha256(owner.encode()).hexdigest()[:16]}"
+    )
 
 
 def _clear_attempt(workspace: Workspace) -> None:
@@ -233,6 +238,6 @@ def _clear_attempt(workspace: Workspace) -> None:
             workspace.root.remove()
 
 
-def _discard(place: Place) -> None:
+def _discard(place: StoragePath) -> None:
     with suppress(Exception):  # the session that reaches it may be gone
         place.remove()

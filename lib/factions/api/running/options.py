@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from factions.core.errors import InputError, check_choice, check_whole
-from factions.io.storage.places import Location
+from factions.io.storage.paths import Location
 
 ENGINES = ("local", "spark")
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from factions.core.errors import quoted
-from factions.io.edges.spellings import whole_spelling
+from factions.io.tables.spellings import normalize_whole_number
 
 _TOTALS = re.compile(r"(grand|row|col|column)?[ _.]?(total|sum|all|margin|mean)s?:?", re.IGNORECASE)
 
@@ -22,12 +22,12 @@ class Axes(NamedTuple):
         return cls(list(range(size)), list(range(size)))
 
 
-def _mended(label: str) -> str:
+def _r_name(label: str) -> str:
     """What R's make.names leaves of a label, less the X that it puts before a digit."""
-    return re.sub(r"^X(?=[\d._])", "", re.sub(r"[^\w.]", ".", whole_spelling(label)))
+    return re.sub(r"^X(?=[\d._])", "", re.sub(r"[^\w.]", ".", normalize_whole_number(label)))
 
 
-SPELLINGS: tuple[Callable[[str], str], ...] = (str, _mended)
+SPELLINGS: tuple[Callable[[str], str], ...] = (str, _r_name)
 
 
 def is_total(label: str) -> bool:

@@ -11,14 +11,15 @@ from factions.io.edges.formats import arrays, gml, grid, lists, market, markup, 
 from factions.io.edges.rows import Source
 from factions.io.edges.text import edge_lists
 from factions.io.edges.text.delimited import read_chunks
-from factions.io.edges.text.dialect import SAMPLE_BYTES, SAMPLE_LINES, sniff
-from factions.io.storage.places import Place, is_hidden
-from factions.io.storage.stores import DISK, OneFile
+from factions.io.edges.text.dialect import sniff
+from factions.io.storage.paths import StoragePath
+from factions.io.storage.stores import DISK, MemoryFile
 from factions.io.tables import archives, decoding, detect, limits, workbook
-from factions.io.tables.lakes import committed, refuse_lakes
+from factions.io.tables.files import files_of
+from factions.io.tables.layout import SAMPLE_BYTES, SAMPLE_LINES, sample_text
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.partitions import Partitions
-from factions.io.tables.roles import EDGES, Roles, bears_on_edges, names_an_end_of
+from factions.io.tables.roles import EDGES, Roles, affects_edges, names_an_end_of
 
 MATRIX_SAMPLE_LINES = 100
 _BY_LINES = {
@@ -32,11 +33,13 @@ _BY_LINES = {
 _MARKUP = {"graphml": "GraphML", "gexf": "GEXF"}
 
 
-def file_source(place: Place, options: ReadOptions, roles: Roles) -> Source:
+def file_source(place: StoragePath, options: ReadOptions, roles: Roles) -> Source:
     return _source(place, files_of(place), options, roles)
 
 
-def _source(place: Place, files: list[Place], options: ReadOptions, roles: Roles) -> Source:
+def _source(
+    place: StoragePath, files: list[StoragePath], options: ReadOptions, roles: Roles
+) -> Source:
     file, start = files[0], decoding.head(files[0], SAMPLE_BYTES)
     kind = detect.binary_format(file.name, start) or options.format
     if kind == "parquet":
@@ -78,34 +81,16 @@ def _source(place: Place, files: list[Place], options: ReadOptions, roles: Roles
     if kind != "gml" and max(map(len, lines)) > limits.LINE_BYTES:
         raise InputError(f"{file}: a line {decoding.TOO_LONG}.")
     source = _BY_LINES[kind](file.name, lines, options)
-    return source if encoding == "utf-8" else replace(source, how=f"{source.how}, {encoding}")
+    return (
+        source if encoding == "utf-8" else replace(source, read_as=f"{source.read_as}, {encoding}")
+    )
 
 
-def files_of(place: Place) -> list[Place]:
-    if not place.exists():
-        raise InputError(f"{place}: no such file or folder.")
-    files = [place] if place.size() else []
-    if place.is_folder():
-        sizes = place.all_files()
-        files = [file for file, size in sizes.items() if size and not is_hidden(file.base)]
-        files = committed(files, [file for file in sizes if file.base.startswith("_")])
-    refuse_lakes(place, files)
-    if not files:
-        raise InputError(f"{place}: is empty, or is a pipe. Name a file that holds a network.")
-    if (
-        len({file.base.partition(".")[2].removesuffix(".gz").rpartition(".")[2] for file in files})
-        > 1
-    ):
-        listed = ", ".join(file.base for file in files[:5])
-        raise InputError(f"{place}: its files ({listed}) are not parts of one table. Name one.")
-    return files
-
-
-def _refuse_partitioned_text(place: Place, files: list[Place], roles: Roles) -> None:
+def _refuse_partitioned_text(place: StoragePath, files: list[StoragePath], roles: Roles) -> None:
     partitions = Partitions.of(place, files)
     for name in partitions.columns:
         below = any(f"/{name}=" in file.path[len(place.path) :] for file in files)
-        bearing = bears_on_edges(name, partitions.values(name), roles)
+        bearing = affects_edges(name, partitions.values(name), roles)
         if below and bearing and not names_an_end_of(name, roles):
             raise InputError(
                 f"{place}: is partitioned by {name}, which is read from folder names only for "
@@ -132,7 +117,7 @@ def _matrix(
 ) -> Source | None:
     if roles != EDGES or options.time is not None:
         return None
-    layout, encoding = edge_lists.sample_layout(name, start, options, MATRIX_SAMPLE_LINES)
+    layout, encoding = sample_text(name, start, options, MATRIX_SAMPLE_LINES)
     shape = grid.matrix_shape(name, layout, options)
     if shape is None:
         if options.format == "matrix":
@@ -141,38 +126,40 @@ def _matrix(
     source = grid.grid_source(
         name, decoding.lines(name, pieces(), encoding), layout, shape, options
     )
-    return replace(source, how=f"{source.how}, {encoding}")
+    return replace(source, read_as=f"{source.read_as}, {encoding}")
 
 
-def _archive(file: Place, options: ReadOptions, roles: Roles) -> Source:
+def _archive(file: StoragePath, options: ReadOptions, roles: Roles) -> Source:
     members = archives.unzipped(file.name, content := decoding.whole(file), options.sheet)
     if members is None:
         return _workbook(file, content, options, roles)
-    if isinstance(file.store, OneFile):
+    if isinstance(file.store, MemoryFile):
         raise InputError(f"{file}: is an archive inside an archive. Unpack it first.")
     if all(member.endswith(".npy") for member in members):
         return arrays.npz_source(file.name, members, options, roles)
     ((member, content),) = members.items()
-    inner = Place(f"{file}, {quoted(member)[1:-1]}", "", "/member", OneFile(DISK.system, content))
+    inner = StoragePath(
+        f"{file}, {quoted(member)[1:-1]}", "", "/member", MemoryFile(DISK.system, content)
+    )
     own = None if options.sheet and member.endswith(options.sheet) else options.sheet
     found = _source(inner, [inner], replace(options, sheet=own), roles)
     # As a plain Source, since executors cannot reach inside.
     plain = Source(**{field.name: getattr(found, field.name) for field in fields(Source)})
-    return replace(plain, how=f"zip, {quoted(member)}, {found.how}")
+    return replace(plain, read_as=f"zip, {quoted(member)}, {found.read_as}")
 
 
-def _workbook(file: Place, book: bytes, options: ReadOptions, roles: Roles) -> Source:
+def _workbook(file: StoragePath, book: bytes, options: ReadOptions, roles: Roles) -> Source:
     sheet, content = workbook.sheet_as_text(file.name, book, options.sheet)
     name, start = f"{file}, sheet {sheet}", content[:SAMPLE_BYTES]
     options = replace(options, delimiter=",", encoding="utf-8")
     source = _matrix(name, start, lambda: iter([content]), options, roles)
     if source is None:
-        dialect = sniff(name, *edge_lists.sample_layout(name, start, options), options, roles)
-        how = dialect.describe().split(", ", 2)[2]
+        dialect = sniff(name, *sample_text(name, start, options), options, roles)
+        read_as = dialect.describe().split(", ", 2)[2]
         source = Source(
-            how,
+            read_as,
             lambda: read_chunks(name, iter([content]), dialect),
             dialect.directed,
             **dialect.about,
         )
-    return replace(source, how=f"xlsx, sheet {sheet}, {source.how}")
+    return replace(source, read_as=f"xlsx, sheet {sheet}, {source.read_as}")

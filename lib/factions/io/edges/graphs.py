@@ -42,7 +42,7 @@ def with_attributes(source: Source, names: pa.Array, nodes: Sequence[dict[Any, A
 
 def attributed_source(
     where: str,
-    how: str,
+    read_as: str,
     names: pa.Array,
     edges: Sequence[tuple[int, int, dict[str, Any]]],
     directed: bool | None,
@@ -62,27 +62,30 @@ def attributed_source(
     head = frame if step == 1 else pd.concat([frame.iloc[::step], rare])
     selection = typed.select(where, head, options, EDGES, fixed_ends=True)
     numbers = [
-        frame[name].astype(object).where(frame[name].notna(), 1) for name in selection.weighing[2:]
+        frame[name].astype(object).where(frame[name].notna(), 1)
+        for name in selection.value_columns[2:]
     ]
-    numbers += [frame[name] for name in selection.names[len(selection.weighing) :]]
+    numbers += [frame[name] for name in selection.names[len(selection.value_columns) :]]
     arrays = [names.take(ends[:, 0]), names.take(ends[:, 1]), *map(from_series, numbers)]
-    rows = typed.to_rows(where, pa.table(arrays, selection.names), selection)._replace(lone=names)
-    weights = selection.how.split(", ", 2)[2]
-    return Source.loaded(f"{how}, {weights}", rows, directed, **selection.about)
+    rows = typed.to_rows(where, pa.table(arrays, selection.names), selection)._replace(
+        isolated=names
+    )
+    weights = selection.read_as.split(", ", 2)[2]
+    return Source.loaded(f"{read_as}, {weights}", rows, directed, **selection.about)
 
 
 def listed_source(
     where: str,
-    how: str,
+    read_as: str,
     edges: Sequence[tuple[str, str, dict[str, Any]]],
-    lone: Sequence[str],
+    isolated: Sequence[str],
     options: ReadOptions,
 ) -> Source:
     """The same from ids as text, in a file that says nothing of direction."""
-    ids = dict.fromkeys([*(end for edge in edges for end in edge[:2]), *lone])
+    ids = dict.fromkeys([*(end for edge in edges for end in edge[:2]), *isolated])
     place = {name: at for at, name in enumerate(ids)}
     numbered = [(place[u], place[v], data) for u, v, data in edges]
-    return attributed_source(where, how, id_array(list(ids)), numbered, None, options)
+    return attributed_source(where, read_as, id_array(list(ids)), numbered, None, options)
 
 
 def chosen_names(ids: Sequence[Any], nodes: Sequence[dict[str, Any]]) -> tuple[pa.Array, str]:

@@ -14,12 +14,12 @@ from factions.core.errors import InputError, quoted
 from factions.core.ids import id_array
 from factions.core.native import Array
 from factions.io.edges.axes import Axes, match_axes
-from factions.io.edges.rows import Rows, Source, among_numbers
+from factions.io.edges.rows import Rows, Source, with_numbered_vertices
 from factions.io.tables import roles
 from factions.io.tables.options import ReadOptions
 
 
-def matrix_source(where: str, how: str, matrix: Any, names: pa.Array | int = 0) -> Source:
+def matrix_source(where: str, read_as: str, matrix: Any, names: pa.Array | int = 0) -> Source:
     """Vertices have `names`, or are numbered from it. The shape allocates nothing."""
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(
@@ -32,11 +32,17 @@ def matrix_source(where: str, how: str, matrix: Any, names: pa.Array | int = 0) 
     entries = entries.astype(np.float64)
     entries.sum_duplicates()  # scipy's own meaning of repeated entries
     row, col, weight = entries.row.astype(np.int64), entries.col.astype(np.int64), entries.data
-    return entries_source(where, how, row, col, weight, names, matrix.shape[0])
+    return entries_source(where, read_as, row, col, weight, names, matrix.shape[0])
 
 
 def entries_source(
-    where: str, how: str, row: Array, col: Array, weight: Array, names: pa.Array | int, size: int
+    where: str,
+    read_as: str,
+    row: Array,
+    col: Array,
+    weight: Array,
+    names: pa.Array | int,
+    size: int,
 ) -> Source:
     """A matrix's entries. It is directed if it is neither symmetric nor one triangle."""
     order = np.lexsort((col, row))
@@ -64,8 +70,12 @@ def entries_source(
     directed = False if symmetric else None if triangle else True
     shape = "symmetric" if symmetric else "triangular" if triangle else "asymmetric"
     rows = Rows(src, dst, weight)
-    rows = among_numbers(rows, names, size) if isinstance(names, int) else rows._replace(lone=names)
-    return Source.loaded(f"{how}, {shape}", rows, directed)
+    rows = (
+        with_numbered_vertices(rows, names, size)
+        if isinstance(names, int)
+        else rows._replace(isolated=names)
+    )
+    return Source.loaded(f"{read_as}, {shape}", rows, directed)
 
 
 def vertex_names(where: str, labels: Sequence[Any]) -> pa.Array:

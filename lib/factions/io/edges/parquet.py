@@ -1,7 +1,6 @@
 """Read Parquet: one file, or a folder of parts."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,13 +12,14 @@ from factions.core.errors import InputError
 from factions.core.native import thread_stream
 from factions.io.edges.rows import Rows, Source
 from factions.io.edges.typed import SAMPLE_ROWS, Selection, select, to_rows
-from factions.io.storage.places import Place
-from factions.io.storage.stores import Distant
+from factions.io.storage.paths import StoragePath
+from factions.io.storage.stores import RemoteStore
+from factions.io.tables.files import open_parquet
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.partitions import Partitions
 from factions.io.tables.roles import (
     Roles,
-    bears_on_edges,
+    affects_edges,
     names_a_weight,
     names_an_end_of,
     names_both_ends,
@@ -32,23 +32,25 @@ _INDEX = "__index_level_"
 class Part(NamedTuple):
     """A file, with the columns that its folders' names hold."""
 
-    file: Place
+    file: StoragePath
     constants: dict[str, pa.Scalar]
 
 
 @dataclass(frozen=True)
 class ParquetSource(Source):
     parts: tuple[Part, ...]
-    base: Place
+    base: StoragePath
     selection: Selection
     schema: pa.Schema  # of the first file
 
     @property
-    def files(self) -> list[Place]:
+    def files(self) -> list[StoragePath]:
         return [part.file for part in self.parts]
 
 
-def parquet_source(place: Place, files: list[Place], options: ReadOptions, roles: Roles) -> Source:
+def parquet_source(
+    place: StoragePath, files: list[StoragePath], options: ReadOptions, roles: Roles
+) -> Source:
     head, partitions = _head(files[0]), Partitions.of(place, files)
     offered = _offered(head, partitions, options, roles)
     selection = select(place.name, _sample(head, partitions, offered), options, roles)
@@ -62,14 +64,16 @@ def parquet_source(place: Place, files: list[Place], options: ReadOptions, roles
         for found in thread_stream(lambda part: list(rows_of(part, selection)), parts):
             yield from found
 
-    how = f"Parquet, {selection.how}"
+    read_as = f"Parquet, {selection.read_as}"
     own = tuple(parts), partitions.base, selection, head.schema
-    return ParquetSource(how, batches, selection.directed, *own, **selection.about)
+    return ParquetSource(read_as, batches, selection.directed, *own, **selection.about)
 
 
-def _head(file: Place) -> pa.Table:
+def _head(file: StoragePath) -> pa.Table:
     shown = (
-        file.store.first_rows(file.path, SAMPLE_ROWS) if isinstance(file.store, Distant) else None
+        file.store.first_rows(file.path, SAMPLE_ROWS)
+        if isinstance(file.store, RemoteStore)
+        else None
     )
     if shown is None:
         return next(_read(file, None, SAMPLE_ROWS))
@@ -89,7 +93,7 @@ def _offered(
     bearing = [
         name
         for name in names
-        if name in timed or bears_on_edges(name, partitions.values(name), roles)
+        if name in timed or affects_edges(name, partitions.values(name), roles)
     ]
     columns = [*head.column_names, *bearing]
     ends = [name for name in columns if not names_a_weight(name)]
@@ -131,25 +135,16 @@ def rows_of(
         done += len(table)
 
 
-def footer(file: Place) -> pq.FileMetaData:
-    with opened(file) as parquet:
+def footer(file: StoragePath) -> pq.FileMetaData:
+    with open_parquet(file) as parquet:
         return parquet.metadata
 
 
-@contextmanager
-def opened(file: Place) -> Iterator[pq.ParquetFile]:
-    try:
-        with file.open() as stream:
-            yield pq.ParquetFile(stream)
-    except (pa.ArrowException, OSError) as error:
-        raise InputError(f"{file}: not readable as Parquet ({error}).") from None
-
-
 def _read(
-    file: Place, names: list[str] | None, rows: int, groups: Sequence[int] | None = None
+    file: StoragePath, names: list[str] | None, rows: int, groups: Sequence[int] | None = None
 ) -> Iterator[pa.Table]:
     """At least one table, even from a file without rows."""
-    with opened(file) as parquet:
+    with open_parquet(file) as parquet:
         present = [n for n in parquet.schema_arrow.names if not n.startswith(_INDEX)]
         if missing := [name for name in names or [] if name not in present]:
             raise InputError(f"{file}: has no column {missing[0]}, only {', '.join(present)}.")

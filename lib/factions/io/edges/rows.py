@@ -13,53 +13,53 @@ import pyarrow.compute as pc
 from factions.core.ids import number_ids, same_type
 from factions.core.matrix import Entries
 from factions.core.native import Array
-from factions.io.tables.times import Clock
+from factions.io.tables.times import TimeParser
 
 
 class Rows(NamedTuple):
     """A batch of sound rows. Ids are int64 or text; `skipped` counts bad rows left out.
 
-    `lone` has ids that are vertices even without a row, and `unnamed` counts more of those.
-    `when` has the time of each row, if one was asked for.
+    `isolated` has ids that are vertices even without a row, and `unnamed` counts more of those.
+    `times` has the time of each row, if one was asked for.
     """
 
     src: pa.Array
     dst: pa.Array
     weight: Array
     skipped: int = 0
-    lone: pa.Array | None = None
+    isolated: pa.Array | None = None
     unnamed: int = 0
-    when: pa.Array | None = None
+    times: pa.Array | None = None
 
 
 @dataclass(frozen=True)
 class Source:
     """An input that has been recognised. `directed` is None unless its format says."""
 
-    how: str
+    read_as: str
     batches: Callable[[], Iterator[Rows]]
     directed: bool | None
     _: KW_ONLY
-    doubt: str | None = None  # why to refuse it, should no edge be negative
+    unsigned_error: str | None = None  # why to refuse it, should no edge be negative
     notes: tuple[str, ...] = ()
-    promised_rows: int | None = None
+    declared_rows: int | None = None
     attributes: pd.DataFrame | None = None  # of the vertices, which its first column holds
-    clock: Clock | None = None
-    took_signs: bool = False  # whether its reader has applied --signs
+    time_parser: TimeParser | None = None
+    signs_applied: bool = False  # whether its reader has applied --signs
 
     @classmethod
-    def loaded(cls, how: str, rows: Rows, directed: bool | None, **more: Any) -> "Source":
-        return cls(how, lambda: iter([rows]), directed, **more)
+    def loaded(cls, read_as: str, rows: Rows, directed: bool | None, **more: Any) -> "Source":
+        return cls(read_as, lambda: iter([rows]), directed, **more)
 
 
 # A header may claim any number of vertices. Past this many beyond the rows, they are only counted.
-MOST_LONE = 1_000_000
+MAX_ISOLATED = 1_000_000
 
 
-def among_numbers(rows: Rows, first: int, count: int) -> Rows:
+def with_numbered_vertices(rows: Rows, first: int, count: int) -> Rows:
     """Rows of a network that declares the vertices first, first + 1, and so on."""
-    if count <= MOST_LONE + 2 * len(rows.weight):
-        return rows._replace(lone=pa.array(np.arange(first, first + count)))
+    if count <= MAX_ISOLATED + 2 * len(rows.weight):
+        return rows._replace(isolated=pa.array(np.arange(first, first + count)))
     return rows._replace(unnamed=count - len(np.union1d(rows.src, rows.dst)))
 
 
@@ -77,24 +77,24 @@ def without_non_edges(rows: Rows) -> tuple[Rows, list[pa.Array], Counter[str]]:
     loop, zero = pc.equal(src, dst).to_numpy(zero_copy_only=False), rows.weight == 0
     tally = Counter(rows=len(loop) + rows.skipped, bad_rows=rows.skipped, loops=int(loop.sum()))
     tally["zero_weights"] = int((zero & ~loop).sum())
-    tally["unnamed"], lone = rows.unnamed, [] if rows.lone is None else [rows.lone]
+    tally["unnamed"], isolated = rows.unnamed, [] if rows.isolated is None else [rows.isolated]
     if not (loop.any() or zero.any()):
-        return Rows(src, dst, rows.weight), lone, tally
+        return Rows(src, dst, rows.weight), isolated, tally
     keep = ~(loop | zero)
-    lone += [end.filter(~keep) for end in (src, dst)]
-    return Rows(src.filter(keep), dst.filter(keep), rows.weight[keep]), lone, tally
+    isolated += [end.filter(~keep) for end in (src, dst)]
+    return Rows(src.filter(keep), dst.filter(keep), rows.weight[keep]), isolated, tally
 
 
 def number_rows(batches: Iterable[Rows]) -> Numbered:
     tally: Counter[str] = Counter(rows=0, bad_rows=0, loops=0, zero_weights=0)
-    sources, targets, weights, lone = [], [], [np.empty(0)], []
+    sources, targets, weights, isolated = [], [], [np.empty(0)], []
     for batch in batches:
         rows, more, dropped = without_non_edges(batch)
-        tally.update(dropped, lone=sum(map(len, more)))
+        tally.update(dropped, isolated=sum(map(len, more)))
         sources.append(rows.src)
         targets.append(rows.dst)
         weights.append(rows.weight)
-        lone += more
+        isolated += more
     count = len(weight := np.concatenate(weights))
-    names, codes = number_ids(sources + targets + lone)
+    names, codes = number_ids(sources + targets + isolated)
     return Numbered(names, Entries(codes[:count], codes[count : 2 * count], weight), tally)

@@ -1,9 +1,7 @@
 """Recognise whatever a user passes as a network, and hand it to its reader."""
 
-import os
 from collections.abc import Iterator
 from dataclasses import replace
-from importlib import resources
 from typing import Any
 
 import numpy as np
@@ -14,37 +12,17 @@ from factions.core.errors import InputError
 from factions.io.edges import graphs, matrices, typed
 from factions.io.edges.files import file_source
 from factions.io.edges.rows import Rows, Source
-from factions.io.storage.places import Location, Place
+from factions.io.storage.paths import StoragePath
+from factions.io.tables.files import input_path, is_location, table_name
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.roles import EDGES, Roles
-
-SAMPLES = {"sample:wordnet": "wordnet.csv.gz"}
-
-
-def is_location(data: Any) -> bool:
-    return isinstance(data, str | os.PathLike)
-
-
-def table_name(data: Any) -> str | None:
-    """Of `table:NAME`, unless a file is called that."""
-    named = isinstance(data, str) and data.startswith("table:") and not os.path.exists(data)
-    return data.removeprefix("table:") if named else None
-
-
-def input_place(location: Location) -> Place:
-    name = os.fspath(location)
-    if not name.startswith("sample:"):
-        return Place.of(name, writing=False)
-    if name not in SAMPLES:
-        raise InputError(f"There is no {name}. The bundled samples are: {', '.join(SAMPLES)}.")
-    return Place.of(str(resources.files("factions.datasets") / "samples" / SAMPLES[name]))
 
 
 def open_source(data: Any, options: ReadOptions, roles: Roles = EDGES) -> Source:
     source, signs = _recognised(data, options, roles), options.sign_map
-    if signs is None or source.took_signs:
+    if signs is None or source.signs_applied:
         return source
-    if signs.listed(["0"]) and "matrix" in source.how.lower():
+    if signs.listed(["0"]) and "matrix" in source.read_as.lower():
         raise InputError("--signs cannot give 0 a meaning in a matrix, where it is no edge.")
 
     def batches() -> Iterator[Rows]:
@@ -56,8 +34,8 @@ def open_source(data: Any, options: ReadOptions, roles: Roles = EDGES) -> Source
 def _recognised(data: Any, options: ReadOptions, roles: Roles) -> Source:
     if table_name(data) is not None:
         raise InputError(f"{data} is in a catalog, which Spark reads. Add --engine spark.")
-    if is_location(data) or isinstance(data, Place):
-        place = data if isinstance(data, Place) else input_place(data)
+    if is_location(data) or isinstance(data, StoragePath):
+        place = data if isinstance(data, StoragePath) else input_path(data)
         try:
             return file_source(place, options, roles)
         except OSError as error:

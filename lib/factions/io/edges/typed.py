@@ -11,14 +11,14 @@ import pyarrow.compute as pc
 from factions.core.arrow import from_series, is_missing, plain_column, without_views
 from factions.core.errors import InputError, quoted
 from factions.core.native import Array
-from factions.io.edges.columns.choice import Choice, choose
+from factions.io.edges.columns.choice import ColumnChoice, choose
 from factions.io.edges.matrices import frame_as_matrix
 from factions.io.edges.rows import Rows, Source
-from factions.io.edges.spellings import respelt
 from factions.io.edges.text.delimited import SKIP_HINT
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.roles import EDGES, Roles, stated_direction
-from factions.io.tables.weights import SignMap, objection, parse_weights, signed, signs_hint
+from factions.io.tables.spellings import normalize_whole_numbers
+from factions.io.tables.weights import SignMap, parse_error, parse_weights, signed, signs_hint
 
 SAMPLE_ROWS = 1_000
 
@@ -28,20 +28,24 @@ class Selection:
     """The names of the source, target, and perhaps weight, sign and time columns."""
 
     names: tuple[str, ...]
-    how: str
+    read_as: str
     directed: bool | None
     options: ReadOptions
-    choice: Choice
+    choice: ColumnChoice
 
     @property
-    def weighing(self) -> tuple[str, ...]:
+    def value_columns(self) -> tuple[str, ...]:
         """Without the time."""
         return self.names[: len(self.names) - (self.choice.time is not None)]
 
     @property
     def about(self) -> dict[str, Any]:
         """Keywords for its Source."""
-        return {"doubt": self.choice.doubt, "took_signs": True, "clock": self.choice.clock}
+        return {
+            "unsigned_error": self.choice.unsigned_error,
+            "signs_applied": True,
+            "time_parser": self.choice.time_parser,
+        }
 
 
 def select(
@@ -63,25 +67,32 @@ def select(
 def to_rows(where: str, table: pa.Table, selection: Selection, first_row: int | None = 1) -> Rows:
     """The rows of a table that has the selected columns, in their order."""
     arrays = [_plain(column.combine_chunks()) for column in table.columns]
-    names, options, clock = selection.weighing, selection.options, selection.choice.clock
-    when = None if clock is None else clock.stamps(arrays[-1])
+    names, options, time_parser = (
+        selection.value_columns,
+        selection.options,
+        selection.choice.time_parser,
+    )
+    times = None if time_parser is None else time_parser.parse(arrays[-1])
     src, dst = (_ids(where, names[end], arrays[end]) for end in range(2))
     if selection.choice.whole_ids:
-        src, dst = (respelt(ids) if pa.types.is_string(ids.type) else ids for ids in (src, dst))
+        src, dst = (
+            normalize_whole_numbers(ids) if pa.types.is_string(ids.type) else ids
+            for ids in (src, dst)
+        )
     maps = [None] * (len(names) - 3) + [options.sign_map]
     columns = zip(names[2:], arrays[2:], maps, strict=False)
     numbers = [_numbers(where, name, array, options, signs) for name, array, signs in columns]
     weight = signed(*numbers) if len(numbers) == 2 else next(iter(numbers), np.ones(len(src)))
-    bad = ~np.isfinite(weight) | (when is not None and when.is_null().to_numpy(False))
+    bad = ~np.isfinite(weight) | (times is not None and times.is_null().to_numpy(False))
     for ids in (src, dst):
         if ids.null_count or pa.types.is_string(ids.type):
             missing = ids.is_null() if pa.types.is_integer(ids.type) else pc.equal(ids, "")
             bad |= missing.fill_null(True).to_numpy(zero_copy_only=False)
     if not bad.any():
-        return Rows(src, dst, weight, when=when)
+        return Rows(src, dst, weight, times=times)
     if options.skip_bad_rows:
-        when = None if when is None else when.filter(~bad)
-        return Rows(src.filter(~bad), dst.filter(~bad), weight[~bad], int(bad.sum()), when=when)
+        times = None if times is None else times.filter(~bad)
+        return Rows(src.filter(~bad), dst.filter(~bad), weight[~bad], int(bad.sum()), times=times)
     row = int(bad.argmax())
     values = [array[row].as_py() for array in arrays]
     place = f"the row {values}" if first_row is None else f"row {first_row + row}"
@@ -89,13 +100,17 @@ def to_rows(where: str, table: pa.Table, selection: Selection, first_row: int | 
 
 
 def _explain(selection: Selection, values: list[Any]) -> str:
-    names, options, clock = selection.weighing, selection.options, selection.choice.clock
-    if clock is not None and clock.stamps(pa.array(values[-1:])).null_count:
-        return clock.objection(values[-1])
+    names, options, time_parser = (
+        selection.value_columns,
+        selection.options,
+        selection.choice.time_parser,
+    )
+    if time_parser is not None and time_parser.parse(pa.array(values[-1:])).null_count:
+        return time_parser.parse_error(values[-1])
     for at, (name, value) in enumerate(zip(names, values, strict=False)):
         if is_missing(value) or value == "":
             return f"{name} is missing (empty, null or NaN)"
-        if at >= 2 and (reason := objection(str(value), options.decimal, bool(options.decimal))):
+        if at >= 2 and (reason := parse_error(str(value), options.decimal, bool(options.decimal))):
             return f"{name} {quoted(value)} {reason}{signs_hint(selection.choice.words)}"
     return f"{names[2]} {quoted(values[2])} contradicts {names[3]} {quoted(values[3])}"
 
@@ -154,5 +169,5 @@ def frame_source(
     table = pa.table([from_series(frame[name]) for name in selection.names], selection.names)
     rows = to_rows(where, table, selection)
     return Source.loaded(
-        f"a DataFrame, {selection.how}", rows, selection.directed, **selection.about
+        f"a DataFrame, {selection.read_as}", rows, selection.directed, **selection.about
     )

@@ -11,8 +11,8 @@ import pyarrow.compute as pc
 from factions.core.arrow import from_series
 from factions.core.errors import InputError, quoted
 from factions.core.ids import id_array, places
-from factions.io.edges.spellings import respelt
 from factions.io.tables.roles import words
+from factions.io.tables.spellings import normalize_whole_numbers
 
 # The columns that members/ has, or may have.
 OURS = {
@@ -123,7 +123,7 @@ def _spelt(column: pa.Array) -> pa.Array | None:
     """As text in which 14226.0 is 14226. None if it could name no vertex."""
     if _is_opaque(column) or pa.types.is_temporal(column.type):
         return None
-    return respelt(column.cast(pa.string()).fill_null("")).cast(pa.string())
+    return normalize_whole_numbers(column.cast(pa.string()).fill_null("")).cast(pa.string())
 
 
 def _key(where: str, columns: dict[str, pa.Array], names: pa.Array) -> tuple[str, int]:

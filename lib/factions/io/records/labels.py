@@ -10,7 +10,8 @@ from factions.core.arrow import without_views
 from factions.core.errors import InputError, quoted
 from factions.core.ids import number_ids, places
 from factions.core.native import Array
-from factions.io.edges.sources import is_location, open_source
+from factions.io.edges.sources import open_source
+from factions.io.tables.files import is_location
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.roles import LABELS
 from factions.runtime.flows import NOTE, Inbox, Parcel

@@ -11,11 +11,11 @@ from factions.core.arrow import from_series
 from factions.core.errors import InputError, quoted
 from factions.core.ids import id_array, number_ids
 from factions.core.native import Array
-from factions.io.records.ballots import GAPS, is_gap, listed
-from factions.io.records.whole_tables import WholeTable, column_named
+from factions.io.records.vote_codes import GAPS, is_gap, listed
 from factions.io.tables import limits
+from factions.io.tables.reader import LoadedTable, column_named
 from factions.io.tables.roles import words
-from factions.io.tables.weights import decimal_mark, is_number, objection, parse_weights
+from factions.io.tables.weights import decimal_mark, is_number, parse_error, parse_weights
 
 # Numbers under these names say which observation a row is.
 LABELS = "id index row obs observation sample subject year month day date time timestamp"
@@ -29,7 +29,7 @@ class Measurements(NamedTuple):
 
 
 def read_measurements(
-    table: WholeTable, wanted: list[str] | None, decimal: str | None
+    table: LoadedTable, wanted: list[str] | None, decimal: str | None
 ) -> Measurements:
     frame = table.frame
     if wanted is None:
@@ -70,7 +70,7 @@ def _sample(column: pd.Series) -> list[str]:
     return [text for text in texts if not is_gap(text)]
 
 
-def _is_label(table: WholeTable, at: int, name: str) -> bool:
+def _is_label(table: LoadedTable, at: int, name: str) -> bool:
     column, parts = table.frame[name], words(name)
     if "".join(parts) in LABELS.split() or parts[:1] == ["unnamed"] or parts[-1:] == ["id"]:
         return True
@@ -84,7 +84,7 @@ def _is_label(table: WholeTable, at: int, name: str) -> bool:
     return 2 * numbers < len(sample)
 
 
-def _is_unnamed(table: WholeTable) -> bool:
+def _is_unnamed(table: LoadedTable) -> bool:
     """As R and pandas leave the column of row names, which then goes by its position."""
     names = list(table.frame)
     return names[0] == "column 1" or (names[0] == "1" and not "".join(names[1:2]).isdigit())
@@ -96,7 +96,7 @@ def _counts_rows(column: pd.Series) -> bool:
     return bool((np.diff(pd.to_numeric(column, errors="coerce").astype(float)) == 1).all())
 
 
-def _numbers(table: WholeTable, name: str, mark: str | None, stated: bool) -> Array:
+def _numbers(table: LoadedTable, name: str, mark: str | None, stated: bool) -> Array:
     column = table.frame[name]
     if column.dtype.kind in "biuf":
         values = column.to_numpy(float, na_value=np.nan)
@@ -110,7 +110,7 @@ def _numbers(table: WholeTable, name: str, mark: str | None, stated: bool) -> Ar
         text = str(column.iloc[row := int(bad.argmax())])
         raise InputError(
             f"{table.where(row)}: {quoted(text)} in {quoted(name)} "
-            f"{objection(text, mark, stated) or 'is not a number'}. Fix it, or leave it empty."
+            f"{parse_error(text, mark, stated) or 'is not a number'}. Fix it, or leave it empty."
         )
     return np.asarray(values)
 
@@ -122,5 +122,5 @@ def _parsed(texts: pa.Array, mark: str | None, stated: bool) -> tuple[Array, Arr
     values = np.full(len(texts), np.nan)
     values[~gap] = parse_weights(texts.filter(~gap), mark, stated)
     # A weight may be a word such as "up", but a measurement may not.
-    worded = ~pc.match_substring_regex(texts, "[0-9]").to_numpy(zero_copy_only=False)
-    return values, ~gap & (worded | ~np.isfinite(values))
+    holds_sign_words = ~pc.match_substring_regex(texts, "[0-9]").to_numpy(zero_copy_only=False)
+    return values, ~gap & (holds_sign_words | ~np.isfinite(values))

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 
 from factions.core.errors import InputError, quoted
 from factions.io.tables.roles import words
-from factions.io.tables.weights import SignMap, is_number, rough_value
+from factions.io.tables.weights import SignMap, approximate_value, is_number
 
 _WORDS = {
     1.0: "yes,y,yea,yay,aye,for,in favour,in favor,true,guilty,content,ja,oui,pour,si,sí,sim",
@@ -25,7 +25,7 @@ def is_gap(text: str) -> bool:
     return text.strip().casefold() in GAPS
 
 
-def worded(text: str) -> float | None:
+def from_word(text: str) -> float | None:
     return WORDS.get(" ".join(words(text.casefold())))
 
 
@@ -33,11 +33,13 @@ def meanings(found: Collection[str], signs: SignMap | None, voteview: bool) -> d
     """Of the values whose meaning is known without the * of --signs."""
     stated = {text: _stated(text, signs) for text in found if signs and signs.listed([text])}
     known = {text: math.nan for text in found if is_gap(text)}
-    known |= {text: vote for text in found if (vote := worded(text)) is not None}
+    known |= {text: vote for text in found if (vote := from_word(text)) is not None}
     if "+" in found:  # alone, a dash may as well be a gap
         known |= {"+": 1.0, "-": -1.0}
     known |= stated
-    numbers = {text: rough_value(text) for text in found if is_number(text) and text not in known}
+    numbers = {
+        text: approximate_value(text) for text in found if is_number(text) and text not in known
+    }
     codes: dict[int, float] = VOTEVIEW if voteview else {}
     # Beside words or other codes, 0 could be anything.
     if not voteview and all(map(math.isnan, known.values())):

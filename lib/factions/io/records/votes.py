@@ -10,10 +10,10 @@ import pyarrow as pa
 from factions.core.errors import InputError, quoted
 from factions.core.ids import id_array, number_ids
 from factions.core.native import Array
-from factions.io.records import ballots
-from factions.io.records.whole_tables import WholeTable, column_named
+from factions.io.records import vote_codes
 from factions.io.tables import limits
 from factions.io.tables.options import ReadOptions
+from factions.io.tables.reader import LoadedTable, column_named
 from factions.io.tables.roles import words
 
 # Without case or punctuation. A name of the first kind settles it, whatever else is there.
@@ -34,11 +34,11 @@ _WHOLE = re.compile(r"(-?\d+)\.0+")
 class Votes(NamedTuple):
     voters: pa.Array
     values: Array  # items by voters
-    how: str
+    read_as: str
     meanings: str
 
 
-def read_votes(table: WholeTable, options: ReadOptions) -> Votes:
+def read_votes(table: LoadedTable, options: ReadOptions) -> Votes:
     roles = _roles(table, options)
     return _from_grid(table, options) if roles is None else _from_rows(table, *roles, options)
 
@@ -67,11 +67,11 @@ def _coded(column: pd.Series) -> tuple[Array, list[str]]:
 
 
 def _holds_vote_words(column: pd.Series) -> bool:
-    said = [ballots.worded(str(text)) for text in column.head(1_000) if str(text)]
+    said = [vote_codes.from_word(str(text)) for text in column.head(1_000) if str(text)]
     return 2 * sum(vote is not None for vote in said) > len(said)
 
 
-def _roles(table: WholeTable, options: ReadOptions) -> tuple[str, str, str] | None:
+def _roles(table: LoadedTable, options: ReadOptions) -> tuple[str, str, str] | None:
     """The columns of voter, item and vote. None for a table of voters by items."""
     frame, names = table.frame, list(table.frame)
     if wanted := options.column_list:
@@ -106,7 +106,7 @@ def _alike(frame: pd.DataFrame, names: list[str]) -> bool:
     return bool(names) and all(np.array_equal(codes[0], other) for other in codes)
 
 
-def _unclear(table: WholeTable) -> InputError:
+def _unclear(table: LoadedTable) -> InputError:
     return InputError(
         f"{table.name}: cannot tell the voter, the item and the vote among its columns "
         f"{', '.join(map(quoted, list(table.frame)[:20]))}. Name them with --columns "
@@ -114,7 +114,7 @@ def _unclear(table: WholeTable) -> InputError:
     )
 
 
-def _ids(table: WholeTable, column: str, what: str) -> tuple[Array, list[str]]:
+def _ids(table: LoadedTable, column: str, what: str) -> tuple[Array, list[str]]:
     codes, texts = _coded(table.frame[column])
     if "" in texts:
         row = int((codes == texts.index("")).argmax())
@@ -122,7 +122,7 @@ def _ids(table: WholeTable, column: str, what: str) -> tuple[Array, list[str]]:
     return codes, texts
 
 
-def _from_rows(table: WholeTable, voter: str, item: str, vote: str, options: ReadOptions) -> Votes:
+def _from_rows(table: LoadedTable, voter: str, item: str, vote: str, options: ReadOptions) -> Votes:
     # Voteview numbers the roll calls of each congress and chamber from 1.
     scope = ("congress", "chamber") if _plain(item) == "rollnumber" else ()
     keys = [name for name in table.frame if _plain(name) in scope and name != voter] + [item]
@@ -136,7 +136,7 @@ def _from_rows(table: WholeTable, voter: str, item: str, vote: str, options: Rea
     limits.check_cells(table.name, len(names), items)
 
     said, texts = _coded(table.frame[vote])
-    known = ballots.all_meanings(table.name, texts, options.sign_map, _plain(vote) == "castcode")
+    known = vote_codes.all_meanings(table.name, texts, options.sign_map, _plain(vote) == "castcode")
     cast = np.array([known[text] for text in texts], float)[said]
     rows = np.flatnonzero(np.isfinite(cast))
     voters, place = number_ids([id_array(names)])
@@ -150,11 +150,11 @@ def _from_rows(table: WholeTable, voter: str, item: str, vote: str, options: Rea
             f"{quoted(table.frame[item].iloc[row])}, and otherwise in another row. Remove one, or "
             "name a column that tells the items apart, with --columns VOTER,ITEM,VOTE."
         )
-    how = f"voter={voter}, item={'+'.join(keys)}, vote={vote}"
-    return Votes(voters, values, how, ballots.describe(known))
+    read_as = f"voter={voter}, item={'+'.join(keys)}, vote={vote}"
+    return Votes(voters, values, read_as, vote_codes.describe(known))
 
 
-def _from_grid(table: WholeTable, options: ReadOptions) -> Votes:
+def _from_grid(table: LoadedTable, options: ReadOptions) -> Votes:
     coded = {name: _coded(column) for name, column in table.frame.items()}
     items = _item_columns(table, coded, options)
     labels = sorted(coded.keys() - items, key=list(coded).index)
@@ -162,30 +162,30 @@ def _from_grid(table: WholeTable, options: ReadOptions) -> Votes:
     if (labels and not distinct) or len(items) < 2:
         raise _unclear(table)
     found = list({text: None for name in items for text in coded[name][1]})
-    known = ballots.all_meanings(table.name, found, options.sign_map, False)
+    known = vote_codes.all_meanings(table.name, found, options.sign_map, False)
     values = np.array([np.array([known[t] for t in coded[n][1]])[coded[n][0]] for n in items])
 
     if not _named(labels, VOTERS) and (label := next(iter(_named(labels, ITEMS)), None)):
-        names, values, how = items, values.T, f"items by voters, item={label}"
+        names, values, read_as = items, values.T, f"items by voters, item={label}"
     elif label := next(iter(_named(distinct, VOTERS) or distinct), None):
         if _named(labels, (VOTERS[0], "")) not in ([], [label]):  # a voter has several rows
             raise _unclear(table)
-        names, how = _ids(table, label, "voter")[1], f"voters by items, voter={label}"
+        names, read_as = _ids(table, label, "voter")[1], f"voters by items, voter={label}"
     else:
         # A file's rows count from 1, and a DataFrame's have its index.
         names = [str(at + (table.lines is not None)) for at in table.frame.index]
-        how = "voters by items, voters numbered by row"
+        read_as = "voters by items, voters numbered by row"
     if len(set(names)) < len(names):
         raise _unclear(table)
     if others := [name for name in labels if name != label]:
-        how += f", left out {ballots.listed(others)}"
+        read_as += f", left out {vote_codes.listed(others)}"
     limits.check_correlated(table.name, len(names), "voters")
     voters, place = number_ids([id_array(names)])
-    return Votes(voters, values[:, np.argsort(place)], how, ballots.describe(known))
+    return Votes(voters, values[:, np.argsort(place)], read_as, vote_codes.describe(known))
 
 
 def _item_columns(
-    table: WholeTable, coded: dict[str, tuple[Array, list[str]]], options: ReadOptions
+    table: LoadedTable, coded: dict[str, tuple[Array, list[str]]], options: ReadOptions
 ) -> list[str]:
     """From the first column of votes to the last, so that an odd one between them is refused."""
     names, rows = list(coded), len(table.frame)
@@ -194,16 +194,16 @@ def _item_columns(
     names = [name for name in names if name not in labels]
     # Labels come first, so the later columns show whether votes are words or codes.
     found = {text for name in names[len(names) // 2 :] for text in coded[name][1]}
-    known = ballots.meanings(found, options.sign_map, False)
+    known = vote_codes.meanings(found, options.sign_map, False)
     others = {text for name in names for text in coded[name][1]} - found
-    known |= ballots.meanings(others | {"yes"}, options.sign_map, False)
+    known |= vote_codes.meanings(others | {"yes"}, options.sign_map, False)
     # Among codes, any digit looks like a vote, so one of unknown meaning is refused.
     digits = {"-1", *"0123456789"}
     votelike = known.keys() | (digits if known.keys() & digits else set())
 
     def holds_votes(codes: Array, texts: list[str]) -> bool:
         counts = zip(texts, np.bincount(codes, minlength=len(texts)), strict=True)
-        return sum(n if t in votelike else -n for t, n in counts if not ballots.is_gap(t)) > 0
+        return sum(n if t in votelike else -n for t, n in counts if not vote_codes.is_gap(t)) > 0
 
     places = [at for at, name in enumerate(names) if holds_votes(*coded[name])]
     if not places:  # unknown codes, which the refusal will list

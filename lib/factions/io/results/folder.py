@@ -20,7 +20,7 @@ import pyarrow.parquet as pq
 
 from factions.core.arrow import plain_table
 from factions.core.errors import InputError
-from factions.io.storage.places import Location, Place
+from factions.io.storage.paths import Location, StoragePath
 
 FORMAT_VERSION = 2
 TABLES = ("members", "groups", "edges")
@@ -29,7 +29,7 @@ ALL_TABLES = (*TABLES, "changes", "links")
 RUN, UNFINISHED, REPORT, PART = "run.json", "_unfinished", "report.html", "part-00000.parquet"
 _PART = re.compile(r"part-\d+[\w.-]*\.parquet")
 # What file browsers and Hadoop leave behind.
-_LITTER = re.compile(r"\.DS_Store|Thumbs\.db|desktop\.ini|\..*\.crc")
+_SYSTEM_FILES = re.compile(r"\.DS_Store|Thumbs\.db|desktop\.ini|\..*\.crc")
 # The names of each table's files, in order. Its folder may also hold those of a failed task.
 Files = dict[str, list[str]]
 
@@ -37,7 +37,7 @@ Files = dict[str, list[str]]
 class Claim:
     """A result folder that this run alone may write."""
 
-    def __init__(self, folder: Place) -> None:
+    def __init__(self, folder: StoragePath) -> None:
         self.folder, self.unfinished = folder, folder / UNFINISHED
         self.token = uuid.uuid4().hex
         self.work = self.unfinished / "work"
@@ -46,7 +46,7 @@ class Claim:
         owner = self.unfinished / "owner"
         return owner.exists() and owner.read().decode() == self.token
 
-    def commit(self, write: Callable[[Place], Files], run: dict[str, Any]) -> Files:
+    def commit(self, write: Callable[[StoragePath], Files], run: dict[str, Any]) -> Files:
         """`write` puts the tables in the folder that it is given, and names their files.
 
         Those alone become the result. They are entered in `run`, and returned.
@@ -68,7 +68,7 @@ class Claim:
         return written
 
 
-def write_table(table: pa.Table, place: Place, number: int = 0) -> str:
+def write_table(table: pa.Table, place: StoragePath, number: int = 0) -> str:
     """Write one part of a table, and return its file's name."""
     place.make_folder()
     with (place / (name := f"part-{number:05}.parquet")).create() as file:
@@ -76,7 +76,7 @@ def write_table(table: pa.Table, place: Place, number: int = 0) -> str:
     return name
 
 
-def copy_tables(source: Place, files: Files, target: Place) -> Files:
+def copy_tables(source: StoragePath, files: Files, target: StoragePath) -> Files:
     for table, names in files.items():
         (target / table).make_folder()
         for name in names:
@@ -93,7 +93,7 @@ def _files(run: dict[str, Any]) -> Files:
     return {name: files[name] for name in names}
 
 
-def _swap_in(staged: Place, folder: Place) -> None:
+def _swap_in(staged: StoragePath, folder: StoragePath) -> None:
     """Safe to repeat after a stop at any point, and needs no room on the disk."""
     (folder / RUN).remove()
     (folder / REPORT).remove()
@@ -112,10 +112,12 @@ def _swap_in(staged: Place, folder: Place) -> None:
 
 
 @contextmanager
-def claim(location: Location, overwrite: bool, inputs: Sequence[Place] = ()) -> Iterator[Claim]:
-    folder = Place.of(location)
+def claim(
+    location: Location, overwrite: bool, inputs: Sequence[StoragePath] = ()
+) -> Iterator[Claim]:
+    folder = StoragePath.of(location)
     for source in inputs:
-        if folder.holds(source) or source.holds(folder):
+        if folder.contains(source) or source.contains(folder):
             raise InputError(f"--out {folder} overlaps the input {source}. Choose another folder.")
     if folder.exists() and not folder.is_folder():
         raise InputError(f"--out {folder} is a file. Choose a new or an empty folder.")
@@ -149,16 +151,16 @@ def _tidy(mine: Claim, finished: bool, existed: bool) -> None:
             mine.folder.remove()
 
 
-def _check_replaceable(folder: Place, overwrite: bool) -> None:
+def _check_replaceable(folder: StoragePath, overwrite: bool) -> None:
     if (folder / RUN).exists() and not overwrite:
         raise InputError(f"{folder} already holds a result. Pass --overwrite to replace it.")
 
 
-def _check_contents(folder: Place) -> None:
-    def listed(place: Place) -> list[Place]:
-        return [child for child in place.children() if not _LITTER.fullmatch(child.base)]
+def _check_contents(folder: StoragePath) -> None:
+    def listed(place: StoragePath) -> list[StoragePath]:
+        return [child for child in place.children() if not _SYSTEM_FILES.fullmatch(child.base)]
 
-    def is_ours(table: Place, file: Place) -> bool:
+    def is_ours(table: StoragePath, file: StoragePath) -> bool:
         # During a swap, there is no run.json to say which parts belong.
         return file.base in files.get(table.base, ()) if files else bool(_PART.fullmatch(file.base))
 
@@ -187,7 +189,7 @@ def _check_contents(folder: Place) -> None:
         )
 
 
-def _run_file(file: Place) -> dict[str, Any]:
+def _run_file(file: StoragePath) -> dict[str, Any]:
     """Empty unless it is a run.json of ours."""
     try:
         run: dict[str, Any] = json.loads(file.read())
@@ -217,7 +219,7 @@ def _locked(mine: Claim) -> Iterator[None]:
             os.close(handle)
 
 
-def _lock(handle: int, folder: Place) -> None:
+def _lock(handle: int, folder: StoragePath) -> None:
     """The system frees this lock when its process dies, so a kill leaves nothing to clear."""
     import fcntl
 
@@ -228,19 +230,19 @@ def _lock(handle: int, folder: Place) -> None:
             raise InputError(f"{folder}: another run is writing to this folder.") from None
 
 
-def read_files(files: list[Place]) -> pa.Table:
+def read_files(files: list[StoragePath]) -> pa.Table:
     tables = (pq.read_table(pa.py_buffer(file.read())) for file in files)
     return pa.concat_tables(plain_table(table).replace_schema_metadata() for table in tables)
 
 
 def is_result(location: Location) -> bool:
     """Whole or not."""
-    folder = Place.of(location, writing=False)
+    folder = StoragePath.of(location, writing=False)
     return folder.is_folder() and any((folder / name).exists() for name in (RUN, UNFINISHED))
 
 
 def read_folder(location: Location) -> tuple[dict[str, pa.Table], dict[str, Any]]:
-    folder = Place.of(location, writing=False)
+    folder = StoragePath.of(location, writing=False)
     if not (folder / RUN).exists():
         if (folder / UNFINISHED).exists():
             raise InputError(
@@ -269,13 +271,15 @@ def read_folder(location: Location) -> tuple[dict[str, pa.Table], dict[str, Any]
     return tables, run
 
 
-def shelve(shelf: Place, tables: dict[str, pa.Table], run: dict[str, Any]) -> None:
+def write_checkpoint(
+    checkpoint: StoragePath, tables: dict[str, pa.Table], run: dict[str, Any]
+) -> None:
     """Keep a piece of a long run's work. It counts once its run.json is there."""
     for name, table in tables.items():
-        write_table(table, shelf / name)
-    (shelf / RUN).write(json.dumps([list(tables), run]).encode())
+        write_table(table, checkpoint / name)
+    (checkpoint / RUN).write(json.dumps([list(tables), run]).encode())
 
 
-def read_shelved(shelf: Place) -> tuple[dict[str, pa.Table], dict[str, Any]]:
-    names, run = json.loads((shelf / RUN).read())
-    return {name: read_files([shelf / name / PART]) for name in names}, run
+def read_checkpoint(checkpoint: StoragePath) -> tuple[dict[str, pa.Table], dict[str, Any]]:
+    names, run = json.loads((checkpoint / RUN).read())
+    return {name: read_files([checkpoint / name / PART]) for name in names}, run

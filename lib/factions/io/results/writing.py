@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 
 from factions.core.arrow import from_frame
 from factions.core.errors import InputError
-from factions.io.storage.places import Location, Place
+from factions.io.storage.paths import Location, StoragePath
 
 SUFFIXES = (".csv.gz", ".csv", ".parquet")
 
@@ -20,14 +20,14 @@ SUFFIXES = (".csv.gz", ".csv", ".parquet")
 def check_target(
     location: Location,
     overwrite: bool,
-    inputs: Sequence[Place] = (),
+    inputs: Sequence[StoragePath] = (),
     suffixes: Sequence[str] = SUFFIXES,
-) -> Place:
+) -> StoragePath:
     """Refuse before the work starts what could not be written after it."""
-    file = Place.of(location)
+    file = StoragePath.of(location)
     if not file.base.endswith(tuple(suffixes)):
         raise InputError(f"--out {file} must end in {' or '.join(suffixes)}.")
-    if any(source.holds(file) for source in inputs):
+    if any(source.contains(file) for source in inputs):
         raise InputError(f"--out {file} is an input, or inside one. Choose another name.")
     if file.is_folder():
         raise InputError(f"--out {file} is a folder. Name a file.")
@@ -43,8 +43,8 @@ def check_target(
 
 
 @contextmanager
-def _partial(file: Place) -> Iterator[Place]:
-    partial = file.beside(f".{uuid.uuid4().hex}.partial")
+def _partial(file: StoragePath) -> Iterator[StoragePath]:
+    partial = file.sibling(f".{uuid.uuid4().hex}.partial")
     try:
         yield partial
     finally:
@@ -52,13 +52,13 @@ def _partial(file: Place) -> Iterator[Place]:
             partial.remove()
 
 
-def companion(file: Place, role: str) -> str:
+def companion(file: StoragePath, role: str) -> str:
     """net.csv has its truth in net.truth.csv."""
     suffix = next(suffix for suffix in SUFFIXES if file.base.endswith(suffix))
     return f"{file.name.removesuffix(suffix)}.{role}.csv"
 
 
-def write_tables(file: Place, schema: pa.Schema, tables: Iterable[pa.Table]) -> int:
+def write_tables(file: StoragePath, schema: pa.Schema, tables: Iterable[pa.Table]) -> int:
     """Stream tables into a file that appears only once it is whole. Returns the number of rows."""
     rows = 0
     with _partial(file) as partial:
@@ -70,14 +70,14 @@ def write_tables(file: Place, schema: pa.Schema, tables: Iterable[pa.Table]) -> 
     return rows
 
 
-def write_table(file: Place, table: pd.DataFrame) -> int:
+def write_table(file: StoragePath, table: pd.DataFrame) -> int:
     arrow = from_frame(table)
     return write_tables(file, arrow.schema, [arrow])
 
 
 @contextmanager
 def _writer(
-    file: Place, stream: pa.NativeFile, schema: pa.Schema
+    file: StoragePath, stream: pa.NativeFile, schema: pa.Schema
 ) -> Iterator[pq.ParquetWriter | csv.CSVWriter]:
     if file.base.endswith(".parquet"):
         with pq.ParquetWriter(stream, schema) as writer:

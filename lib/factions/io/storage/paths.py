@@ -22,14 +22,14 @@ Location = str | os.PathLike[str]
 _URI = re.compile(r"^([a-z][a-z0-9+.-]+):/", re.IGNORECASE)
 
 
-class Gateway(Protocol):
+class UriResolver(Protocol):
     """Opens URIs. A Spark session brings its own, so that its settings are the only ones."""
 
-    def place(self, uri: str, writing: bool) -> "Place": ...
+    def resolve(self, uri: str, writing: bool) -> "StoragePath": ...
 
 
-class ArrowGateway:
-    def place(self, uri: str, writing: bool) -> "Place":
+class ArrowResolver:
+    def resolve(self, uri: str, writing: bool) -> "StoragePath":
         parts = re.fullmatch("([^:]*:/+[^/?]*)([^?]*)(.*)", uri, re.DOTALL)
         assert parts is not None
         top, path, settings = parts.groups()
@@ -41,26 +41,26 @@ class ArrowGateway:
                 f"{uri}: cannot open this URI ({error}). "
                 "With --engine spark, it is opened by the session."
             ) from None
-        return Place(
+        return StoragePath(
             uri, uri.removesuffix(settings).rstrip("/"), path.rstrip("/"), ArrowStore(system)
         )
 
 
-ARROW = ArrowGateway()
-_gateway: ContextVar[Gateway] = ContextVar("gateway", default=ARROW)
+ARROW_RESOLVER = ArrowResolver()
+_resolver: ContextVar[UriResolver] = ContextVar("gateway", default=ARROW_RESOLVER)
 
 
 @contextmanager
-def through(gateway: Gateway) -> Iterator[None]:
-    token = _gateway.set(gateway)
+def resolving_uris(resolver: UriResolver) -> Iterator[None]:
+    token = _resolver.set(resolver)
     try:
         yield
     finally:
-        _gateway.reset(token)
+        _resolver.reset(token)
 
 
 @dataclass(frozen=True)
-class Place:
+class StoragePath:
     """A file or folder. `name` is what the user called it, `uri` what Spark calls it."""
 
     name: str = field(compare=False)
@@ -69,7 +69,7 @@ class Place:
     store: Store = field(compare=False)
 
     @classmethod
-    def of(cls, location: Location, writing: bool = True) -> "Place":
+    def of(cls, location: Location, writing: bool = True) -> "StoragePath":
         name = os.fspath(location)
         if not name:
             raise InputError("A path is empty.")
@@ -84,28 +84,28 @@ class Place:
             path = "/" + name[5:].lstrip("/")
             if path.startswith("/Volumes/") or os.path.isdir("/dbfs"):
                 return cls(name, name, "/dbfs" * (not path.startswith("/Volumes/")) + path, DISK)
-        place = _gateway.get().place(name, writing)
+        place = _resolver.get().resolve(name, writing)
         # To a store, % is a letter like any other. But a URI may have been copied from a browser.
         if unquote(name) != name and not place.exists():
-            decoded = _gateway.get().place(unquote(name), writing)
+            decoded = _resolver.get().resolve(unquote(name), writing)
             return decoded if decoded.exists() else place
         return place
 
     def __str__(self) -> str:
         return self.name
 
-    def __truediv__(self, child: str) -> "Place":
+    def __truediv__(self, child: str) -> "StoragePath":
         name, uri, path = (posixpath.join(old, child) for old in (self.name, self.uri, self.path))
         return replace(self, name=name, uri=uri, path=path)
 
     @property
-    def parent(self) -> "Place":
+    def parent(self) -> "StoragePath":
         name, uri, path = (
             posixpath.dirname(old.rstrip("/")) for old in (self.name, self.uri, self.path)
         )
         return replace(self, name=name, uri=uri, path=path)
 
-    def beside(self, sibling: str) -> "Place":
+    def sibling(self, sibling: str) -> "StoragePath":
         return self.parent / sibling
 
     @property
@@ -125,16 +125,16 @@ class Place:
     def size(self) -> int:
         return entry.size if (entry := self.store.entry(self.path)) else 0
 
-    def holds(self, other: "Place") -> bool:
+    def contains(self, other: "StoragePath") -> bool:
         mine, its = (re.sub("^s3[an]:", "s3:", place.uri) for place in (self, other))
         return (its + "/").startswith(mine.rstrip("/") + "/")
 
-    def children(self) -> list["Place"]:
+    def children(self) -> list["StoragePath"]:
         return [self / name for name in sorted(self.store.listing(self.path))]
 
-    def all_files(self) -> dict["Place", int]:
+    def all_files(self) -> dict["StoragePath", int]:
         """The sizes of the files below this folder, less those in hidden folders."""
-        found: dict[Place, int] = {}
+        found: dict[StoragePath, int] = {}
         for name, entry in sorted(self.store.listing(self.path).items()):
             if not entry.is_folder:
                 found[self / name] = entry.size
@@ -154,19 +154,19 @@ class Place:
 
     def write(self, content: bytes | pa.Buffer) -> None:
         """All or nothing, and on the disk before it has its name."""
-        partial = self.beside(f".{self.base}.partial")
+        partial = self.sibling(f".{self.base}.partial")
         with partial.create() as file:
             file.write(content)
         partial.move(self)
 
-    def copy(self, target: "Place") -> None:
+    def copy(self, target: "StoragePath") -> None:
         with self.open() as old, target.create() as new:
             shutil.copyfileobj(old, new, COPY_BYTES)
 
     def make_folder(self) -> None:
         self.store.make_folder(self.path)
 
-    def move(self, target: "Place") -> None:
+    def move(self, target: "StoragePath") -> None:
         self.store.move(self.path, target.path)
 
     def remove(self) -> None:

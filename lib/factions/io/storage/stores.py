@@ -44,7 +44,7 @@ class Store(Protocol):
 
 
 @runtime_checkable
-class Distant(Protocol):
+class RemoteStore(Protocol):
     """A store that hands over only whole files, and so shows the start of a large one instead."""
 
     def first_lines(self, path: str) -> bytes | None:
@@ -120,7 +120,7 @@ DISK = Disk(fs.LocalFileSystem())
 
 
 @dataclass(frozen=True)
-class OneFile(ArrowStore):
+class MemoryFile(ArrowStore):
     """A file in memory, at every path."""
 
     content: bytes

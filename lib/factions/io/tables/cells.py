@@ -12,11 +12,14 @@ import pyarrow as pa
 from factions.core.errors import InputError
 from factions.core.native import Array
 from factions.core.words import how_many
-from factions.io.edges.text.dialect import SAMPLE_BYTES, how_written
-from factions.io.edges.text.edge_lists import sample_layout
-from factions.io.edges.text.headers import MOST_TITLE_LINES
 from factions.io.tables import decoding, fields, limits
-from factions.io.tables.layout import Layout
+from factions.io.tables.layout import (
+    MAX_TITLE_LINES,
+    SAMPLE_BYTES,
+    TextSample,
+    describe_format,
+    sample_text,
+)
 from factions.io.tables.options import SPACES, ReadOptions
 from factions.io.tables.roles import Sample, values
 from factions.io.tables.weights import MISSING, is_number
@@ -29,17 +32,17 @@ class Cells(NamedTuple):
     header: list[str] | None
     columns: list[pa.Array]
     lines: Array  # of each row, from 1
-    how: str
+    read_as: str
 
 
 def text_cells(name: str, content: bytes, options: ReadOptions) -> Cells:
-    layout, encoding = sample_layout(name, content[:SAMPLE_BYTES], options, SAMPLE_LINES)
+    layout, encoding = sample_text(name, content[:SAMPLE_BYTES], options, SAMPLE_LINES)
     if not layout.rows:
         raise InputError(f"{name}: has no rows.")
     titles, header = _top(layout, options)
     above = layout.lines[: titles + (header is not None)]
     if header is None and options.header is None:
-        header = _in_remarks(layout)
+        header = _header_in_comment(layout)
     text = decoding.decode(name, content, options.encoding).encode()
     first, text = _below(name, text, options.skip_lines or 0, above)
     # Empty fields at a row's end are not counted, so a row of full width may come late.
@@ -58,14 +61,14 @@ def text_cells(name: str, content: bytes, options: ReadOptions) -> Cells:
     data = fields.writable(text)
     marks = fields.byte_set(layout.comments), np.frombuffer(bytearray(repeats), np.uint8)
     found, _ = fields.split(data, ord(layout.delimiter), np.arange(width), *marks)
-    keep = _sound(name, data, found, first, layout.delimiter, options)
+    keep = _valid_rows(name, data, found, first, layout.delimiter, options)
     spans = zip(found.start, found.stop, strict=True)
     columns = [fields.strings(data, start[keep], stop[keep]) for start, stop in spans]
 
-    how = how_written(layout.delimiter, encoding, titles, header is not None)
+    read_as = describe_format(layout.delimiter, encoding, titles, header is not None)
     bad = int((~keep & (found.state != fields.COMMENT)).sum())
-    how += [f"{how_many(bad, 'bad row')} skipped"] * (bad > 0)
-    return Cells(header, columns, found.line[keep] + first, ", ".join(how))
+    read_as += [f"{how_many(bad, 'bad row')} skipped"] * (bad > 0)
+    return Cells(header, columns, found.line[keep] + first, ", ".join(read_as))
 
 
 def _below(name: str, text: bytes, skipped: int, above: list[str]) -> tuple[int, bytes]:
@@ -79,7 +82,7 @@ def _below(name: str, text: bytes, skipped: int, above: list[str]) -> tuple[int,
     return at + 1, text[sum(map(len, lines[:at])) :]
 
 
-def _sound(
+def _valid_rows(
     name: str, data: Array, found: fields.Fields, first: int, delimiter: str, options: ReadOptions
 ) -> Array:
     width, comment = len(found.start), found.state == fields.COMMENT
@@ -106,11 +109,11 @@ def _sound(
     return np.asarray(~np.logical_or.reduce([comment, *bad.values()]))
 
 
-def _top(layout: Layout, options: ReadOptions) -> tuple[int, list[str] | None]:
+def _top(layout: TextSample, options: ReadOptions) -> tuple[int, list[str] | None]:
     """The number of title rows, and the header below them."""
     rows, titles = layout.rows, 0
     width = Counter(map(len, rows[1:] or rows)).most_common(1)[0][0]
-    reach = min(MOST_TITLE_LINES if options.skip_lines is None else 0, len(rows) - 1)
+    reach = min(MAX_TITLE_LINES if options.skip_lines is None else 0, len(rows) - 1)
     while titles < reach and width > 1 and layout.delimiter not in layout.lines[titles].strip():
         titles += 1
     for at in range(titles, reach + 1):
@@ -127,7 +130,7 @@ def _top(layout: Layout, options: ReadOptions) -> tuple[int, list[str] | None]:
     return titles, row if named else None
 
 
-def _has_row_names(below: Layout, names: int) -> bool:
+def _has_row_names(below: TextSample, names: int) -> bool:
     """R writes no name above its row names, which it quotes or counts."""
     firsts = [row[0] for row in below.rows]
     counted = firsts == [str(at + 1) for at in range(len(firsts))]
@@ -140,7 +143,7 @@ def _is_header(row: list[str], later: Sample, options: ReadOptions, on_top: bool
     wanted = {name.casefold() for name in options.column_list or [] if not name.isdigit()}
     if wanted and wanted <= {cell.casefold() for cell in row}:
         return True
-    if later and _rises(row) and not any(map(_rises, later[:5])):
+    if later and _is_increasing(row) and not any(map(_is_increasing, later[:5])):
         return True
     later = [other for other in later if other != row]
     heads, belongs, unlike = 0, 0, 0
@@ -160,7 +163,7 @@ def _is_header(row: list[str], later: Sample, options: ReadOptions, on_top: bool
     return heads + unlike > 0 or (on_top and not any(map(is_number, row)))
 
 
-def _rises(row: Sequence[str]) -> bool:
+def _is_increasing(row: Sequence[str]) -> bool:
     """As years or numbered items do, after the name of the labels."""
     whole = len(row) > 3 and all(cell.isascii() and cell.isdigit() for cell in row[1:])
     keys = [(len(cell), cell) for cell in row[1:]]
@@ -169,10 +172,10 @@ def _rises(row: Sequence[str]) -> bool:
     )
 
 
-def _in_remarks(layout: Layout) -> list[str] | None:
+def _header_in_comment(layout: TextSample) -> list[str] | None:
     """numpy puts the header in the last comment."""
-    for remark in layout.remarks[-1:]:
-        row = fields.split_line(remark.lstrip(" \t" + layout.comments), layout.delimiter)
+    for comment_line in layout.leading_comments[-1:]:
+        row = fields.split_line(comment_line.lstrip(" \t" + layout.comments), layout.delimiter)
         if len(row) == max(map(len, layout.rows)) == len(set(row)) > 1:
             return None if any(map(is_number, row)) else row
     return None

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import pyarrow as pa
 
 from factions.core.errors import InputError
-from factions.io.storage.places import Place
-from factions.io.storage.stores import Distant
+from factions.io.storage.paths import StoragePath
+from factions.io.storage.stores import RemoteStore
 from factions.io.tables import limits
 
 CHUNK_BYTES = 1 << 22
@@ -27,21 +27,21 @@ _WESTERN = re.compile(
 )
 
 
-def _shown(file: Place) -> bytes | None:
-    return file.store.first_lines(file.path) if isinstance(file.store, Distant) else None
+def _preview(file: StoragePath) -> bytes | None:
+    return file.store.first_lines(file.path) if isinstance(file.store, RemoteStore) else None
 
 
-def _packing(start: bytes) -> str | None:
+def _compression_of(start: bytes) -> str | None:
     return next((name for magic, name in _COMPRESSIONS.items() if re.match(magic, start)), None)
 
 
-def compression(file: Place) -> str | None:
-    return _packing(_shown(file) or file.read(8))
+def compression(file: StoragePath) -> str | None:
+    return _compression_of(_preview(file) or file.read(8))
 
 
-def unpacked(file: Place, size: int = CHUNK_BYTES) -> Iterator[bytes]:
+def unpacked(file: StoragePath, size: int = CHUNK_BYTES) -> Iterator[bytes]:
     """The file's bytes, in pieces, whatever its name says about compression."""
-    packing, packed, total = _packing(file.read(8)), file.size(), 0
+    packing, packed, total = _compression_of(file.read(8)), file.size(), 0
     try:
         with file.open() as raw:
             stream = pa.CompressedInputStream(raw, packing) if packing else raw
@@ -55,13 +55,13 @@ def unpacked(file: Place, size: int = CHUNK_BYTES) -> Iterator[bytes]:
         raise InputError(f"{file}: the {packing} data is damaged or cut short ({error}).") from None
 
 
-def head(file: Place, size: int) -> bytes:
-    if (shown := _shown(file)) and not _packing(shown):
+def head(file: StoragePath, size: int) -> bytes:
+    if (shown := _preview(file)) and not _compression_of(shown):
         return shown[:size]
     return next(unpacked(file, size), b"")
 
 
-def whole(file: Place) -> bytes:
+def whole(file: StoragePath) -> bytes:
     limits.check_whole_file(file.name, file.size())
     content = bytearray()
     for piece in unpacked(file):

@@ -13,7 +13,7 @@ from factions.core.native import Array, inlined, kernel
 from factions.io.tables.limits import LINE_BYTES
 
 QUOTE, BLANK, TAB, LF, CR, MINUS, ZERO = b'" \t\n\r-0'
-SOUND, COMMENT, OPEN_QUOTE, TOO_LONG = range(4)
+VALID, COMMENT, OPEN_QUOTE, TOO_LONG = range(4)
 
 
 class Fields(NamedTuple):
@@ -54,7 +54,7 @@ def split(
     while at < len(text):
         if text[at] == 0xEF and text[at + 1] == 0xBB and text[at + 2] == 0xBF:
             at += 3  # a byte-order mark, which joined files have in their middle too
-        first, column, filled, status = at, 0, 0, SOUND
+        first, column, filled, status = at, 0, 0, VALID
         skip = len(ignored) > 0 and _is_listed(text, at, ignored)
         while True:
             while kind[text[np.uint64(at)]] & 2:

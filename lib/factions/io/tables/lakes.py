@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from factions.core.errors import InputError
-from factions.io.storage.places import Place
+from factions.io.storage.paths import StoragePath
 
 
-def refuse_lakes(place: Place, files: list[Place]) -> None:
+def refuse_lakes(place: StoragePath, files: list[StoragePath]) -> None:
     """The log may lie any number of folders above the input, or inside it."""
     folders = {place, *_above(place)}
     # A partition is seldom a table's root, and there can be thousands.
@@ -28,22 +28,22 @@ def refuse_lakes(place: Place, files: list[Place]) -> None:
             )
 
 
-def is_delta(place: Place) -> bool:
+def is_delta(place: StoragePath) -> bool:
     with suppress(OSError):
         return (place / "_delta_log").is_folder()
     return False
 
 
-def committed(files: list[Place], hidden: list[Place]) -> list[Place]:
+def committed(files: list[StoragePath], hidden: list[StoragePath]) -> list[StoragePath]:
     """Return the files that Databricks' own reader would read.
 
     Each write marks its start, and at its end lists the files that it added and removed. Any other
     file of that write was left by a failed or speculative task. Old marks are cleaned away, so a
     file whose write has none is live.
     """
-    added: set[Place] = set()
-    removed: set[Place] = set()
-    marked: set[tuple[Place, str]] = set()
+    added: set[StoragePath] = set()
+    removed: set[StoragePath] = set()
+    marked: set[tuple[StoragePath, str]] = set()
     for mark in hidden:
         kind, _, write = mark.base[1:].partition("_")
         if kind in ("started", "committed"):
@@ -51,15 +51,15 @@ def committed(files: list[Place], hidden: list[Place]) -> list[Place]:
         if kind == "committed":
             try:
                 changes = json.loads(mark.read())
-                added.update(map(mark.beside, changes["added"]))
-                removed.update(map(mark.beside, changes["removed"]))
+                added.update(map(mark.sibling, changes["added"]))
+                removed.update(map(mark.sibling, changes["removed"]))
             except (ValueError, KeyError, TypeError):
                 raise InputError(
                     f"{mark}: does not say which files beside it are current. Read the folder "
                     "with Spark on Databricks, and pass the DataFrame."
                 ) from None
 
-    def is_live(file: Place) -> bool:
+    def is_live(file: StoragePath) -> bool:
         write = re.search(r"-tid-(\d+)-", file.base)
         needs_commit = write is not None and (file.parent, write[1]) in marked
         return file not in removed and (file in added or not needs_commit)
@@ -67,12 +67,12 @@ def committed(files: list[Place], hidden: list[Place]) -> list[Place]:
     return list(filter(is_live, files))
 
 
-def _above(place: Place) -> Iterator[Place]:
+def _above(place: StoragePath) -> Iterator[StoragePath]:
     while "/" in place.path.strip("/"):
         yield (place := place.parent)
 
 
-def _kind(folder: Place) -> str | None:
+def _kind(folder: StoragePath) -> str | None:
     with suppress(OSError):  # one may read a folder, and not those above it
         if is_delta(folder):
             return "a Delta"

@@ -4,41 +4,68 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
+from factions.core.errors import InputError
+from factions.core.words import how_many
+from factions.io.tables import decoding, limits
 from factions.io.tables.fields import split_line
-from factions.io.tables.options import SPACES, ReadOptions
+from factions.io.tables.options import DELIMITERS, SPACES, ReadOptions
 from factions.io.tables.roles import Sample
 from factions.io.tables.weights import is_number, is_weight
 
+SAMPLE_BYTES, SAMPLE_LINES = 1 << 21, 1_000
+MAX_TITLE_LINES = 10
 _DECIMAL_COMMA = re.compile(r"(?<=\s)(\S?\d*),(\d+(?:[eE]\S+)?)(?=\s|$)")
 
 
 @dataclass(frozen=True)
-class Layout:
+class TextSample:
     """The sample of a file, split into fields. `lines[i]` is the text of `rows[i]`."""
 
     delimiter: str
     comments: str
     skipped: list[str]
-    remarks: list[str]  # the comments above the first row
+    leading_comments: list[str]  # the comments above the first row
     lines: list[str]
     rows: list[list[str]]
     complete: bool  # whether the sample is the whole file
 
 
-def lay_out(lines: list[str], complete: bool, options: ReadOptions) -> Layout:
+def sample_text(
+    name: str, start: bytes, options: ReadOptions, most: int = SAMPLE_LINES
+) -> tuple[TextSample, str]:
+    """The layout and the encoding of a file, from its first SAMPLE_BYTES."""
+    encoding = decoding.detect_encoding(name, start, options.encoding)
+    lines = decoding.LINE_END.split(start.decode(encoding, "replace").lstrip("\ufeff"), most)
+    complete = len(lines) <= most and len(start) < SAMPLE_BYTES
+    if not complete:
+        lines.pop()  # the rest of the file, or a line cut short
+    if not lines or max(map(len, lines)) > limits.LINE_BYTES:
+        raise InputError(f"{name}: a line {decoding.TOO_LONG}.")
+    return split_sample(lines, complete, options), encoding
+
+
+def describe_format(delimiter: str, encoding: str, titles: int, has_header: bool) -> list[str]:
+    """What a run says of any delimited file, whatever its columns mean."""
+    names = {mark: name for name, mark in DELIMITERS.items()}
+    parts = [f"{names.get(delimiter, delimiter)}-separated", encoding]
+    parts += [f"{how_many(titles, 'title line')} skipped"] * (titles > 0)
+    return [*parts, "header" if has_header else "no header"]
+
+
+def split_sample(lines: list[str], complete: bool, options: ReadOptions) -> TextSample:
     skipped, lines = lines[: options.skip_lines or 0], lines[options.skip_lines or 0 :]
     comments = "#%" if options.comments is None else options.comments.replace("none", "")
     lines = [line for line in lines if line.strip(' \t,;|"')]
-    is_remark = [line.lstrip(" \t").startswith(tuple(comments)) for line in lines]
-    remarks = lines[: [*is_remark, False].index(False)]
-    lines = [line for line, remark in zip(lines, is_remark, strict=True) if not remark]
+    is_comment = [line.lstrip(" \t").startswith(tuple(comments)) for line in lines]
+    leading_comments = lines[: [*is_comment, False].index(False)]
+    lines = [line for line, comment_line in zip(lines, is_comment, strict=True) if not comment_line]
     delimiter = options.separator or _delimiter(lines[:200])
     pairs = [(line, row) for line in lines if (row := split_line(line, delimiter))]
-    return Layout(
+    return TextSample(
         delimiter,
         comments,
         skipped,
-        remarks,
+        leading_comments,
         [p[0] for p in pairs],
         [p[1] for p in pairs],
         complete,

@@ -7,7 +7,7 @@ from urllib.parse import unquote
 import pyarrow as pa
 
 from factions.core.ids import id_array
-from factions.io.storage.places import Place
+from factions.io.storage.paths import StoragePath
 
 NULL = "__HIVE_DEFAULT_PARTITION__"
 
@@ -17,10 +17,10 @@ class Partitions:
     """Each column has a value for each file. `base` is the folder above all that name one."""
 
     columns: dict[str, pa.Array]
-    base: Place
+    base: StoragePath
 
     @classmethod
-    def of(cls, place: Place, files: list[Place]) -> "Partitions":
+    def of(cls, place: StoragePath, files: list[StoragePath]) -> "Partitions":
         """The input may be one partition itself, whose name then holds a column too."""
         base = place if place.is_folder() else place.parent
         for _ in takewhile(lambda name: "=" in name, reversed(base.path.split("/"))):

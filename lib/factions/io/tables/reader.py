@@ -11,24 +11,22 @@ import pyarrow as pa
 from factions.core.arrow import plain_table, without_views
 from factions.core.errors import InputError, quoted
 from factions.core.native import Array
-from factions.io.edges import parquet
-from factions.io.edges.files import files_of
-from factions.io.edges.sources import input_place, is_location, table_name
-from factions.io.edges.text.dialect import SAMPLE_BYTES
-from factions.io.records.cells import Cells, text_cells
-from factions.io.storage.places import Place
-from factions.io.storage.stores import DISK, OneFile
+from factions.io.storage.paths import StoragePath
+from factions.io.storage.stores import DISK, MemoryFile
 from factions.io.tables import archives, decoding, detect, limits, workbook
+from factions.io.tables.cells import Cells, text_cells
+from factions.io.tables.files import files_of, input_path, is_location, open_parquet, table_name
+from factions.io.tables.layout import SAMPLE_BYTES
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.partitions import Partitions
 
 
-class WholeTable(NamedTuple):
+class LoadedTable(NamedTuple):
     """A table, and what a message needs to say of it."""
 
     frame: pd.DataFrame
     name: str
-    how: str
+    read_as: str
     has_header: bool = True
     lines: Array | None = None
 
@@ -45,21 +43,21 @@ def read_table(data: Any, options: ReadOptions) -> pd.DataFrame:
     return open_table(data, options).frame
 
 
-def open_table(data: Any, options: ReadOptions) -> WholeTable:
+def open_table(data: Any, options: ReadOptions) -> LoadedTable:
     if isinstance(data, pd.DataFrame):
         frame = without_views(_with_index("the DataFrame", data))
-        return WholeTable(frame, "the DataFrame", "a pandas DataFrame")
-    if table_name(data) is not None or not (is_location(data) or isinstance(data, Place)):
+        return LoadedTable(frame, "the DataFrame", "a pandas DataFrame")
+    if table_name(data) is not None or not (is_location(data) or isinstance(data, StoragePath)):
         what = data if isinstance(data, str) else f"a {type(data).__name__}"
         raise InputError(f"Cannot read {what} here. Pass a path or a pandas DataFrame.")
-    place = data if isinstance(data, Place) else input_place(data)
+    place = data if isinstance(data, StoragePath) else input_path(data)
     try:
         return _stored(place, files_of(place), options)
     except OSError as error:
         raise InputError(f"{place}: cannot be read ({error}).") from None
 
 
-def column_named(table: WholeTable, wanted: str) -> str:
+def column_named(table: LoadedTable, wanted: str) -> str:
     """By its name, in any case, or by its position from 1."""
     names = list(table.frame)
     alike = [name for name in names if name.casefold() == wanted.casefold()]
@@ -72,11 +70,11 @@ def column_named(table: WholeTable, wanted: str) -> str:
     )
 
 
-def _stored(place: Place, files: list[Place], options: ReadOptions) -> WholeTable:
+def _stored(place: StoragePath, files: list[StoragePath], options: ReadOptions) -> LoadedTable:
     file = files[0]
     kind = detect.binary_format(file.name, decoding.head(file, SAMPLE_BYTES))
     if kind == "parquet":
-        return WholeTable(_parquet(place, files), place.name, "Parquet")
+        return LoadedTable(_parquet(place, files), place.name, "Parquet")
     if kind is None:
         parts = [text_cells(part.name, decoding.whole(part), options) for part in files]
         return _joined(place.name, parts, Partitions.of(place, files))
@@ -87,17 +85,19 @@ def _stored(place: Place, files: list[Place], options: ReadOptions) -> WholeTabl
         sheet, text = workbook.sheet_as_text(file.name, content, options.sheet)
         name = f"{file}, sheet {sheet}"
         cells = text_cells(name, text, replace(options, delimiter=",", encoding="utf-8"))
-        return _joined(name, [cells._replace(how=f"xlsx, {cells.how.split(', ', 2)[2]}")])
-    if isinstance(file.store, OneFile) or len(members) > 1:
+        return _joined(name, [cells._replace(read_as=f"xlsx, {cells.read_as.split(', ', 2)[2]}")])
+    if isinstance(file.store, MemoryFile) or len(members) > 1:
         raise InputError(f"{file}: holds more than one table. Unpack it first.")
     ((member, content),) = members.items()
-    inner = Place(f"{file}, {quoted(member)[1:-1]}", "", "/member", OneFile(DISK.system, content))
+    inner = StoragePath(
+        f"{file}, {quoted(member)[1:-1]}", "", "/member", MemoryFile(DISK.system, content)
+    )
     own = None if options.sheet and member.endswith(options.sheet) else options.sheet
     found = _stored(inner, [inner], replace(options, sheet=own))
-    return found._replace(how=f"zip, {found.how}")
+    return found._replace(read_as=f"zip, {found.read_as}")
 
 
-def _joined(name: str, parts: list[Cells], partitions: Partitions | None = None) -> WholeTable:
+def _joined(name: str, parts: list[Cells], partitions: Partitions | None = None) -> LoadedTable:
     lead = parts[0]
     if any((part.header, len(part.columns)) != (lead.header, len(lead.columns)) for part in parts):
         raise InputError(f"{name}: its files have different columns. Name one.")
@@ -105,13 +105,13 @@ def _joined(name: str, parts: list[Cells], partitions: Partitions | None = None)
     tables = [pa.table(part.columns, names) for part in parts]
     frame = _stacked(name, tables, partitions).to_pandas()
     lines = lead.lines if len(parts) == 1 else None
-    return WholeTable(frame, name, lead.how, lead.header is not None, lines)
+    return LoadedTable(frame, name, lead.read_as, lead.header is not None, lines)
 
 
-def _parquet(place: Place, files: list[Place]) -> pd.DataFrame:
+def _parquet(place: StoragePath, files: list[StoragePath]) -> pd.DataFrame:
     tables, rows = [], 0
     for file in files:
-        with parquet.opened(file) as part:
+        with open_parquet(file) as part:
             rows += part.metadata.num_rows
             limits.check_cells(place.name, rows, part.metadata.num_columns)
             tables.append(plain_table(part.read()))

@@ -40,10 +40,12 @@ _BOOKKEEPING = "id suid key index unnamed time timestamp ts date year row"
 _RELATIONS = "relation relationship effect interaction type kind mode action regulation tie stance"
 _RELATIONS += " direction event tone affect mor cor corr correlation rho"
 # What tells the two ends apart in names such as gene_a and gene_b.
-_TWINS = "1 2,0 1,a b,x y,i j,u v,l r,left right,first second,one two,start end,from to,out in"
+_PAIR_MARKERS = (
+    "1 2,0 1,a b,x y,i j,u v,l r,left right,first second,one two,start end,from to,out in"
+)
 
 
-class Columns(NamedTuple):
+class EdgeColumns(NamedTuple):
     source: int
     target: int
     weight: int | None = None
@@ -79,11 +81,11 @@ def weight_matches(names: Sequence[str]) -> tuple[list[int], list[int]]:
     return weights, [at for at in matches(names, SIGN_NAMES, SIGN_NAMES) if at not in weights]
 
 
-def twins(names: Sequence[str]) -> list[tuple[int, int]]:
+def paired_names(names: Sequence[str]) -> list[tuple[int, int]]:
     """Pairs such as country1 and country2, the first end first."""
     plain, found = ["".join(words(name)) for name in names], []
     for one, other in combinations(range(len(names)), 2):
-        for first, second in (marks.split() for marks in _TWINS.split(",")):
+        for first, second in (marks.split() for marks in _PAIR_MARKERS.split(",")):
             for a, b in ((one, other), (other, one)):
                 if (
                     first == "1"
@@ -134,7 +136,7 @@ def values(sample: Sample, column: int) -> list[str]:
     return [row[column] for row in sample if column < len(row) and row[column]]
 
 
-def bears_on_edges(name: str, found: list[str], roles: Roles) -> bool:
+def affects_edges(name: str, found: list[str], roles: Roles) -> bool:
     """Whether a column of partitions has the name of a role, or values that could be signs."""
     signed = any(is_sign(value) or (is_number(value) and value[0] == "-") for value in found)
     bearing = signed or names_a_weight(name) or names_a_relation(name)

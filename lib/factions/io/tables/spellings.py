@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 
 import numpy as np
@@ -12,7 +12,6 @@ import pyarrow.compute as pc
 from factions.core.errors import quoted
 from factions.core.ids import id_array, places
 from factions.core.native import Array
-from factions.runtime.graph import SignedGraph
 
 # A whole number as pandas or R writes one that it holds as a real. 007 is not among them.
 _REAL = r"-?(0|[1-9][0-9]{0,14})\.0+|-?[1-9](\.[0-9]{1,14})?e\+[01][0-9]"
@@ -25,7 +24,7 @@ _ODD = (
 LOOKED_AT, SHOWN = 2_000, 3
 
 
-def whole_spelling(name: str) -> str:
+def normalize_whole_number(name: str) -> str:
     if re.fullmatch(_REAL, name) and (value := Decimal(name)) == int(value) and abs(value) < 2**53:
         return str(int(value))
     return name
@@ -35,42 +34,59 @@ def are_whole_numbers(ids: Iterable[str]) -> bool:
     """Whether a sample of ids has plain whole numbers, and nothing but whole numbers."""
     found = set(ids)
     return any(map(_WHOLE.fullmatch, found)) and all(
-        _WHOLE.fullmatch(whole_spelling(v)) for v in found
+        _WHOLE.fullmatch(normalize_whole_number(v)) for v in found
     )
 
 
-def respelt(ids: pa.Array) -> pa.Array:
+def normalize_whole_numbers(ids: pa.Array) -> pa.Array:
     """Text ids with whole numbers spelt plainly; as integers, if all are."""
     encoded = ids.dictionary_encode()
     names = encoded.dictionary
     if not pc.any(pc.match_substring_regex(names, f"^({_REAL})$")).as_py():
         return ids
-    return id_array([whole_spelling(name) for name in names.to_pylist()]).take(encoded.indices)
+    return id_array([normalize_whole_number(name) for name in names.to_pylist()]).take(
+        encoded.indices
+    )
 
 
-def _plain(name: str) -> str:
+def plain_name(name: str) -> str:
+    """Return a name without invisible marks or extra spaces, and with a whole number plain."""
     visible = name.translate(dict.fromkeys(map(ord, _INVISIBLE)))
-    return whole_spelling(" ".join(unicodedata.normalize("NFC", visible).split()))
+    return normalize_whole_number(" ".join(unicodedata.normalize("NFC", visible).split()))
 
 
-def note_on_spellings(graph: SignedGraph) -> str | None:
-    if not pa.types.is_string(graph.kind):
-        return None
+def spelling_warning(select_names: Callable[[Callable[[pa.Array], Array]], pa.Array]) -> str | None:
+    """Return a warning if two text ids differ only in spaces, invisible marks or a number's form.
 
-    def odd_ones(names: pa.Array) -> Array:
+    `select_names(choose)` returns the ids at the indices that `choose` picks in each partition.
+    """
+
+    def unusual(names: pa.Array) -> Array:
         odd = np.flatnonzero(pc.match_substring_regex(names, _ODD).to_numpy(zero_copy_only=False))
         return odd[:: 1 + len(odd) // LOOKED_AT]
 
-    odd = [name for name in graph.some_names(odd_ones)[0].to_pylist() if _plain(name) != name]
+    odd = {name: plain_name(name) for name in select_names(unusual).to_pylist()}
+    odd = {name: plain for name, plain in odd.items() if plain != name}
     if not odd:
         return None
-    plain = pa.array(list(map(_plain, odd)))
-    present = graph.some_names(lambda names: np.flatnonzero(places(plain, names) >= 0))[0]
-    known = set(present.to_pylist())
-    pairs = [f"{quoted(name)} and {quoted(_plain(name))}" for name in odd if _plain(name) in known]
+    wanted = pa.array(list(odd.values()))
+    present = select_names(lambda names: np.flatnonzero(places(wanted, names) >= 0))
+    first = {name: name for name in present.to_pylist()}
+    pairs = [
+        f"{quoted(name)} and {quoted(first[plain])}"
+        for name, plain in odd.items()
+        if first.setdefault(plain, name) != name
+    ]
     if not pairs:
         return None
     return (
         "Warning: some ids differ only in a space, an invisible mark or the way a number is "
         f"written, and count as different vertices: {'; '.join(pairs[:SHOWN])}."
     )
+
+
+def spelling_warning_for(names: pa.Array) -> str | None:
+    """Return `spelling_warning` for distinct ids that are all in memory."""
+    if not pa.types.is_string(names.type):
+        return None
+    return spelling_warning(lambda choose: names.take(choose(names)))

@@ -28,12 +28,12 @@ _QUARTER = re.compile(r"(\d{4})[ -]?Q([1-4])|Q([1-4])[ /-]?(\d{4})", re.IGNORECA
 KINDS = ("iso", "unix", "year", "quarter", "number", "label")
 
 
-class Clock(NamedTuple):
+class TimeParser(NamedTuple):
     """How a column gives times: one of KINDS, or a pattern of strftime."""
 
     kind: str
 
-    def stamps(self, column: pa.Array) -> pa.Array:
+    def parse(self, column: pa.Array) -> pa.Array:
         """Text for labels, and otherwise whole numbers. Null where a value is no such time."""
         if pa.types.is_temporal(column.type):
             moments = column.cast(pa.timestamp("s", getattr(column.type, "tz", None)), safe=False)
@@ -46,7 +46,7 @@ class Clock(NamedTuple):
             return pc.if_else(pc.equal(text := encoded.dictionary_decode(), ""), None, text)
         return self._parsed(encoded.dictionary.to_pandas().str.strip()).take(encoded.indices)
 
-    def objection(self, value: object) -> str:
+    def parse_error(self, value: object) -> str:
         odd = f"the time {quoted(value)} is not like the others (see --time-format)"
         return odd if value else "no time"
 
@@ -103,7 +103,7 @@ def _first_month(text: str) -> str:
     return f"{found[1] or found[4]}-{3 * int(found[2] or found[3]) - 2:02}"
 
 
-def clock_of(where: str, label: str, values: Sequence[str], stated: str | None) -> Clock:
+def detect_times(where: str, label: str, values: Sequence[str], stated: str | None) -> TimeParser:
     """From a sample. A column whose type is a time shows none, and needs no rule."""
     if stated is not None:
         if stated not in KINDS and "%" not in stated:
@@ -111,29 +111,31 @@ def clock_of(where: str, label: str, values: Sequence[str], stated: str | None) 
                 f"--time-format must be {', '.join(KINDS)}, or a pattern such as '%d/%m/%Y'."
             )
         try:
-            Clock(stated).stamps(pa.array(["1"]))
+            TimeParser(stated).parse(pa.array(["1"]))
         except (ValueError, re.error) as error:
             raise InputError(f"--time-format {quoted(stated)} is no pattern ({error}).") from None
-        return Clock(stated)
+        return TimeParser(stated)
     found = pa.array(sorted({value.strip() for value in values}), pa.string())
 
     def most(test: Callable[[str], object]) -> bool:
         return 2 * sum(bool(test(value)) for value in found.to_pylist()) > len(found)
 
     def misses(kind: str) -> int:
-        return int(Clock(kind).stamps(found).null_count)
+        return int(TimeParser(kind).parse(found).null_count)
 
     if not len(found) or (
         most(_ISO.fullmatch) and 2 * misses("iso") < len(found) and not _are_seasons(found)
     ):
-        return Clock("iso")
+        return TimeParser("iso")
     if most(_QUARTER.fullmatch):
-        return Clock("quarter")
+        return TimeParser("quarter")
     if most(lambda value: is_number(value) and "," not in value):
         if most(re.compile(r"(1[5-9]|20)\d{6}(\.0)?").fullmatch) and not misses("%Y%m%d"):
-            return Clock("%Y%m%d")
+            return TimeParser("%Y%m%d")
         middle = pd.to_numeric(found.to_pandas(), errors="coerce").median()
-        return Clock("year" if 1000 <= middle < 2200 else "unix" if middle >= 1e8 else "number")
+        return TimeParser(
+            "year" if 1000 <= middle < 2200 else "unix" if middle >= 1e8 else "number"
+        )
     fewest = min(map(misses, _PATTERNS))
     fitting = [
         pattern for pattern in _PATTERNS if 2 * fewest < len(found) and misses(pattern) == fewest
@@ -147,7 +149,7 @@ def clock_of(where: str, label: str, values: Sequence[str], stated: str | None) 
         raise InputError(
             f"{where}: {label} has dates such as {quoted(found[0])}. Say how with --time-format."
         )
-    return Clock(fitting[0] if fitting else "label")
+    return TimeParser(fitting[0] if fitting else "label")
 
 
 def _are_seasons(found: pa.Array) -> bool:

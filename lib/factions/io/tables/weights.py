@@ -58,7 +58,7 @@ def is_sign(text: str) -> bool:
     return _sign(_tidy(text)) is not None
 
 
-def rough_value(text: str) -> float:
+def approximate_value(text: str) -> float:
     """Of a number or a sign, before the decimal mark is known."""
     sign = _sign(text := _tidy(text))
     return float(text.replace(",", ".")) if sign is None else sign
@@ -83,7 +83,7 @@ class SignMap:
         meanings: dict[str | float, float] = {}
         for key, meaning in items:
             value = 0.0 if (meaning := _tidy(meaning)) == "drop" else math.nan
-            value = rough_value(meaning) if is_weight(meaning) else value
+            value = approximate_value(meaning) if is_weight(meaning) else value
             if (
                 not key.strip()
                 or not math.isfinite(value)
@@ -118,7 +118,7 @@ class SignMap:
 
 
 def _key(text: str) -> str | float:
-    return rough_value(text) if is_number(text) else _tidy(text)
+    return approximate_value(text) if is_number(text) else _tidy(text)
 
 
 def is_number(text: str) -> bool:
@@ -176,12 +176,12 @@ def parse_weights(
     for i, text in enumerate(encoded.dictionary.to_pylist()):
         if signs is not None and (meaning := signs.get(text)) is not None:
             values[i] = meaning
-        elif objection(text, decimal, stated) is None:
+        elif parse_error(text, decimal, stated) is None:
             values[i] = parse_weight(text, decimal, stated)
     return values[encoded.indices.to_numpy()]
 
 
-def objection(text: str, decimal: str | None, stated: bool = False) -> str | None:
+def parse_error(text: str, decimal: str | None, stated: bool = False) -> str | None:
     try:
         parse_weight(text, decimal, stated)
     except ValueError as error:
@@ -191,9 +191,9 @@ def objection(text: str, decimal: str | None, stated: bool = False) -> str | Non
 
 def signed(weight: Array, sign: Array) -> Array:
     """A weight beside a sign column. NaN where a negative weight contradicts a positive sign."""
-    sound = np.isfinite(sign) & ~((weight < 0) & (sign > 0))
+    valid = np.isfinite(sign) & ~((weight < 0) & (sign > 0))
     with np.errstate(invalid="ignore"):
-        return np.where(sound, np.abs(weight) * np.sign(sign), np.nan)
+        return np.where(valid, np.abs(weight) * np.sign(sign), np.nan)
 
 
 def signs_hint(words: str) -> str:

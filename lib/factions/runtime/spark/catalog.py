@@ -12,7 +12,7 @@ from pyspark.sql import types as T
 
 from factions.core.errors import InputError, quoted
 from factions.io.results.folder import ALL_TABLES
-from factions.io.storage.places import Place
+from factions.io.storage.paths import StoragePath
 
 _PART = r"`(?:[^`]|``)+`|[^.`]+"
 _REFUSALS: tuple[type[Exception], ...] = (PySparkException,)
@@ -49,7 +49,7 @@ def read_table(spark: SparkSession, name: str) -> DataFrame:
     return frame
 
 
-def read_delta(spark: SparkSession, folder: Place) -> DataFrame:
+def read_delta(spark: SparkSession, folder: StoragePath) -> DataFrame:
     remedy = (
         "Start Spark with the delta-spark package, and with spark.sql.extensions and "
         "spark.sql.catalog.spark_catalog set as Delta asks."
@@ -71,7 +71,7 @@ class Saved:
         *schema, prefix = _parts(self.prefix)
         return _identifier([*schema, f"{prefix}_{table}"])
 
-    def check(self, source: DataFrame | None, places: list[Place]) -> None:
+    def check(self, source: DataFrame | None, places: list[StoragePath]) -> None:
         """Refuse before the work starts what could not be saved after it."""
         (*schema, prefix), catalog = _parts(self.prefix), self.spark.catalog
         if not re.fullmatch(r"\w+", prefix, re.ASCII):
@@ -140,7 +140,7 @@ def _delta_features(kind: T.DataType) -> dict[str, str]:
     return features
 
 
-def _feeds(table: DataFrame, source: DataFrame | None, places: list[Place]) -> bool:
+def _feeds(table: DataFrame, source: DataFrame | None, places: list[StoragePath]) -> bool:
     def files(frame: DataFrame | None) -> set[str]:
         with suppress(*_REFUSALS):  # not every catalog shows its files
             return {_plain(file) for file in frame.inputFiles()} if frame is not None else set()

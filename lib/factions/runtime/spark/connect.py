@@ -16,7 +16,7 @@ from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
 from factions.core.errors import InputError
-from factions.io.storage.places import ARROW, Place, is_hidden
+from factions.io.storage.paths import ARROW_RESOLVER, StoragePath, is_hidden
 from factions.io.storage.stores import COPY_BYTES, Entry
 from factions.runtime.spark.frames import plain_head
 from factions.runtime.spark.workspace import literal
@@ -27,11 +27,11 @@ SAMPLE_LINES = 2_000
 _UNKNOWN_SCHEME = "No FileSystem for scheme"
 
 
-class ConnectGateway:
+class ConnectResolver:
     def __init__(self, spark: SparkSession) -> None:
         self.spark = spark
 
-    def place(self, uri: str, writing: bool) -> Place:
+    def resolve(self, uri: str, writing: bool) -> StoragePath:
         top, path = re.findall("^((?:[^:/]*:(?://[^/]*)?)?)(.*)", uri.rstrip("/"), re.DOTALL)[0]
         store = ServerStore(self.spark, top)
         try:
@@ -43,9 +43,9 @@ class ConnectGateway:
                 ) from None
             store = ServerStore(self.spark, top := re.sub("^s3n?:", "s3a:", top))
         if not writing:
-            return Place(uri, top + path, path, store)
+            return StoragePath(uri, top + path, path, store)
         try:
-            (place := ARROW.place(uri, writing)).exists()
+            (place := ARROW_RESOLVER.resolve(uri, writing)).exists()
         except (InputError, OSError) as error:
             reason = str(error).partition(" With engine")[0].removeprefix(f"{uri}: ").rstrip(".")
             raise InputError(
@@ -54,7 +54,7 @@ class ConnectGateway:
                 "pyarrow credentials for it, choose a folder that both sides have, such as a "
                 "volume, or use spark-submit."
             ) from None
-        return Place(uri, top + path, place.path, place.store)
+        return StoragePath(uri, top + path, place.path, place.store)
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from factions.core.native import Array
-from factions.io.storage.places import Place
+from factions.io.storage.paths import StoragePath
 from factions.runtime.flows import NOTE, Inbox, Kept, Parcel, Visit, Work
 from factions.runtime.spark import parcels
 from factions.runtime.spark.workspace import Workspace, committed_files
@@ -105,7 +105,7 @@ class SparkFlow:
         return self.keep_in(table, topics, self.workspace.shelf_of(table))[0]
 
     def keep_in(
-        self, table: Place, topics: Sequence[str], shelf: Path | None = None
+        self, table: StoragePath, topics: Sequence[str], shelf: Path | None = None
     ) -> tuple[Kept, int]:
         """Also gives the number of rows. Each topic has a column, which can be read alone."""
         columns = (f"IF(topic = '{t}', payload, NULL) AS {_column(t)}" for t in (*topics, NOTE))
@@ -129,7 +129,7 @@ def _column(topic: str) -> str:
     return f"{topic}_payload"
 
 
-def reopen(workspace: Workspace, table: Place, topics: Sequence[str], rows: int) -> Kept:
+def reopen(workspace: Workspace, table: StoragePath, topics: Sequence[str], rows: int) -> Kept:
     schema = ", ".join(f"{_column(topic)} binary" for topic in (*topics, NOTE))
     stored = workspace.read(table, f"{parcels.LABEL_SCHEMA}, {schema}")
     if workspace.is_mounted(table):
@@ -154,7 +154,7 @@ def _notes_of(stored: DataFrame) -> tuple[int, list[str], list[Any]]:
     return row[0], row[1], row[2]
 
 
-def _notes_on_disk(files: list[Place]) -> tuple[int, list[str], list[Any]]:
+def _notes_on_disk(files: list[StoragePath]) -> tuple[int, list[str], list[Any]]:
     """The same without a Spark job, whose planning would take longer than the reading."""
     found = 0
     cut: list[str] = []

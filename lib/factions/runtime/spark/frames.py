@@ -11,7 +11,7 @@ from pyspark.sql import types as T
 from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_schema, to_arrow_type
 
 from factions.io.edges.parquet import footer
-from factions.io.storage.places import Place
+from factions.io.storage.paths import StoragePath
 from factions.runtime.flows import Flow
 from factions.runtime.graph import SignedGraph, Split
 from factions.runtime.spark import parcels
@@ -60,7 +60,7 @@ def _fits_arrow(kind: T.DataType) -> bool:
     return True
 
 
-def write_parts(batches: Flow, parts: int, schema: pa.Schema, table: Place) -> list[str]:
+def write_parts(batches: Flow, parts: int, schema: pa.Schema, table: StoragePath) -> list[str]:
     """Write a file for each key, and return their names, which sort as the keys do."""
     assert isinstance(batches, SparkFlow)
 
@@ -76,7 +76,7 @@ def write_parts(batches: Flow, parts: int, schema: pa.Schema, table: Place) -> l
     return [file.base for file in files]
 
 
-def read_parts(workspace: Workspace, table: Place, files: list[str]) -> DataFrame:
+def read_parts(workspace: Workspace, table: StoragePath, files: list[str]) -> DataFrame:
     stored = footer(table / files[0]).schema.to_arrow_schema()
     frame = workspace.read(table, from_arrow_schema(stored, prefer_timestamp_ntz=True))
     if len(files) == 1 or "period" in frame.columns:

@@ -15,15 +15,15 @@ from pyspark.errors import PySparkException
 from pyspark.sql import SparkSession
 
 from factions.core.errors import InputError
-from factions.io.storage.places import Place
+from factions.io.storage.paths import StoragePath
 from factions.io.storage.stores import COPY_BYTES, Entry
 
 
-class HadoopGateway:
+class HadoopResolver:
     def __init__(self, spark: SparkSession) -> None:
         self.spark: Any = spark
 
-    def place(self, uri: str, writing: bool) -> Place:
+    def resolve(self, uri: str, writing: bool) -> StoragePath:
         jvm, settings = self.spark._jvm, self.spark._jsparkSession.sessionState().newHadoopConf()
         # Only EMR and Databricks know S3 by its other names.
         known = settings.get(f"fs.{uri.partition(':')[0]}.impl")
@@ -37,7 +37,7 @@ class HadoopGateway:
             raise InputError(f"{uri}: the Spark session cannot open this URI ({error}).") from None
         top = re.sub("^([^:]*:(//[^/]*)?).*", r"\1", full, flags=re.DOTALL)
         store = HadoopStore(self.spark.sparkContext._gateway, system, settings, top)
-        return Place(uri, full.rstrip("/"), full[len(top) :].rstrip("/"), store)
+        return StoragePath(uri, full.rstrip("/"), full[len(top) :].rstrip("/"), store)
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from factions.core.native import thread_map
 from factions.io.edges.parquet import ParquetSource, Part, footer, rows_of
 from factions.io.edges.rows import Rows
 from factions.io.edges.typed import Selection
-from factions.io.storage.stores import Distant
+from factions.io.storage.stores import RemoteStore
 from factions.io.tables.partitions import Partitions
 from factions.runtime.spark.types import WIDER
 from factions.runtime.spark.workspace import literal
@@ -56,7 +56,7 @@ def as_frame(spark: SparkSession, source: ParquetSource) -> DataFrame | None:
         return None
     stored = [name for name in source.selection.names if name not in constants]
     schemas = [source.schema]  # where each footer would cost a whole file, Spark checks the rest
-    if not isinstance(source.base.store, Distant):
+    if not isinstance(source.base.store, RemoteStore):
         schemas = [found.schema.to_arrow_schema() for found in thread_map(footer, source.files)]
     folders = list(Partitions.of(source.base, source.files).columns) if constants else []
     if any(_is_ambiguous(source.selection, [*schema.names, *folders]) for schema in schemas):

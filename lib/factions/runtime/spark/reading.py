@@ -16,13 +16,13 @@ from factions.core.errors import InputError, quoted
 from factions.io.edges import typed
 from factions.io.edges.parquet import ParquetSource
 from factions.io.edges.rows import Rows, Source
-from factions.io.edges.sources import SAMPLES, input_place
 from factions.io.edges.text.delimited import TextSource, parse
 from factions.io.edges.text.dialect import Dialect
 from factions.io.edges.typed import Selection
-from factions.io.storage.places import Place
-from factions.io.storage.stores import Distant
+from factions.io.storage.paths import StoragePath
+from factions.io.storage.stores import RemoteStore
 from factions.io.tables import decoding
+from factions.io.tables.files import SAMPLES, input_path
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.roles import Roles
 from factions.runtime.flows import NOTE, Flow, Kept, Parcel
@@ -48,19 +48,19 @@ class FrameSource(NamedTuple):
     kind: str
     where: str
     notes: tuple[str, ...] = ()
-    promised_rows: None = None
+    declared_rows: None = None
 
     @property
-    def how(self) -> str:
-        return f"{self.kind}, {self.selection.how}"
+    def read_as(self) -> str:
+        return f"{self.kind}, {self.selection.read_as}"
 
     @property
-    def doubt(self) -> str | None:
-        return self.selection.choice.doubt
+    def unsigned_error(self) -> str | None:
+        return self.selection.choice.unsigned_error
 
     @property
-    def clock(self) -> Any:
-        return self.selection.choice.clock
+    def time_parser(self) -> Any:
+        return self.selection.choice.time_parser
 
     @property
     def directed(self) -> bool | None:
@@ -106,9 +106,9 @@ class Pieces(NamedTuple):
     flow: Flow
     how: str = ""
     directed: None = None
-    doubt: None = None
+    unsigned_error: None = None
     notes: tuple[str, ...] = ()
-    promised_rows: None = None
+    declared_rows: None = None
 
 
 def read_chunks(
@@ -223,16 +223,16 @@ def _for_executors(
     return lines, partial(_parse_lines, source.dialect)
 
 
-def _within_reach(file: Place, workspace: Workspace) -> bool:
+def _within_reach(file: StoragePath, workspace: Workspace) -> bool:
     hidden = file.base.startswith(("_", ".")) or ":" in file.path[2:]  # Hadoop skips or refuses
-    bundled = any(file == input_place(sample) for sample in SAMPLES)
+    bundled = any(file == input_path(sample) for sample in SAMPLES)
     return not (hidden or bundled or (file.is_local and not workspace.root.is_local))
 
 
-def _unpacks(file: Place) -> bool:
+def _unpacks(file: StoragePath) -> bool:
     """Spark goes by a file's name, where the readers go by its content."""
     if (packing := decoding.compression(file)) is None:
-        if isinstance(file.store, Distant) and file.store.first_lines(file.path):
+        if isinstance(file.store, RemoteStore) and file.store.first_lines(file.path):
             return True  # Spark has unpacked those already
         return not file.base.endswith((".gz", ".bz2", ".zst", ".deflate", ".snappy", ".lz4"))
     suffix = {"gzip": ".gz", "bz2": ".bz2"}.get(packing)

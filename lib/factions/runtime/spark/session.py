@@ -13,7 +13,7 @@ from pyspark.sql import SparkSession
 from factions.core.errors import InputError
 from factions.core.native import thread_count
 from factions.core.progress import stage
-from factions.io.storage.places import Gateway
+from factions.io.storage.paths import UriResolver
 from factions.runtime.spark.jars import graphframes_jars, spark_home
 from factions.runtime.spark.workspace import is_remote
 
@@ -101,14 +101,14 @@ def _lacks_a_catalog() -> bool:
     return _SUBMITTED not in os.environ or not SparkContext.getOrCreate().getConf().contains(chosen)
 
 
-def gateway(spark: SparkSession) -> Gateway:
+def resolver(spark: SparkSession) -> UriResolver:
     if is_remote(spark):
-        from factions.runtime.spark.connect import ConnectGateway
+        from factions.runtime.spark.connect import ConnectResolver
 
-        return ConnectGateway(spark)
-    from factions.runtime.spark.hadoop import HadoopGateway
+        return ConnectResolver(spark)
+    from factions.runtime.spark.hadoop import HadoopResolver
 
-    return HadoopGateway(spark)
+    return HadoopResolver(spark)
 
 
 def driver_is_fleeting(spark: SparkSession) -> bool:

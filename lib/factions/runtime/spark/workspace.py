@@ -21,7 +21,7 @@ from pyspark.sql import functions as F
 from factions.core.errors import InputError
 from factions.core.native import thread_map
 from factions.core.progress import log
-from factions.io.storage.places import Place
+from factions.io.storage.paths import StoragePath
 from factions.runtime.spark import shelf
 
 ATTEMPT = "attempt-"
@@ -49,7 +49,7 @@ def is_remote(spark: SparkSession) -> bool:
     return "connect" in type(spark).__module__
 
 
-def committed_files(table: Place, stored: DataFrame) -> list[Place]:
+def committed_files(table: StoragePath, stored: DataFrame) -> list[StoragePath]:
     """Return the files of a table that Spark wrote, by name, given Spark's own reading of it.
 
     A failed or speculative task may leave files in the folder that only that reader knows to skip.
@@ -60,7 +60,7 @@ def committed_files(table: Place, stored: DataFrame) -> list[Place]:
 class Workspace:
     """Each attempt has a folder of its own, so tasks of a dead driver can disturb nothing."""
 
-    def __init__(self, spark: SparkSession, root: Place) -> None:
+    def __init__(self, spark: SparkSession, root: StoragePath) -> None:
         self.spark, self.root = spark, root
         self.folder = root / f"{ATTEMPT}{uuid.uuid4().hex}"
         self._tables = 0
@@ -72,7 +72,7 @@ class Workspace:
         except OSError as error:
             raise InputError(f"The work folder {root} cannot be written ({error}).") from None
 
-    def check_shared(self, folder: Place) -> None:
+    def check_shared(self, folder: StoragePath) -> None:
         """A Connect server may have a folder of the same name, which is not the client's."""
         if not is_remote(self.spark):
             return
@@ -88,7 +88,7 @@ class Workspace:
         finally:
             probe.remove()
 
-    def check_committer(self, folders: list[Place]) -> None:
+    def check_committer(self, folders: list[StoragePath]) -> None:
         """Warn if Spark would commit by renaming on S3, which EMR and Databricks do not."""
         if not any(folder.uri.startswith("s3a:") for folder in folders):
             return
@@ -130,16 +130,16 @@ class Workspace:
         """Those that the cluster has now, or 1 where a Connect server does not say."""
         return 1 if is_remote(self.spark) else self.spark.sparkContext.defaultParallelism
 
-    def new_table(self) -> Place:
+    def new_table(self) -> StoragePath:
         self._tables += 1
         return self.folder / f"table-{self._tables}"
 
-    def is_mounted(self, table: Place) -> bool:
+    def is_mounted(self, table: StoragePath) -> bool:
         """Whether Python may use its files directly. Stores are for Spark alone to reach, and
         behind a Connect server, Python may not be allowed to touch the disk."""
         return table.is_local and not is_remote(self.spark)
 
-    def shelf_of(self, table: Place) -> Path | None:
+    def shelf_of(self, table: StoragePath) -> Path | None:
         """Where tasks may put a table's large parcels."""
         return Path(table.path) / shelf.FOLDER if self.is_mounted(table) else None
 
@@ -154,10 +154,12 @@ class Workspace:
     def remove(self) -> None:
         """All of the work folder. A disk takes a second over each gigabyte, on one thread."""
         if self.is_mounted(self.root):
-            thread_map(Place.remove, self.folder.children())
+            thread_map(StoragePath.remove, self.folder.children())
         self.root.remove()
 
-    def write(self, frame: DataFrame, table: Place, options: dict[str, str] = LARGE_ROWS) -> int:
+    def write(
+        self, frame: DataFrame, table: StoragePath, options: dict[str, str] = LARGE_ROWS
+    ) -> int:
         """Compute a frame once: unlike a cache, this outlives an executor. Gives its rows."""
         if is_remote(self.spark) and self.spark.version < "4":  # which cannot observe a write
             frame.write.options(**options).parquet(table.uri)
@@ -167,7 +169,7 @@ class Workspace:
         counted.write.options(**options).parquet(table.uri)
         return int(seen.get["rows"])
 
-    def read(self, table: Place, schema: Any) -> DataFrame:
+    def read(self, table: StoragePath, schema: Any) -> DataFrame:
         return self.spark.read.schema(schema).parquet(literal(table.uri))
 
     def upload(self, batches: Iterable[pa.RecordBatch], schema: str) -> DataFrame:
@@ -179,7 +181,7 @@ class Workspace:
                 pq.write_table(pa.Table.from_batches([batch]), file, use_dictionary=False)
         return self.read(table, schema)
 
-    def download(self, table: Place, written: int) -> Iterator[pa.RecordBatch]:
+    def download(self, table: StoragePath, written: int) -> Iterator[pa.RecordBatch]:
         """The rows of a table of parcels, by key, with few of them in memory at once."""
         files = committed_files(table, self.read(table, "key long"))
         rows = sorted((key, number) for number, file in enumerate(files) for key in _keys(file))
@@ -189,6 +191,6 @@ class Workspace:
                 yield from pq.read_table(stream, filters=[("key", "=", key)]).to_batches()
 
 
-def _keys(file: Place) -> list[int]:
+def _keys(file: StoragePath) -> list[int]:
     with file.open() as stream:
         return list(pq.read_table(stream, columns=["key"])["key"].to_pylist())

@@ -6,23 +6,23 @@ from typing import NamedTuple
 from factions.core.errors import InputError, quoted
 from factions.io.edges.columns import ends, signs
 from factions.io.edges.columns.evidence import Column
-from factions.io.edges.spellings import are_whole_numbers
 from factions.io.tables.options import ReadOptions
-from factions.io.tables.roles import EDGES, Columns, Roles, Sample, twins, unclear
-from factions.io.tables.times import Clock, clock_of
+from factions.io.tables.roles import EDGES, EdgeColumns, Roles, Sample, paired_names, unclear
+from factions.io.tables.spellings import are_whole_numbers
+from factions.io.tables.times import TimeParser, detect_times
 from factions.io.tables.weights import is_weight
 
 
-class Choice(NamedTuple):
-    columns: Columns
+class ColumnChoice(NamedTuple):
+    columns: EdgeColumns
     # Why to refuse the reading, should it give no negative edge.
-    doubt: str | None = None
+    unsigned_error: str | None = None
     # Whether the ids are whole numbers, so that 2.0 and 2e+00 are 2.
     whole_ids: bool = False
     # The words in the column of signs, for the message of a bad row.
     words: str = ""
     time: int | None = None
-    clock: Clock | None = None
+    time_parser: TimeParser | None = None
 
 
 def choose(
@@ -33,22 +33,24 @@ def choose(
     roles: Roles,
     whole: bool,
     fixed_ends: bool = False,
-) -> Choice:
+) -> ColumnChoice:
     """`whole` is whether the sample has all rows. `fixed_ends` are the first two columns."""
     width = max(len(names or ()), *map(len, sample), 0)
     columns = Column.all_of(list(names) + [""] * width if names else None, sample, width)
     shown = list(names or map(str, range(1, width + 1)))
-    time, clock = None, None
+    time, time_parser = None, None
     if options.time is not None:
         time = _position(where, str(options.time), list(names or ()), shown, "--time")
-        clock = clock_of(where, columns[time].label, columns[time].found, options.time_format)
+        time_parser = detect_times(
+            where, columns[time].label, columns[time].found, options.time_format
+        )
     others = [column for column in columns[: len(names or columns)] if column.at != time]
     if wanted := options.column_list:
-        found, doubt = _stated(where, wanted, list(names or ()), shown), None
+        found, unsigned_error = _stated(where, wanted, list(names or ()), shown), None
     else:
         _refuse_matrix(where, columns, roles)
         try:
-            found, doubt = _inferred(others, options, roles, whole, fixed_ends)
+            found, unsigned_error = _inferred(others, options, roles, whole, fixed_ends)
         except ends.Undecided as error:
             pairs = " or ".join(f"{a.key} and {b.key}" for a, b in error.candidates[:3])
             problem = "cannot tell which columns hold the two vertices" + f": {pairs}" * bool(pairs)
@@ -63,16 +65,16 @@ def choose(
     words = ""
     if last is not None and roles == EDGES:
         signs.check_values(where, columns[last], options.sign_map)
-        worded = not columns[last].numbers and (columns[last].worded or options.sign_map)
-        words = columns[last].shown() if worded else ""
+        textual = not columns[last].numbers and (columns[last].holds_sign_words or options.sign_map)
+        words = columns[last].shown() if textual else ""
     ids = [value for at in found[:2] if at is not None for value in columns[at].found]
-    return Choice(
+    return ColumnChoice(
         found,
-        doubt and f"{where}: no edge is negative, but {doubt}",
+        unsigned_error and f"{where}: no edge is negative, but {unsigned_error}",
         are_whole_numbers(ids),
         words,
         time,
-        clock,
+        time_parser,
     )
 
 
@@ -89,39 +91,41 @@ def _position(where: str, name: str, names: list[str], shown: list[str], flag: s
     )
 
 
-def _stated(where: str, wanted: list[str], names: list[str], shown: list[str]) -> Columns:
+def _stated(where: str, wanted: list[str], names: list[str], shown: list[str]) -> EdgeColumns:
     found = [_position(where, name, names, shown, "--columns") for name in wanted]
     if len(set(found)) < len(found):
         raise InputError(f"--columns names a column twice: {','.join(wanted)}.")
-    return Columns(*found)
+    return EdgeColumns(*found)
 
 
 def _inferred(
     columns: list[Column], options: ReadOptions, roles: Roles, whole: bool, fixed_ends: bool
-) -> tuple[Columns, str | None]:
+) -> tuple[EdgeColumns, str | None]:
     if len(columns) < 2:
         raise ends.Undecided
     pair = (columns[0], columns[1]) if fixed_ends else ends.find_ends(columns, roles)
     if not roles.weighted:
-        return Columns(pair[0].at, pair[1].at), None
+        return EdgeColumns(pair[0].at, pair[1].at), None
     rest = [column for column in columns if column not in pair]
     if columns[0].name is None:
         rest = [c for c in rest if c.at > min(end.at for end in pair) or not c.bookkeeping]
-        weighing = signs.by_position(rest, options.sign_map)
+        value_columns = signs.by_position(rest, options.sign_map)
     else:
-        weighing = signs.by_names(rest, options.sign_map)
-    used = [*pair, *filter(None, weighing)]
+        value_columns = signs.by_names(rest, options.sign_map)
+    used = [*pair, *filter(None, value_columns)]
     # Twins describe the vertices, as type_a and type_b do.
-    described = {at for twin in twins([c.name or "" for c in rest[:60]]) for at in twin}
+    described = {at for paired in paired_names([c.name or "" for c in rest[:60]]) for at in paired}
     unused = [
         c for at, c in enumerate(rest) if c not in used and (at not in described or c.boolean)
     ]
-    doubt = (
-        signs.doubt(unused, list(pair), weighing[0] if not weighing[1] else None, whole)
+    unsigned_error = (
+        signs.unused_sign_error(
+            unused, list(pair), value_columns[0] if not value_columns[1] else None, whole
+        )
         if roles == EDGES
         else None
     )
-    return Columns(*(column.at for column in used)), doubt
+    return EdgeColumns(*(column.at for column in used)), unsigned_error
 
 
 def _refuse_matrix(where: str, columns: list[Column], roles: Roles) -> None:

@@ -2,18 +2,18 @@
 
 from itertools import combinations
 
-from factions.io.edges.columns.evidence import Column, kinship, variety
+from factions.io.edges.columns.evidence import Column, distinct_pair_share, vertex_overlap
 from factions.io.tables import roles as named
 from factions.io.tables.roles import EDGES, Roles
 
 Pair = tuple[Column, Column]
 # A pair with less kinship than this says nothing for itself.
-TELLING = 0.05
+MIN_OVERLAP = 0.05
 # How many times its rival's kinship a pair needs.
-LEAD = 2.0
+MIN_ADVANTAGE = 2.0
 # The vertices' own attributes, such as their types, make at most this share of their pairs.
 COARSE = 0.75
-FEW_ROWS, MOST_COLUMNS = 20, 60
+FEW_ROWS, MAX_COLUMNS = 20, 60
 
 
 class Undecided(Exception):
@@ -24,7 +24,7 @@ class Undecided(Exception):
 def find_ends(columns: list[Column], roles: Roles) -> Pair:
     """Raises Undecided with the likeliest pairs."""
     if columns[0].name is None:
-        return _by_values(columns[:MOST_COLUMNS]) if roles == EDGES else (columns[0], columns[1])
+        return _by_values(columns[:MAX_COLUMNS]) if roles == EDGES else (columns[0], columns[1])
     names = [column.name or "" for column in columns]
     taken = [at for found in named.weight_matches(names) for at in found] if roles.weighted else []
     ends = [[at for at in found if at not in taken] for found in named.end_matches(names, roles)]
@@ -35,7 +35,7 @@ def find_ends(columns: list[Column], roles: Roles) -> Pair:
                 *((columns[a], columns[b]) for a, b in zip(*ends, strict=False) if a != b)
             )
         pair = columns[ends[0][0]], columns[ends[1][0]]
-        return _unless_outdone(pair, free) if roles == EDGES else pair
+        return _check_against_rivals(pair, free) if roles == EDGES else pair
     if len(free) < 2:  # pandas' melt leaves one end in a column called "index"
         free = [c for c in columns if c.at not in taken and not c.counts_rows]
     if len(free) < 2:
@@ -44,7 +44,7 @@ def find_ends(columns: list[Column], roles: Roles) -> Pair:
         if len(free) > 2 and roles.weighted and _is_edge_id(free[0]):
             raise Undecided
         return free[0], free[1]
-    return _by_twin_names(free[:MOST_COLUMNS]) or _by_values(free[:MOST_COLUMNS])
+    return _by_paired_names(free[:MAX_COLUMNS]) or _by_values(free[:MAX_COLUMNS])
 
 
 def _is_edge_id(column: Column) -> bool:
@@ -52,33 +52,40 @@ def _is_edge_id(column: Column) -> bool:
 
 
 def _could_be_ids(column: Column) -> bool:
-    weights = column.worded or column.fractional or (bool(column.numbers) and column.negative)
+    weights = (
+        column.holds_sign_words or column.fractional or (bool(column.numbers) and column.negative)
+    )
     return bool(column.found) and not (weights or column.boolean)
 
 
-def _twins(columns: list[Column]) -> list[Pair]:
+def _paired_columns(columns: list[Column]) -> list[Pair]:
     able = list(filter(_could_be_ids, columns))
-    pairs = [(able[a], able[b]) for a, b in named.twins([c.name or "" for c in able])]
+    pairs = [(able[a], able[b]) for a, b in named.paired_names([c.name or "" for c in able])]
     # start_year and end_year are twins too.
     pairs = [pair for pair in pairs if not (_are_dates(pair) and len(able) > 3)]
-    finest = max((variety(*pair) for pair in pairs), default=0)
-    return [pair for pair in pairs if variety(*pair) > COARSE * finest]
+    finest = max((distinct_pair_share(*pair) for pair in pairs), default=0)
+    return [pair for pair in pairs if distinct_pair_share(*pair) > COARSE * finest]
 
 
 def _are_dates(pair: Pair) -> bool:
     return all(column.dates for column in pair)
 
 
-def _unless_outdone(pair: Pair, columns: list[Column]) -> Pair:
+def _check_against_rivals(pair: Pair, columns: list[Column]) -> Pair:
     """A "source" may be the database that a row came from, and "from" and "to" may be years."""
-    if kinship(*pair) and not _are_dates(pair):
+    if vertex_overlap(*pair) and not _are_dates(pair):
         return pair
-    own, others = variety(*pair), _rivals(columns[:MOST_COLUMNS], pair)
-    rivals = [twin for twin in _twins(columns[:MOST_COLUMNS]) if variety(*twin) > LEAD * own]
+    own, others = distinct_pair_share(*pair), _rivals(columns[:MAX_COLUMNS], pair)
+    rivals = [
+        paired
+        for paired in _paired_columns(columns[:MAX_COLUMNS])
+        if distinct_pair_share(*paired) > MIN_ADVANTAGE * own
+    ]
     for other, found in others.items():
-        telling = found > 0 and not any(column.bookkeeping for column in other)
-        if telling and (
-            _are_dates(pair) or variety(*other) > own * (1 if other[0].numbers else 0.99)
+        informative = found > 0 and not any(column.bookkeeping for column in other)
+        if informative and (
+            _are_dates(pair)
+            or distinct_pair_share(*other) > own * (1 if other[0].numbers else 0.99)
         ):
             rivals.append(other)
     if rivals:
@@ -86,8 +93,8 @@ def _unless_outdone(pair: Pair, columns: list[Column]) -> Pair:
     return pair
 
 
-def _by_twin_names(columns: list[Column]) -> Pair | None:
-    pairs, usual = _twins(columns), (columns[0], columns[1])
+def _by_paired_names(columns: list[Column]) -> Pair | None:
+    pairs, usual = _paired_columns(columns), (columns[0], columns[1])
     if not pairs or len({c.at for pair in pairs for c in pair}) < 2 * len(pairs):
         return None  # V1, V2, V3: they are only numbered
     first = [pair for pair in pairs if {*pair} == {*usual}]
@@ -96,9 +103,16 @@ def _by_twin_names(columns: list[Column]) -> Pair | None:
         return None  # they may only describe the first two
     if len(pairs) == 1:
         rival = max(_rivals(columns, pairs[0]).values(), default=0)
-        return pairs[0] if first or rival < max(TELLING, LEAD * kinship(*pairs[0])) else None
+        return (
+            pairs[0]
+            if first or rival < max(MIN_OVERLAP, MIN_ADVANTAGE * vertex_overlap(*pairs[0]))
+            else None
+        )
     # Codes and names make the same network, so the usual place may decide between them.
-    if first and all(_alike(first[0], pair) or variety(*pair) < variety(*usual) for pair in pairs):
+    if first and all(
+        _alike(first[0], pair) or distinct_pair_share(*pair) < distinct_pair_share(*usual)
+        for pair in pairs
+    ):
         return first[0]
     raise Undecided(*pairs)
 
@@ -110,29 +124,33 @@ def _alike(pair: Pair, other: Pair) -> bool:
 
 def _rivals(columns: list[Column], pair: Pair) -> dict[Pair, float]:
     pairs = combinations(filter(_could_be_ids, columns), 2)
-    return {other: kinship(*other) for other in pairs if {*other} != {*pair}}
+    return {other: vertex_overlap(*other) for other in pairs if {*other} != {*pair}}
 
 
 def _by_values(columns: list[Column]) -> Pair:
     usual, able = (columns[0], columns[1]), list(filter(_could_be_ids, columns))
     fit = all(map(_could_be_ids, usual))
     if len(able) < 2 or len(columns) == 2:
-        if usual[1].fractional and not kinship(*usual) and len(columns) > 2:
+        if usual[1].fractional and not vertex_overlap(*usual) and len(columns) > 2:
             raise Undecided  # a table of measurements
         return usual
     if len(able) == 2:
         pair = able[0], able[1]
         alike = bool(able[0].numbers) == bool(able[1].numbers)
-        if fit or kinship(*pair) > LEAD * kinship(*usual) or (alike and _unfit(usual, able)):
+        if (
+            fit
+            or vertex_overlap(*pair) > MIN_ADVANTAGE * vertex_overlap(*usual)
+            or (alike and _unfit(usual, able))
+        ):
             return pair
-        if kinship(*usual) > LEAD * kinship(*pair):
+        if vertex_overlap(*usual) > MIN_ADVANTAGE * vertex_overlap(*pair):
             return usual  # ids may be negative, or be words such as "trust"
         raise Undecided(pair, usual)
     return _among_many(columns, usual, able, fit)
 
 
 def _among_many(columns: list[Column], usual: Pair, able: list[Column], fit: bool) -> Pair:
-    rivals, own = _rivals(columns, usual), kinship(*usual) * fit
+    rivals, own = _rivals(columns, usual), vertex_overlap(*usual) * fit
     if own and not any(column.numbers or _names_rows(column) for column in usual):
         # Names do not overlap by chance, as numbers do.
         rivals = {pair: found * (not pair[0].numbers) for pair, found in rivals.items()}
@@ -140,36 +158,44 @@ def _among_many(columns: list[Column], usual: Pair, able: list[Column], fit: boo
     best, second, *_ = [*(rivals[pair] for pair in ranked), 0.0]
     suspect, contenders = not fit or _is_suspect(usual), rivals | {usual: own}
     # Chance makes loops and repeats, so a rival that has no fewer of them is no better.
-    outdone = best > LEAD * own and (not fit or variety(*ranked[0]) > variety(*usual))
-    worded = best > LEAD * own and not any(column.numbers for column in ranked[0])
+    outdone = best > MIN_ADVANTAGE * own and (
+        not fit or distinct_pair_share(*ranked[0]) > distinct_pair_share(*usual)
+    )
+    textual = best > MIN_ADVANTAGE * own and not any(column.numbers for column in ranked[0])
     # Without a header, convention speaks for the first two, and more so if a weight comes next.
     relation = (
-        best > LEAD * own and ranked[0] == (columns[0], columns[2]) and _lists_kinds(usual, outdone)
+        best > MIN_ADVANTAGE * own
+        and ranked[0] == (columns[0], columns[2])
+        and _lists_kinds(usual, outdone)
     )
     if usual[0].name is None and relation and len(columns) == 3:
         return ranked[0]
-    if usual[0].name is None and fit and not worded:
+    if usual[0].name is None and fit and not textual:
         if len(columns) == 3 or (not outdone and (columns[2].negative or not suspect)):
             return usual
     elif (
         fit
         and (usual[1].at, columns[2].at) == (1, 3)
-        and not (outdone or worded or usual[0].bookkeeping)
+        and not (outdone or textual or usual[0].bookkeeping)
     ):
         return usual  # the column between has the name of a weight
     elif own and not suspect and not outdone and _is_cleanest(usual, contenders):
         return usual
-    leading = best >= max(TELLING, LEAD * own, LEAD * second) and (outdone or worded or suspect)
+    leading = best >= max(MIN_OVERLAP, MIN_ADVANTAGE * own, MIN_ADVANTAGE * second) and (
+        outdone or textual or suspect
+    )
     if (
         leading
         and _is_cleanest(ranked[0], contenders)
-        and (worded or outdone or usual[0].bookkeeping)
+        and (textual or outdone or usual[0].bookkeeping)
     ):
         return ranked[0]
     # No two share a vertex: the network is bipartite, or these are the rows of its first hub.
     alone = all(c.bookkeeping or bool(c.numbers) != bool(usual[1].numbers) for c in able[2:])
-    sorted_hub = 10 * len(set(usual[0].cells)) < len(usual[0].cells) and variety(*usual) > 0.9
-    if not suspect and best < TELLING and (alone or sorted_hub):
+    sorted_hub = (
+        10 * len(set(usual[0].cells)) < len(usual[0].cells) and distinct_pair_share(*usual) > 0.9
+    )
+    if not suspect and best < MIN_OVERLAP and (alone or sorted_hub):
         return usual
     raise Undecided(*[usual][:fit], *ranked[:2])
 
@@ -193,8 +219,10 @@ def _is_cleanest(pair: Pair, contenders: dict[Pair, float]) -> bool:
         o for o in rivals if contenders[o] or (few and all(c.numbers and not c.dates for c in o))
     ]
     tied = (other for other in possible if not any(column.counts_rows for column in other))
-    own = variety(*pair)
-    return all(variety(*o) <= own for o in near) and all(variety(*o) < own for o in tied)
+    own = distinct_pair_share(*pair)
+    return all(distinct_pair_share(*o) <= own for o in near) and all(
+        distinct_pair_share(*o) < own for o in tied
+    )
 
 
 def _names_rows(column: Column) -> bool:
@@ -209,5 +237,7 @@ def _unfit(usual: Pair, able: list[Column]) -> bool:
 def _is_suspect(pair: Pair) -> bool:
     one, other = pair
     numbering = one.counts_rows != other.counts_rows or one.dates != other.dates
-    unlike = bool(one.numbers) != bool(other.numbers) and not kinship(one, other)
-    return _is_edge_id(one) or unlike or (numbering and kinship(one, other) < 2 * TELLING)
+    unlike = bool(one.numbers) != bool(other.numbers) and not vertex_overlap(one, other)
+    return (
+        _is_edge_id(one) or unlike or (numbering and vertex_overlap(one, other) < 2 * MIN_OVERLAP)
+    )

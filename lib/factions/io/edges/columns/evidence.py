@@ -7,13 +7,13 @@ from functools import cached_property
 from itertools import pairwise
 
 from factions.core.errors import quoted
-from factions.io.edges.spellings import whole_spelling
 from factions.io.tables.roles import Sample, names_bookkeeping
-from factions.io.tables.weights import MISSING, is_number, is_sign, is_weight, rough_value
+from factions.io.tables.spellings import normalize_whole_number
+from factions.io.tables.weights import MISSING, approximate_value, is_number, is_sign, is_weight
 
 SHOWN_VALUES = 8
 # Fewer rows than this count up, or lie within a few centuries, by chance.
-FEWEST_TELLING = 4
+MIN_EVIDENCE_ROWS = 4
 
 
 @dataclass(frozen=True)
@@ -50,13 +50,13 @@ class Column:
 
     @cached_property
     def ids(self) -> list[str]:
-        return [whole_spelling(cell) for cell in self.cells]
+        return [normalize_whole_number(cell) for cell in self.cells]
 
     @cached_property
     def numbers(self) -> list[float]:
         """Empty unless it holds numbers alone."""
         numeric = all(map(is_number, set(self.known)))
-        return [rough_value(cell) for cell in self.known] if numeric else []
+        return [approximate_value(cell) for cell in self.known] if numeric else []
 
     def _share(self, test: Callable[[str], bool]) -> float:
         return sum(n for value, n in Counter(self.known).items() if test(value)) / max(
@@ -64,11 +64,11 @@ class Column:
         )
 
     @cached_property
-    def weighs(self) -> bool:
+    def holds_weights(self) -> bool:
         return self._share(is_weight) > 0.5
 
     @cached_property
-    def worded(self) -> bool:
+    def holds_sign_words(self) -> bool:
         """Names of vertices may be such words too, but not most of them."""
         return self._share(is_sign) >= 0.5 and len(set(self.known)) <= max(
             30, len(self.known) // 10
@@ -76,11 +76,11 @@ class Column:
 
     @cached_property
     def holds_signs(self) -> bool:
-        return self.worded or set(self.numbers) in ({-1, 1}, {-1}, {-1, 0, 1})
+        return self.holds_sign_words or set(self.numbers) in ({-1, 1}, {-1}, {-1, 0, 1})
 
     @cached_property
     def negative(self) -> bool:
-        return any(is_weight(cell) and rough_value(cell) < 0 for cell in set(self.known))
+        return any(is_weight(cell) and approximate_value(cell) < 0 for cell in set(self.known))
 
     @property
     def fractional(self) -> bool:
@@ -94,15 +94,15 @@ class Column:
     @property
     def counts_rows(self) -> bool:
         steps = {after - before for before, after in pairwise(self.numbers)}
-        return len(self.numbers) >= FEWEST_TELLING and steps == {1}
+        return len(self.numbers) >= MIN_EVIDENCE_ROWS and steps == {1}
 
     @property
     def dates(self) -> bool:
         """Years, or seconds since 1970."""
         low, high = min(self.numbers, default=0), max(self.numbers, default=0)
         spans = (1500, 2100), (10**8, 4 * 10**9)
-        telling = len(self.numbers) >= FEWEST_TELLING
-        return telling and any(first <= low and high <= last for first, last in spans)
+        informative = len(self.numbers) >= MIN_EVIDENCE_ROWS
+        return informative and any(first <= low and high <= last for first, last in spans)
 
     @property
     def bookkeeping(self) -> bool:
@@ -118,7 +118,7 @@ class Column:
 _BOOLEANS = ("true", "false"), ("t", "f"), ("yes", "no"), ("y", "n")
 
 
-def kinship(one: Column, other: Column) -> float:
+def vertex_overlap(one: Column, other: Column) -> float:
     """From 0 to 1: how much two columns look like the ends of edges.
 
     Ends share a vocabulary, seldom name the same pair again, and seldom name one vertex twice.
@@ -128,10 +128,14 @@ def kinship(one: Column, other: Column) -> float:
         return 0.0
     first, second = map(set, zip(*pairs, strict=True))
     shared = len(first & second) / len(first | second)
-    return shared * variety(one, other) ** 2 * (0.2 if one.counts_rows or other.counts_rows else 1)
+    return (
+        shared
+        * distinct_pair_share(one, other) ** 2
+        * (0.2 if one.counts_rows or other.counts_rows else 1)
+    )
 
 
-def variety(one: Column, other: Column) -> float:
+def distinct_pair_share(one: Column, other: Column) -> float:
     """The distinct pairs that are no loops, as a share of all rows."""
     pairs = {(a, b) for a, b in zip(one.ids, other.ids, strict=True) if a and b and a != b}
     return len(pairs) / max(len(one.cells), 1)

@@ -3,9 +3,9 @@
 from factions.core.errors import InputError
 from factions.io.edges.columns.evidence import Column
 from factions.io.tables import roles as named
-from factions.io.tables.weights import SignMap, is_sign, is_weight, rough_value
+from factions.io.tables.weights import SignMap, approximate_value, is_sign, is_weight
 
-Weighing = tuple[Column | None, Column | None]
+WeightAndSign = tuple[Column | None, Column | None]
 # More kinds of relation than this are told from labels and comments only by the column's name.
 FEW_KINDS = 3
 
@@ -24,10 +24,10 @@ def _agree(one: Column, other: Column) -> bool:
     rows = (
         (a, b) for a, b in zip(one.cells, other.cells, strict=True) if is_weight(a) and is_weight(b)
     )
-    return all(rough_value(a) * rough_value(b) >= 0 for a, b in rows)
+    return all(approximate_value(a) * approximate_value(b) >= 0 for a, b in rows)
 
 
-def by_names(rest: list[Column], signs: SignMap | None) -> Weighing:
+def by_names(rest: list[Column], signs: SignMap | None) -> WeightAndSign:
     """The weight and the sign, among named columns."""
     weights, signed = (
         [rest[at] for at in found] for found in named.weight_matches([c.name or "" for c in rest])
@@ -39,7 +39,11 @@ def by_names(rest: list[Column], signs: SignMap | None) -> Weighing:
         if weight is not None and signs is None and set(sign.numbers) == {0, 1}:
             raise Ambiguous(f"{sign.label} holds 0 and 1. If those are signs, pass --signs '0=-'")
         return weight, sign
-    others = [c for c in rest if c is not weight and c.weighs and (c.worded or not c.bookkeeping)]
+    others = [
+        c
+        for c in rest
+        if c is not weight and c.holds_weights and (c.holds_sign_words or not c.bookkeeping)
+    ]
     holding = [column for column in others if column.holds_signs]
     if weight is not None and weight.negative:
         # A column that calls a negative weight positive speaks of something else.
@@ -58,11 +62,12 @@ def by_names(rest: list[Column], signs: SignMap | None) -> Weighing:
 def _agree_where_negative(weight: Column, sign: Column) -> bool:
     rows = zip(weight.cells, sign.cells, strict=True)
     return not any(
-        is_weight(w) and is_weight(s) and rough_value(w) < 0 < rough_value(s) for w, s in rows
+        is_weight(w) and is_weight(s) and approximate_value(w) < 0 < approximate_value(s)
+        for w, s in rows
     )
 
 
-def by_position(rest: list[Column], signs: SignMap | None) -> Weighing:
+def by_position(rest: list[Column], signs: SignMap | None) -> WeightAndSign:
     """The same without a header, where the weight comes first."""
     if not rest or not rest[0].found:
         return None, None
@@ -71,12 +76,12 @@ def by_position(rest: list[Column], signs: SignMap | None) -> Weighing:
         other = first if mapped is not first else second
         return (other if other and other.fractional and not other.dates else None), mapped
     if second and first.numbers and not first.negative:
-        if all(map(is_sign, second.found)) or second.worded:
+        if all(map(is_sign, second.found)) or second.holds_sign_words:
             return (None if first.bookkeeping else first), second
         if second.holds_signs:
             raise Ambiguous(f"{second.label} could be the sign, and there is no header")
     # A number after a sign is its strength, unless it is as large as a time or a reference.
-    if second and first.worded and second.numbers and max(second.numbers) < 10**4:
+    if second and first.holds_sign_words and second.numbers and max(second.numbers) < 10**4:
         return (None if second.dates else second), first
     return first, None
 
@@ -114,14 +119,14 @@ def _example(column: Column) -> str:
     return "'" + ",".join(f"{value}=?" for value in plain[:3] or "*") + "' (each ? is +, - or drop)"
 
 
-def doubt(
+def unused_sign_error(
     unused: list[Column], ends: list[Column], weight: Column | None, whole: bool
 ) -> str | None:
     """What to say if no edge turns out to be negative. `whole` is whether these are all rows."""
     start = ",".join(column.key for column in ends)
     plain = "To read every edge as positive, name only the columns to use."
     for column in unused:
-        if column.negative and (column.numbers or column.worded):
+        if column.negative and (column.numbers or column.holds_sign_words):
             return (
                 f"{column.label} holds negative values, and was not used. "
                 f"Pass --columns '{start},{column.key}' to use it. {plain}"
@@ -131,8 +136,8 @@ def doubt(
         for c in filter(None, [weight, *unused])
         if c.boolean or (c.numbers and set(c.numbers) <= {0, 1})
     ]
-    telling = [c for c in flags if c.name and any(map(is_sign, named.words(c.name)))]
-    suspects = telling or (flags if _exclusive(flags) else [])
+    informative = [c for c in flags if c.name and any(map(is_sign, named.words(c.name)))]
+    suspects = informative or (flags if _exclusive(flags) else [])
     suspects = suspects or [column for column in unused if _lists_kinds(column, whole)]
     if not whole:  # the rows may be sorted by sign
         suspects = suspects or [c for c in unused if set(c.numbers) == {1} and not c.bookkeeping]

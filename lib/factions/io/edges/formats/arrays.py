@@ -54,7 +54,7 @@ def npy_source(name: str, content: bytes, options: ReadOptions, roles: Roles) ->
         except ValueError as error:
             raise InputError(f"{name}: holds no table ({error}).") from None
         source = frame_source(frame, replace(options, format="edges"), roles, name)
-        return replace(source, how=source.how.replace("a DataFrame", "a NumPy table"))
+        return replace(source, read_as=source.read_as.replace("a DataFrame", "a NumPy table"))
     limits.check_dense(name, max(array.shape[:1], default=0))
     return matrix_source(name, "a NumPy matrix", array)
 
@@ -71,10 +71,10 @@ def npz_source(
         listed = ", ".join(map(quoted, list(contents)[:10]))
         raise InputError(f"{name}: one matrix is needed, of {listed}. Choose it with --sheet.")
     shape = _array(name, contents[chosen[0]]).shape
-    beside = [key for key in flat if _array(name, contents[key]).shape == shape[:1] != shape[1:]]
-    if beside and shape[1:] == (2,) and not options.sheet:
+    sibling = [key for key in flat if _array(name, contents[key]).shape == shape[:1] != shape[1:]]
+    if sibling and shape[1:] == (2,) and not options.sheet:
         raise InputError(
-            f"{name}: {quoted(min(beside))} may hold the signs of {quoted(chosen[0])}. "
+            f"{name}: {quoted(min(sibling))} may hold the signs of {quoted(chosen[0])}. "
             "Save them as one table, or choose the edges alone with --sheet."
         )
     return npy_source(name, contents[chosen[0]], options, roles)

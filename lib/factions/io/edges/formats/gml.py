@@ -14,12 +14,12 @@ from factions.io.tables import limits
 from factions.io.tables.options import ReadOptions
 
 _TOKEN = re.compile(r'#[^\n]*|"[^"]*"|[\[\]]|[^\s\[\]"]+|"')
-Pairs = list[tuple[str, Any]]
+GmlList = list[tuple[str, Any]]
 
 
-def _parse(name: str, text: str) -> Pairs:
+def _parse(name: str, text: str) -> GmlList:
     """Keys, each with text or with pairs of its own."""
-    stack: list[Pairs] = [[]]
+    stack: list[GmlList] = [[]]
     key = None
     for match in _TOKEN.finditer(text):
         token = match[0]
@@ -43,11 +43,11 @@ def _parse(name: str, text: str) -> Pairs:
     return stack[0]
 
 
-def _lists(pairs: Pairs, wanted: str) -> list[Pairs]:
+def _lists(pairs: GmlList, wanted: str) -> list[GmlList]:
     return [value for key, value in pairs if key == wanted and isinstance(value, list)]
 
 
-def _attributes(pairs: Pairs) -> dict[str, str]:
+def _attributes(pairs: GmlList) -> dict[str, str]:
     return {key: value for key, value in pairs if isinstance(value, str)}
 
 

@@ -13,19 +13,24 @@ from factions.core.ids import id_array
 from factions.io.edges.axes import SPELLINGS, Axes, are_numbered, match_axes
 from factions.io.edges.matrices import distinct_names, entries_source
 from factions.io.edges.rows import Source
-from factions.io.edges.text.headers import MOST_TITLE_LINES
 from factions.io.tables import limits
 from factions.io.tables import roles as columns
 from factions.io.tables.fields import split_line
-from factions.io.tables.layout import Layout
+from factions.io.tables.layout import MAX_TITLE_LINES, TextSample
 from factions.io.tables.options import ReadOptions
-from factions.io.tables.weights import decimal_mark, is_number, is_weight, objection, parse_weights
+from factions.io.tables.weights import (
+    decimal_mark,
+    is_number,
+    is_weight,
+    parse_error,
+    parse_weights,
+)
 
 # An edge list with more columns than this, all numbers and without a header, is hardly one.
 WIDEST_EDGE_LIST = 8
 
 
-class Shape(NamedTuple):
+class MatrixShape(NamedTuple):
     titles: int
     labels: list[str] | None  # of the columns
     row_labels: bool
@@ -33,22 +38,22 @@ class Shape(NamedTuple):
     commented: bool = False  # whether the labels stand in a line that starts like a comment
 
 
-def matrix_shape(name: str, layout: Layout, options: ReadOptions) -> Shape | None:
+def matrix_shape(name: str, layout: TextSample, options: ReadOptions) -> MatrixShape | None:
     """How the sample is a matrix; None if it is an edge list."""
     forced, complete = options.format == "matrix", layout.complete
     if not layout.rows or (not forced and (options.format or options.columns)):
         return None
     widest = max(map(len, layout.rows))
-    for remark in layout.remarks[-1:]:
-        top = split_line(remark, layout.delimiter)
+    for comment_line in layout.leading_comments[-1:]:
+        top = split_line(comment_line, layout.delimiter)
         labels = top[len(top) - widest + 1 :]
-        if len(top) >= widest > 3 and _heads(top, labels, layout.rows, complete):
-            return Shape(0, labels, True, len(labels), commented=True)
-    for titles, top in enumerate(layout.rows[: MOST_TITLE_LINES + 1]):
+        if len(top) >= widest > 3 and _labels_match_rows(top, labels, layout.rows, complete):
+            return MatrixShape(0, labels, True, len(labels), commented=True)
+    for titles, top in enumerate(layout.rows[: MAX_TITLE_LINES + 1]):
         below = layout.rows[titles + 1 :]
         for labels in (top[1:], top):
-            if widest <= len(labels) + 1 and _heads(top, labels, below, complete):
-                return Shape(titles, labels, True, len(labels))
+            if widest <= len(labels) + 1 and _labels_match_rows(top, labels, below, complete):
+                return MatrixShape(titles, labels, True, len(labels))
         if len(top) > 4 and not top[0] and {"".join(row[1:2]) for row in below} == set(top[2:]):
             raise InputError(f"{name}: looks like a matrix with two columns of labels. Keep one.")
         lasts = {row[-1] for row in below}
@@ -61,7 +66,9 @@ def matrix_shape(name: str, layout: Layout, options: ReadOptions) -> Shape | Non
     return None
 
 
-def _heads(top: list[str], labels: list[str], below: list[list[str]], complete: bool) -> bool:
+def _labels_match_rows(
+    top: list[str], labels: list[str], below: list[list[str]], complete: bool
+) -> bool:
     """Whether the rows below begin with these labels."""
     firsts = [row[0] for row in below]
     if len(set(firsts)) < max(len(firsts), 2) or not all(labels):
@@ -86,11 +93,15 @@ def _heads(top: list[str], labels: list[str], below: list[list[str]], complete: 
     if (
         numbered
         and len(labels) == len(firsts) <= 4
-        and not _is_mirrored([row[1:] for row in below])
+        and not _is_symmetric_or_hollow([row[1:] for row in below])
     ):
         return False
     # pandas numbers the rows of a matrix that has labels on its columns alone.
-    indexed = are_numbered(firsts) and len(labels) > 2 and _is_mirrored([row[1:] for row in below])
+    indexed = (
+        are_numbered(firsts)
+        and len(labels) > 2
+        and _is_symmetric_or_hollow([row[1:] for row in below])
+    )
     edges = columns.names_both_ends(labels, columns.EDGES) or any(columns.weight_matches(labels))
     square = len(firsts) == len(labels) and (numbered or (indexed and not edges))
     matched = match_axes(firsts, labels) or square
@@ -105,7 +116,7 @@ def _is_gap(cell: str) -> bool:
     return cell.casefold() in ("", ".", "na", "nan", "n/a", "#n/a", "null", "none")
 
 
-def _is_mirrored(rows: list[list[str]]) -> bool:
+def _is_symmetric_or_hollow(rows: list[list[str]]) -> bool:
     """Or hollow, as few tables of other things are."""
     size = len(rows)
     cells = [[*row, *[""] * size] for row in rows]
@@ -126,7 +137,7 @@ def _refuse_other_labels(name: str, labels: list[str], below: list[list[str]]) -
 
 def _without_both_labels(
     name: str, rows: list[list[str]], titles: int, complete: bool, forced: bool
-) -> Shape | None:
+) -> MatrixShape | None:
     top, width = rows[0], max(map(len, rows))
     named = columns.names_both_ends(top, columns.EDGES) and not are_numbered(top)
     if not forced and (width < 3 or len(rows) > width + 1 or named):
@@ -140,17 +151,22 @@ def _without_both_labels(
             f"{quoted(rows[1][0])} and {quoted(top[1])}."
         )
     counted = len(rows) == width - 1 > 3 and len({row[0] for row in rows}) == len(rows)
-    if counted and numeric and _is_mirrored([row[1:] for row in rows]):
-        return Shape(titles, None, True, width - 1)
+    if counted and numeric and _is_symmetric_or_hollow([row[1:] for row in rows]):
+        return MatrixShape(titles, None, True, width - 1)
     if len(rows) > 1 and texts:
         if not all(map(is_weight, top[1:])) and not forced and not _is_gap(top[1]):
             return None  # a header that names no vertex
         if wide or (numeric and width > 3 and len(rows) == width - 1 and is_number(top[1])):
-            return Shape(titles, None, True, width - 1)
+            return MatrixShape(titles, None, True, width - 1)
         return None
     counts = top in ([str(at + first) for at in range(width)] for first in (0, 1))
-    if len(rows) == width + 1 > 4 and numeric and len(set(top)) == width and _is_mirrored(rows[1:]):
-        return Shape(titles, top, False, width)
+    if (
+        len(rows) == width + 1 > 4
+        and numeric
+        and len(set(top)) == width
+        and _is_symmetric_or_hollow(rows[1:])
+    ):
+        return MatrixShape(titles, top, False, width)
     header = not any(map(is_weight, top)) or (counts and width > 2 and len(rows) != width)
     if header and not wide and not set(top).isdisjoint(columns.WEIGHT_NAMES + columns.SIGN_NAMES):
         return None
@@ -158,7 +174,7 @@ def _without_both_labels(
     if wide or (
         numeric and complete and len(body) == width and _is_square_matrix(name, body, header)
     ):
-        return Shape(titles, top if header else None, False, width)
+        return MatrixShape(titles, top if header else None, False, width)
     return None
 
 
@@ -169,7 +185,7 @@ def _is_square_matrix(name: str, rows: list[list[str]], header: bool) -> bool:
         len(row) == size and all(is_number(cell) or _is_gap(cell) for cell in row) for row in rows
     ):
         return False
-    mirrored = _is_mirrored(rows)
+    mirrored = _is_symmetric_or_hollow(rows)
     ids = [all(row[at].isdigit() for row in rows) for at in range(size)]
     if (mirrored and size > 4) or not (all(ids[:2]) or (header and sum(ids) > 1 and not mirrored)):
         return True
@@ -182,7 +198,7 @@ def _is_square_matrix(name: str, rows: list[list[str]], header: bool) -> bool:
 
 
 def grid_source(
-    name: str, lines: Iterator[str], layout: Layout, shape: Shape, options: ReadOptions
+    name: str, lines: Iterator[str], layout: TextSample, shape: MatrixShape, options: ReadOptions
 ) -> Source:
     limits.check_dense(name, shape.size)
     numbered = islice(enumerate(lines, 1), len(layout.skipped), None)
@@ -219,7 +235,7 @@ def grid_source(
     entries = []
     for own, (number, filled, weight, odd) in enumerate(found[at] for at in axes.rows):
         for cell in (cell for i, cell in odd.items() if vertex_of[i] not in (own, -1)):
-            reason = objection(cell, decimal)
+            reason = parse_error(cell, decimal)
             raise InputError(
                 f"{name}, line {number}: {quoted(cell)} {reason}. Write 0 for no edge."
             )
@@ -227,12 +243,12 @@ def grid_source(
         entries.append((np.full(kept.sum(), own), vertex_of[filled][kept], weight[kept]))
     names = 0 if given is None else distinct_names(name, id_array(given))
     row, column, weight = map(np.concatenate, zip(*entries, strict=True))
-    how = f"an adjacency matrix {'with' if given else 'without'} labels"
-    source = entries_source(name, how, row, column, weight, names, len(axes.rows))
+    read_as = f"an adjacency matrix {'with' if given else 'without'} labels"
+    source = entries_source(name, read_as, row, column, weight, names, len(axes.rows))
     return replace(source, notes=axes.notes)
 
 
-def _axes(name: str, shape: Shape, rows: list[str]) -> tuple[Axes, list[str] | None]:
+def _axes(name: str, shape: MatrixShape, rows: list[str]) -> tuple[Axes, list[str] | None]:
     """And the names of the vertices, if it has any."""
     both = shape.labels is not None and shape.row_labels
     if both and (axes := match_axes(rows, shape.labels or [])):

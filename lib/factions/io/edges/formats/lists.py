@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from factions.core.errors import InputError, quoted
 from factions.io.edges.graphs import listed_source
-from factions.io.edges.rows import Rows, Source, among_numbers
+from factions.io.edges.rows import Rows, Source, with_numbered_vertices
 from factions.io.tables import roles
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.weights import is_sign, is_weight, parse_weights
@@ -47,7 +47,7 @@ def _sif_fields(lines: list[str]) -> list[list[str]]:
 
 
 def sif_source(name: str, lines: list[str], options: ReadOptions) -> Source:
-    edges, lone = [], []
+    edges, isolated = [], []
     for number, fields in enumerate(_sif_fields(lines), 1):
         if not fields or fields[0].startswith("#"):
             continue
@@ -55,9 +55,9 @@ def sif_source(name: str, lines: list[str], options: ReadOptions) -> Source:
             raise InputError(
                 f"{name}, line {number}: the relation {quoted(fields[1])} has no target."
             )
-        lone.append(fields[0])
+        isolated.append(fields[0])
         edges += [(fields[0], target, {"interaction": fields[1]}) for target in fields[2:]]
-    return listed_source(name, "SIF", edges, lone, options)
+    return listed_source(name, "SIF", edges, isolated, options)
 
 
 def networkx_source(name: str, lines: list[str], options: ReadOptions) -> Source:
@@ -139,23 +139,23 @@ def metis_source(name: str, lines: list[str], options: ReadOptions) -> Source:
     numbered = [(n, line) for n, line in enumerate(lines, 1) if not line.startswith("%")]
     if not numbered or not (header := _METIS.fullmatch(numbered[0][1])):
         raise InputError(f"{name}: does not start with the counts of a METIS graph.")
-    (skip, step), size, promised = _metis_layout(header), int(header[1]), int(header[2])
+    (skip, step), size, declared = _metis_layout(header), int(header[1]), int(header[2])
     src: list[int] = []
     dst: list[int] = []
     weights: list[str] = []
     for vertex, (number, line) in enumerate(numbered[1:], 1):
         row = line.split()[skip:]
-        sound = all(re.fullmatch("[0-9]{1,18}", v) and 1 <= int(v) <= size for v in row[::step])
-        if row and (vertex > size or len(row) % step or not sound):
+        valid = all(re.fullmatch("[0-9]{1,18}", v) and 1 <= int(v) <= size for v in row[::step])
+        if row and (vertex > size or len(row) % step or not valid):
             raise InputError(
                 f"{name}, line {number}: is no list of neighbours among {size:,} vertices."
             )
         src += [vertex] * (len(row) // step)
         dst += map(int, row[::step])
         weights += row[1::2] if step == 2 else ["1"] * len(row)
-    if len(src) != 2 * promised:
+    if len(src) != 2 * declared:
         raise InputError(
-            f"{name}: lists {len(src):,} neighbours, but its header promises {2 * promised:,}."
+            f"{name}: lists {len(src):,} neighbours, but its header promises {2 * declared:,}."
         )
     weight = parse_weights(pa.array(weights, pa.string()), options.decimal)
     if not (finite := np.isfinite(weight)).all():
@@ -164,4 +164,4 @@ def metis_source(name: str, lines: list[str], options: ReadOptions) -> Source:
             f"{name}, line {numbered[src[at]][0]}: weight {quoted(weights[at])} is not a number."
         )
     rows = Rows(pa.array(src, pa.int64()), pa.array(dst, pa.int64()), weight)
-    return Source.loaded("METIS", among_numbers(rows, 1, size), False)
+    return Source.loaded("METIS", with_numbered_vertices(rows, 1, size), False)

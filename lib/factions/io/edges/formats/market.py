@@ -10,14 +10,14 @@ import numpy as np
 import pyarrow as pa
 
 from factions.core.errors import InputError
-from factions.io.edges.columns.choice import Choice
+from factions.io.edges.columns.choice import ColumnChoice
 from factions.io.edges.matrices import entries_source
-from factions.io.edges.rows import Rows, Source, among_numbers
+from factions.io.edges.rows import Rows, Source, with_numbered_vertices
 from factions.io.edges.text.delimited import read_chunks
 from factions.io.edges.text.dialect import Dialect
 from factions.io.tables import limits
 from factions.io.tables.options import SPACES, ReadOptions
-from factions.io.tables.roles import Columns
+from factions.io.tables.roles import EdgeColumns
 from factions.io.tables.weights import parse_weights
 
 _BANNER = re.compile(
@@ -48,28 +48,28 @@ def market_source(name: str, lines: list[str], options: ReadOptions) -> Source:
         rows = _array(name, body, size[0], symmetry == "symmetric")
     else:
         rows = _coordinates(name, body, size[0], size[2], field != "pattern", options)
-    rows = among_numbers(rows, 1, size[0])
+    rows = with_numbered_vertices(rows, 1, size[0])
     if symmetry == "symmetric":
         return Source.loaded(f"{HOW}, symmetric", rows, False)
     ends = rows.src.to_numpy(), rows.dst.to_numpy()
     source = entries_source(name, HOW, *ends, rows.weight, 0, 0)
-    return Source.loaded(source.how, rows, source.directed)
+    return Source.loaded(source.read_as, rows, source.directed)
 
 
-def _check_count(name: str, found: int, promised: int) -> None:
-    if found != promised:
-        raise InputError(f"{name}: has {found:,} entries, but its header promises {promised:,}.")
+def _check_count(name: str, found: int, declared: int) -> None:
+    if found != declared:
+        raise InputError(f"{name}: has {found:,} entries, but its header promises {declared:,}.")
 
 
 def _coordinates(
     name: str, body: list[str], size: int, count: int, weighted: bool, options: ReadOptions
 ) -> Rows:
     columns, stated = (
-        Columns(0, 1, 2 if weighted else None),
+        EdgeColumns(0, 1, 2 if weighted else None),
         replace(options, comments="%", signs=None),
     )
     dialect = Dialect(
-        "utf-8", SPACES, "%", Choice(columns), 2 + weighted, None, (), None, None, stated
+        "utf-8", SPACES, "%", ColumnChoice(columns), 2 + weighted, None, (), None, None, stated
     )
     (rows,) = read_chunks(name, iter(["\n".join(body).encode()]), dialect)
     _check_count(name, len(rows.weight) + rows.skipped, count)

@@ -10,11 +10,11 @@ import numpy as np
 from factions.core.errors import InputError, quoted
 from factions.core.ids import id_array
 from factions.io.edges.matrices import entries_source
-from factions.io.edges.rows import MOST_LONE, Rows, Source
+from factions.io.edges.rows import MAX_ISOLATED, Rows, Source
 from factions.io.edges.text.delimited import SKIP_HINT
 from factions.io.tables import limits
 from factions.io.tables.options import ReadOptions
-from factions.io.tables.weights import objection, parse_weight
+from factions.io.tables.weights import parse_error, parse_weight
 
 _TOKEN = re.compile(r'"([^"]*)"|(\S+)')
 # What may follow an edge that has no weight: how to draw it, or when it exists.
@@ -23,7 +23,7 @@ _LINKS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
 _OTHER_DATA = ("partition", "vector", "permutation", "cluster", "hierarchy")
 
 
-class _Reader:
+class _PajekReader:
     def __init__(self, name: str, options: ReadOptions) -> None:
         self.name, self.options = name, options
         self.section, self.vertices, self.skipped = "", -1, 0
@@ -89,7 +89,7 @@ class _Reader:
         return number
 
     def weight(self, token: str) -> float:
-        if reason := objection(token, self.options.decimal):
+        if reason := parse_error(token, self.options.decimal):
             raise ValueError(f"weight {quoted(token)} {reason}")
         return parse_weight(token, self.options.decimal)
 
@@ -101,7 +101,7 @@ def _whole(token: str) -> int:
 
 
 def pajek_source(name: str, lines: list[str], options: ReadOptions) -> Source:
-    reader = _Reader(name, options)
+    reader = _PajekReader(name, options)
     for number, line in enumerate([*lines, "*vector"], 1):  # that ends the last section
         tokens = [plain or inside for inside, plain in _TOKEN.findall(line)]
         if not tokens or line.lstrip().startswith("%"):
@@ -124,14 +124,14 @@ def pajek_source(name: str, lines: list[str], options: ReadOptions) -> Source:
     return _source(reader)
 
 
-def _source(reader: _Reader) -> Source:
+def _source(reader: _PajekReader) -> Source:
     arcs, edges, cells = reader.links.values()
     mixed = bool(edges and (arcs or cells))
     links = arcs + cells + edges + ([(b, a, weight) for a, b, weight in edges] if mixed else [])
     ends = np.array([link[:2] for link in links], np.int64).reshape(-1, 2)
     # All that are declared are vertices, but a header alone allocates little.
     declared = np.arange(
-        1, 1 + reader.vertices * (reader.vertices <= MOST_LONE + len(reader.labels))
+        1, 1 + reader.vertices * (reader.vertices <= MAX_ISOLATED + len(reader.labels))
     )
     used = np.union1d(np.union1d(ends.ravel(), declared), np.array(list(reader.labels), np.int64))
     places = np.searchsorted(used, ends.ravel())
@@ -147,11 +147,11 @@ def _source(reader: _Reader) -> Source:
             places = np.searchsorted(used, ends.ravel())
     distinct = len(set(labels)) == len(labels)
     names = id_array(labels if distinct else used.tolist())
-    how = "Pajek" + ", vertices by number since labels repeat" * (not distinct)
+    read_as = "Pajek" + ", vertices by number since labels repeat" * (not distinct)
     weight = np.array([link[2] for link in links], np.float64)
     if cells and not (arcs or edges):
         ends_of = places[::2], places[1::2]
-        return entries_source(reader.name, f"{how} matrix", *ends_of, weight, names, len(names))
+        return entries_source(reader.name, f"{read_as} matrix", *ends_of, weight, names, len(names))
     src, dst = names.take(places[::2]), names.take(places[1::2])
     rows = Rows(src, dst, weight, reader.skipped, names, reader.vertices - len(names))
-    return Source.loaded(how, rows, bool(arcs or cells))
+    return Source.loaded(read_as, rows, bool(arcs or cells))

@@ -11,12 +11,12 @@ import pyarrow as pa
 from factions.core.errors import InputError, quoted
 from factions.core.native import Array, thread_stream
 from factions.io.edges.rows import Rows, Source
-from factions.io.edges.spellings import respelt
 from factions.io.edges.text.dialect import Dialect
-from factions.io.storage.places import Place
+from factions.io.storage.paths import StoragePath
 from factions.io.tables import decoding, fields
 from factions.io.tables.fields import Fields
-from factions.io.tables.weights import objection, parse_weights, signed, signs_hint
+from factions.io.tables.spellings import normalize_whole_numbers
+from factions.io.tables.weights import parse_error, parse_weights, signed, signs_hint
 
 SOURCE, TARGET, WEIGHT, SIGN, SURPLUS, TIME = range(6)
 SKIP_HINT = "Fix the row, or pass --skip-bad-rows."
@@ -26,7 +26,7 @@ SKIP_HINT = "Fix the row, or pass --skip-bad-rows."
 class TextSource(Source):
     """Delimited files that can be cut at any line, and so be read by executors."""
 
-    files: tuple[Place, ...]
+    files: tuple[StoragePath, ...]
     dialect: Dialect
 
 
@@ -63,10 +63,12 @@ def parse(chunk: bytes, dialect: Dialect) -> Parsed:
     weight = _weights(content, found, dialect)
     comment = found.state == fields.COMMENT
     faults = _faults(content, found, weight, dialect)
-    when = None
-    if (clock := dialect.choice.clock) is not None:
-        when = clock.stamps(_ids(content, found.start[TIME], found.stop[TIME]))
-        faults.append((when.is_null().to_numpy(False), lambda row: clock.objection(row[TIME])))
+    times = None
+    if (time_parser := dialect.choice.time_parser) is not None:
+        times = time_parser.parse(_ids(content, found.start[TIME], found.stop[TIME]))
+        faults.append(
+            (times.is_null().to_numpy(False), lambda row: time_parser.parse_error(row[TIME]))
+        )
     bad = np.logical_or.reduce([mask for mask, _ in faults])
 
     problem = None
@@ -79,10 +81,13 @@ def parse(chunk: bytes, dialect: Dialect) -> Parsed:
     good = slice(None) if keep.all() else keep
     src, dst = (_ids(content, found.start[end][good], found.stop[end][good]) for end in range(2))
     if dialect.choice.whole_ids:
-        src, dst = (ids if pa.types.is_integer(ids.type) else respelt(ids) for ids in (src, dst))
-    when = None if when is None else when.filter(keep)
+        src, dst = (
+            ids if pa.types.is_integer(ids.type) else normalize_whole_numbers(ids)
+            for ids in (src, dst)
+        )
+    times = None if times is None else times.filter(keep)
     return Parsed(
-        Rows(src, dst, weight[good], int((bad & ~comment).sum()), when=when), lines, problem
+        Rows(src, dst, weight[good], int((bad & ~comment).sum()), times=times), lines, problem
     )
 
 
@@ -138,7 +143,7 @@ def _faults(content: Array, found: Fields, weight: Array, dialect: Dialect) -> l
         for name, slot in [("weight", WEIGHT), ("sign", SIGN)][
             : 1 + (dialect.columns.sign is not None)
         ]:
-            if reason := objection(row[slot], dialect.decimal, stated):
+            if reason := parse_error(row[slot], dialect.decimal, stated):
                 reason += signs_hint(dialect.choice.words)
                 return f"{name} {quoted(row[slot])} {reason}" if row[slot] else f"no {name}"
         return f"weight {quoted(row[WEIGHT])} contradicts sign {quoted(row[SIGN])}"
@@ -166,8 +171,8 @@ def _may_be_an_edge(content: Array, found: Fields, bad: Array, dialect: Dialect)
     for row in np.flatnonzero(doubtful):
         after = found.start[:2, row].min() + 1
         named = after < found.stop[:2, row].min() and content[after] not in b" \t#%"
-        worded = dialect.columns.weight is None and dialect.delimiter == " "
-        doubtful[row] = named and not (worded and content[found.start[TARGET, row]] not in b"#%")
+        prose = dialect.columns.weight is None and dialect.delimiter == " "
+        doubtful[row] = named and not (prose and content[found.start[TARGET, row]] not in b"#%")
     return doubtful
 
 

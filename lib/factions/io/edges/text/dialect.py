@@ -5,18 +5,15 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from factions.core.errors import InputError
-from factions.core.words import how_many
-from factions.io.edges.columns.choice import Choice, choose
+from factions.io.edges.columns.choice import ColumnChoice, choose
 from factions.io.edges.text import shapes
-from factions.io.edges.text.headers import find_header, header_in_remarks
+from factions.io.edges.text.headers import find_header, header_in_comments
 from factions.io.tables import roles as columns
 from factions.io.tables.fields import split_line
-from factions.io.tables.layout import Layout, usual_width
-from factions.io.tables.options import DELIMITERS, ReadOptions
-from factions.io.tables.roles import Columns, Roles, Sample
+from factions.io.tables.layout import TextSample, describe_format, usual_width
+from factions.io.tables.options import ReadOptions
+from factions.io.tables.roles import EdgeColumns, Roles, Sample
 from factions.io.tables.weights import decimal_mark
-
-SAMPLE_BYTES, SAMPLE_LINES = 1 << 21, 1_000
 
 
 @dataclass(frozen=True)
@@ -24,7 +21,7 @@ class Dialect:
     encoding: str
     delimiter: str
     comments: str
-    choice: Choice
+    choice: ColumnChoice
     width: int
     header: tuple[str, ...] | None
     ignored: tuple[str, ...]  # titles and the header, wherever they appear: parts repeat them
@@ -33,42 +30,36 @@ class Dialect:
     options: ReadOptions
     # Lines to drop by their place, since they look like rows that may come again.
     leading: int = 0
-    promised_rows: int | None = None
+    declared_rows: int | None = None
 
     @property
-    def columns(self) -> Columns:
+    def columns(self) -> EdgeColumns:
         return self.choice.columns
 
     @property
     def about(self) -> dict[str, Any]:
         """Keywords for its Source."""
         return {
-            "doubt": self.choice.doubt,
-            "promised_rows": self.promised_rows,
-            "took_signs": True,
-            "clock": self.choice.clock,
+            "unsigned_error": self.choice.unsigned_error,
+            "declared_rows": self.declared_rows,
+            "signs_applied": True,
+            "time_parser": self.choice.time_parser,
         }
 
     def describe(self) -> str:
         titles = self.leading + len(self.ignored) - (self.header is not None)
-        parts = how_written(self.delimiter, self.encoding, titles, self.header is not None)
+        parts = describe_format(self.delimiter, self.encoding, titles, self.header is not None)
         parts += ["decimal commas"] * (self.decimal == ",")
         return ", ".join([*parts, self.columns.describe(self.header)])
 
 
-def how_written(delimiter: str, encoding: str, titles: int, has_header: bool) -> list[str]:
-    """What a run says of any delimited file, whatever its columns mean."""
-    names = {mark: name for name, mark in DELIMITERS.items()}
-    parts = [f"{names.get(delimiter, delimiter)}-separated", encoding]
-    parts += [f"{how_many(titles, 'title line')} skipped"] * (titles > 0)
-    return [*parts, "header" if has_header else "no header"]
-
-
-def sniff(name: str, layout: Layout, encoding: str, options: ReadOptions, roles: Roles) -> Dialect:
-    promised = None
+def sniff(
+    name: str, layout: TextSample, encoding: str, options: ReadOptions, roles: Roles
+) -> Dialect:
+    declared = None
     if roles == columns.EDGES and options.skip_lines is None and options.header is None:
-        promised = shapes.promised_rows(name, layout.rows, layout.complete)
-    if promised is not None:
+        declared = shapes.declared_rows(name, layout.rows, layout.complete)
+    if declared is not None:
         counts, lines, rows = layout.lines[0], layout.lines[1:], layout.rows[1:]
         layout = replace(layout, skipped=[counts], lines=lines, rows=rows)
     if options.header is None:
@@ -80,16 +71,16 @@ def sniff(name: str, layout: Layout, encoding: str, options: ReadOptions, roles:
     rowlike = [
         line for line in layout.skipped if len(split_line(line, layout.delimiter)) >= width > 0
     ]
-    leading = len(layout.skipped) if rowlike and promised is None and header is None else 0
+    leading = len(layout.skipped) if rowlike and declared is None and header is None else 0
     ignored = (*layout.skipped[leading:], *above)
     sample = [r for line, r in zip(layout.lines, layout.rows, strict=True) if line not in ignored]
-    if header is None and options.header is None and (header := header_in_remarks(layout, roles)):
-        ignored = (*ignored, layout.remarks[-1])
+    if header is None and options.header is None and (header := header_in_comments(layout, roles)):
+        ignored = (*ignored, layout.leading_comments[-1])
     if header and width == len(header) + 1 and _names_rows(sample, len(header)):
         header = ["", *header]  # R writes no name for its row numbers
 
     if not sample and not header:
-        choice = Choice(Columns(0, 1))
+        choice = ColumnChoice(EdgeColumns(0, 1))
     elif max(width, len(header or ())) < 2:
         raise InputError(
             f"{name}: found no separator in {layout.lines[0][:60]!r}. A row is source, target and "
@@ -126,7 +117,7 @@ def sniff(name: str, layout: Layout, encoding: str, options: ReadOptions, roles:
         _direction(name, layout, header, sample) if options.directed is None else None,
         options,
         leading,
-        promised,
+        declared,
     )
 
 
@@ -138,8 +129,12 @@ def _names_rows(sample: Sample, named: int) -> bool:
     return named > 2 and all(map(str.isdigit, firsts)) and len(set(firsts)) == len(firsts) > 3
 
 
-def _direction(name: str, layout: Layout, header: list[str] | None, sample: Sample) -> bool | None:
-    if layout.remarks and (konect := re.match(r"%\s*(a?sym|bip)\b", layout.remarks[0])):
+def _direction(
+    name: str, layout: TextSample, header: list[str] | None, sample: Sample
+) -> bool | None:
+    if layout.leading_comments and (
+        konect := re.match(r"%\s*(a?sym|bip)\b", layout.leading_comments[0])
+    ):
         if konect[1] == "bip":
             raise InputError(
                 f"{name}: KONECT numbers the two halves of a bipartite network alike, so equal ids "

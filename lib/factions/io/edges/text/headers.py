@@ -2,21 +2,19 @@
 
 from factions.io.tables import roles as columns
 from factions.io.tables.fields import split_line
-from factions.io.tables.layout import Layout, usual_width
+from factions.io.tables.layout import MAX_TITLE_LINES, TextSample, usual_width
 from factions.io.tables.options import SPACES, ReadOptions
 from factions.io.tables.roles import Roles, Sample
 from factions.io.tables.weights import MISSING, is_number, is_weight
 
-MOST_TITLE_LINES = 10
 
-
-def find_header(layout: Layout, options: ReadOptions, roles: Roles) -> tuple[int, bool]:
+def find_header(layout: TextSample, options: ReadOptions, roles: Roles) -> tuple[int, bool]:
     """The number of title rows, and whether a header follows them."""
     rows, wanted = layout.rows, options.column_list or []
     wanted += [str(options.time)] * (options.time is not None)
-    reach = MOST_TITLE_LINES if options.skip_lines is None else 0
+    reach = MAX_TITLE_LINES if options.skip_lines is None else 0
     for at, row in enumerate(rows[: reach + 1]):
-        if at == 0 and options.header is None and _heads_by_values(row, rows[1:], options):
+        if at == 0 and options.header is None and _is_header_by_values(row, rows[1:], options):
             return 0, True
         if _is_data(row, rows[at + 1 :]) and not _names_columns(row, wanted):
             break
@@ -29,10 +27,10 @@ def find_header(layout: Layout, options: ReadOptions, roles: Roles) -> tuple[int
         titles += 1
     if options.header is not None or not rows:
         return titles, bool(options.header and rows)
-    return titles, _stands_out(rows[titles], rows[titles + 1 :])
+    return titles, _differs_from_rows(rows[titles], rows[titles + 1 :])
 
 
-def _heads_by_values(row: list[str], later: Sample, options: ReadOptions) -> bool:
+def _is_header_by_values(row: list[str], later: Sample, options: ReadOptions) -> bool:
     """pandas numbers columns that have no names; and --signs may know the words below a name."""
     named = [field for field in row if field]
     if len(row) > 2 and named == [str(at) for at in range(len(named))] and later:
@@ -62,16 +60,16 @@ def _is_known_header(row: list[str], later: Sample, roles: Roles) -> bool:
     if any(map(is_number, row)):
         return False
     if not columns.names_both_ends(row, roles):
-        return _has_twin_names(row, others)
+        return _has_paired_names(row, others)
     # `u,v` may be an edge, and `Data from here to there` a title.
     prose = len(row) > usual_width(later) > 0
     lone_letters = len(row[0]) == 1 and len(row) == 2 and _recurs(row, others)
-    return not lone_letters and not (prose and _stands_out(list(later[0]), later[1:]))
+    return not lone_letters and not (prose and _differs_from_rows(list(later[0]), later[1:]))
 
 
-def _has_twin_names(row: list[str], later: Sample) -> bool:
+def _has_paired_names(row: list[str], later: Sample) -> bool:
     """gene_a and gene_b head columns, unless the vertices below are called much the same."""
-    stems = [row[a][:3].casefold() for a, b in columns.twins(row[:30])]
+    stems = [row[a][:3].casefold() for a, b in columns.paired_names(row[:30])]
     below = {field.casefold() for other in later for field in other}
     alike = any(field.startswith(stem) for stem in stems for field in below)
     return bool(later and stems) and min(map(len, row)) > 3 and not alike
@@ -86,12 +84,12 @@ def _is_title(row: list[str], later: Sample) -> bool:
         return False
     if len(row) == 1:
         return width > 1
-    above_header = len(row) != len(later[0]) and _stands_out(list(later[0]), later[1:])
+    above_header = len(row) != len(later[0]) and _differs_from_rows(list(later[0]), later[1:])
     wordy = len(row) > width + 1 and not is_weight(row[2])
     return above_header or wordy
 
 
-def _stands_out(row: list[str], later: Sample) -> bool:
+def _differs_from_rows(row: list[str], later: Sample) -> bool:
     """Whether a row is a header of unknown names: words, above numbers or signs."""
     if len(row) < 2 or any(map(is_number, row)) or _recurs(row, later):
         return False
@@ -109,11 +107,11 @@ def _stands_out(row: list[str], later: Sample) -> bool:
     return not signed and any(row[at].casefold() not in MISSING for at in numeric)
 
 
-def header_in_remarks(layout: Layout, roles: Roles) -> list[str] | None:
+def header_in_comments(layout: TextSample, roles: Roles) -> list[str] | None:
     """SNAP and numpy put the header in the last comment."""
-    for remark in layout.remarks[-1:]:
+    for comment_line in layout.leading_comments[-1:]:
         for delimiter in (layout.delimiter, SPACES, ","):
-            row = split_line(remark.lstrip(" \t" + layout.comments), delimiter)
+            row = split_line(comment_line.lstrip(" \t" + layout.comments), delimiter)
             if len(row) == usual_width(layout.rows) and _is_known_header(row, [], roles):
                 return row
     return None

@@ -17,7 +17,7 @@ def _whole_numbers(row: Sequence[str]) -> list[int]:
     return list(map(int, row)) if plain else []
 
 
-def promised_rows(name: str, rows: Sample, complete: bool) -> int | None:
+def declared_rows(name: str, rows: Sample, complete: bool) -> int | None:
     """The number of rows, if the first is `vertices edges` or `vertices vertices edges`."""
     if len(rows) < 3 or not 2 <= len(counts := _whole_numbers(rows[0])) <= 3:
         return None
