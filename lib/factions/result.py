@@ -21,9 +21,33 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(Generic[Table]):
-    """Tables and a record of the run; docs/results.md lists their columns.
+    """What a job found: its tables, and a record of the run.
 
-    The tables are pandas DataFrames, or Spark DataFrames if the input was one.
+    The tables are pandas DataFrames, or Spark DataFrames if the input was one. Each job's docstring
+    lists their columns.
+
+    Attributes
+    ----------
+    members : DataFrame
+        A row for each member of each group.
+    groups : DataFrame
+        A row for each gang, DAC, camp or cluster, with its scores.
+    edges : DataFrame
+        The edges within each gang or DAC, or the total weights between camps or clusters.
+    run : dict
+        The content of run.json: `job`, `options`, `input`, `metrics`, `notes` and `seconds`.
+    changes : DataFrame or None
+        What became of each track, in a timeline or a run with `since`.
+    links : DataFrame or None
+        The edges among the vertices that the map draws.
+
+    Examples
+    --------
+    >>> import pandas as pd, factions
+    >>> edges = pd.DataFrame({"src": list("aab"), "dst": list("bcc"), "sign": list("+--")})
+    >>> result = factions.find_gangs(edges)
+    >>> sorted(result.members.vertex), result.run["job"]
+    (['a', 'b', 'c'], 'gangs')
     """
 
     members: Table
@@ -35,7 +59,26 @@ class Result(Generic[Table]):
     _folder: str | None = None
 
     def period(self, name: str | int) -> "Result[pd.DataFrame]":
-        """One period of a timeline, as a result of its job."""
+        """Return one period of a timeline, as a result of the job that was run on it.
+
+        Parameters
+        ----------
+        name : str or int
+            The period, as the column `period` names it.
+
+        Returns
+        -------
+        Result
+            The period's result, with pandas tables.
+
+        Examples
+        --------
+        >>> import pandas as pd, factions
+        >>> edges = pd.DataFrame({"src": ["a", "c"], "dst": ["b", "d"], "weight": -1})
+        >>> timeline = factions.find_timeline(edges.assign(year=[2020, 2021]), time="year")
+        >>> sorted(timeline.period(2021).members.vertex)
+        ['c', 'd']
+        """
         return Result(*self._local(None).period(str(name))[:6])
 
     def plot(
@@ -46,9 +89,30 @@ class Result(Generic[Table]):
         kind: Literal["group", "map"] = "group",
         colour: str | None = None,
     ) -> "Axes":
-        """Draw a gang or DAC with its sides apart, or the clusters' block model.
+        """Draw a gang or DAC, the block model of clusters or camps, or a map of the network.
 
-        `kind="map"` draws the network instead. So does `colour`, a column of the members.
+        Parameters
+        ----------
+        group : int
+            The gang or DAC to draw, with its sides apart.
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
+        kind : {"group", "map"}
+            "map" draws the members of all groups, with friends near each other and foes apart.
+        colour : str, optional
+            A column of `members` to colour the map by. It implies `kind="map"`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> import pandas as pd, factions
+        >>> edges = pd.DataFrame({"src": list("aab"), "dst": list("bcc"), "sign": list("+--")})
+        >>> result = factions.find_gangs(edges)
+        >>> figure = result.plot(kind="map").figure
         """
         from factions.report.plots import plot, plot_map
 
@@ -58,9 +122,27 @@ class Result(Generic[Table]):
         return plot(self._local(group), group, ax)
 
     def to_networkx(self, group: int | None = None, *, vertices: bool = False) -> "nx.Graph":
-        """All gangs or DACs, or one of them. For clusters, the graph of the clusters.
+        """Return the gangs or DACs as a graph, or the graph of the clusters or camps.
 
-        With `vertices`, it is the map: every member, with its columns, its position and its edges.
+        Parameters
+        ----------
+        group : int, optional
+            One gang or DAC. The default is all of them.
+        vertices : bool
+            Whether to export the map instead: every member, with its columns, position and edges.
+
+        Returns
+        -------
+        networkx.Graph
+            The graph, with the result's columns as attributes.
+
+        Examples
+        --------
+        >>> import pandas as pd, factions
+        >>> edges = pd.DataFrame({"src": list("aab"), "dst": list("bcc"), "sign": list("+--")})
+        >>> result = factions.find_gangs(edges)
+        >>> result.to_networkx().number_of_edges()
+        3
         """
         from factions.report.export import of_vertices, to_networkx
 
@@ -78,7 +160,29 @@ class Result(Generic[Table]):
         *,
         vertices: bool = False,
     ) -> None:
-        """Write the same graph for Gephi."""
+        """Write the graph of `to_networkx` as a GraphML file for Gephi.
+
+        Gephi's layouts need positive weights, so `weight` is an edge's strength and `sign` its
+        sign.
+
+        Parameters
+        ----------
+        path : path or URI
+            The file to write. Its name ends in .graphml.
+        group : int, optional
+            One gang or DAC. The default is all of them.
+        overwrite : bool
+            Whether to replace an existing file.
+        vertices : bool
+            Whether to export the map instead: every member, with its columns, position and edges.
+
+        Examples
+        --------
+        >>> import pandas as pd, factions
+        >>> edges = pd.DataFrame({"src": list("aab"), "dst": list("bcc"), "sign": list("+--")})
+        >>> result = factions.find_gangs(edges)
+        >>> result.to_graphml("gangs.graphml")
+        """
         from factions.report.export import write_graphml
 
         write_graphml(
@@ -86,7 +190,26 @@ class Result(Generic[Table]):
         )
 
     def to_csv(self, path: Location, overwrite: bool = False) -> None:
-        """A row for each member, for a spreadsheet. Text that starts like a formula gets a '."""
+        """Write a row for each member, for a spreadsheet.
+
+        Text that a spreadsheet would take for a formula is prefixed with an apostrophe.
+
+        Parameters
+        ----------
+        path : path or URI
+            The file to write. Its name ends in .csv.
+        overwrite : bool
+            Whether to replace an existing file.
+
+        Examples
+        --------
+        >>> import pandas as pd, factions
+        >>> edges = pd.DataFrame({"src": list("aab"), "dst": list("bcc"), "sign": list("+--")})
+        >>> result = factions.find_gangs(edges)
+        >>> result.to_csv("members.csv")
+        >>> len(pd.read_csv("members.csv"))
+        3
+        """
         from factions.report.export import as_csv
 
         self._target(path, overwrite, ".csv").write(as_csv(self._local(None)))
@@ -94,9 +217,29 @@ class Result(Generic[Table]):
     def to_html(
         self, path: Location | None = None, overwrite: bool = False, *, colour: str | None = None
     ) -> str:
-        """The report: one page that works offline. With `path`, it is also written there.
+        """Make the report: one interactive HTML page that works offline.
 
-        An earlier report is replaced without asking, since its result can make it again.
+        Parameters
+        ----------
+        path : path or URI, optional
+            A file to write the page to. Its name ends in .html.
+        overwrite : bool
+            Whether to replace an existing file. An earlier report is always replaced.
+        colour : str, optional
+            A column of `members` to colour the map by, in place of the groups.
+
+        Returns
+        -------
+        str
+            The page.
+
+        Examples
+        --------
+        >>> import pandas as pd, factions
+        >>> edges = pd.DataFrame({"src": list("aab"), "dst": list("bcc"), "sign": list("+--")})
+        >>> result = factions.find_gangs(edges)
+        >>> "</html>" in result.to_html("report.html")
+        True
         """
         from factions.report.page import MARK, page
 

@@ -81,8 +81,82 @@ def build_ratings(
     merge: Merge = ReadOptions.merge,
     weights: Scale = ReadOptions.weights,
 ) -> pd.DataFrame:
-    """The Douban recipe: friends are +1, and users who rate unalike -1. `out` also gets the edges.
+    """Build a signed network in which friends are +1, and users who rate unalike are -1.
 
+    This is the recipe of the Douban network. Friends who rate unalike are foes. The keywords from
+    `directed` on apply to both tables, except that `columns` and `signs` apply to `ratings` alone.
+
+    Parameters
+    ----------
+    friends : path or DataFrame
+        Rows of `user, user`.
+    ratings : path or DataFrame
+        Rows of `user, item, rating`. Repeated ratings are averaged.
+    threshold : float
+        Two users are foes if the mean absolute difference of their ratings is above this.
+    min_shared : int
+        The number of items that both users must have rated.
+    max_raters : int
+        Users who share only items with more raters than this are not compared. This bounds the
+        work.
+    friend_columns : str or sequence, optional
+        The columns SOURCE,TARGET of `friends`, by name or by position from 1.
+    out : path or URI, optional
+        A file to write the edges to. Its name ends in .csv, .csv.gz or .parquet.
+    overwrite : bool
+        Whether to replace what an earlier run wrote to `out`.
+    engine : {"local", "spark"}, optional
+        Where to run. The default is Spark for a Spark DataFrame, and otherwise local.
+    work_dir : path or URI, optional
+        A folder for Spark's work files, which the whole cluster must be able to reach.
+    threads : int, optional
+        The number of cores to use on this machine. The default is all of them.
+    directed : bool, optional
+        Whether a row is an arc or an undirected edge. The default is what the input states.
+    format : str, optional
+        The file format, such as "edges", "matrix" or "graphml". It is detected by default.
+    delimiter : str, optional
+        One character, or "tab", "comma", "semicolon", "pipe" or "space". It is detected by default.
+    encoding : str, optional
+        The text encoding, such as "utf-8" or "cp1251". It is detected by default.
+    header : bool, optional
+        Whether the first row names the columns. It is detected by default.
+    columns : str or sequence, optional
+        The columns USER,ITEM,RATING of `ratings`, by name or by position from 1.
+    decimal : {".", ","}, optional
+        The decimal mark. It is detected by default.
+    comments : str, optional
+        The characters that start a comment line, or "none". The default is "#%".
+    skip_lines : int, optional
+        The number of lines above the table. It is detected by default.
+    sheet : str, optional
+        The sheet, variable or archive member to read, in a file that has several.
+    skip_bad_rows : bool
+        Whether to count and skip unreadable rows instead of raising an error.
+    signs : str or mapping, optional
+        What words or codes in the sign column mean, such as "activates=+,2=-,*=drop".
+    merge : {"mean"}
+        Any other value is refused, since repeated ratings are always averaged.
+    weights : {"raw"}
+        Any other value is refused, since the weights are always +1 or -1.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The edges `src, dst, weight`. Its `attrs` count the positive and the negative ones.
+
+    Raises
+    ------
+    InputError
+        If the input or an option is wrong. The message says what to change.
+
+    References
+    ----------
+    Chu, Wang, Pei, Wang, Zhao and Chen (2016). Finding gangs in war from signed networks. KDD.
+
+    Examples
+    --------
+    >>> import pandas as pd
     >>> friends = pd.DataFrame({"src": ["ann"], "dst": ["bob"]})
     >>> ratings = pd.DataFrame({"user": ["ann", "cat"], "item": "Alien", "rating": [5, 1]})
     >>> build_ratings(friends, ratings, min_shared=1).to_numpy().tolist()
@@ -161,8 +235,65 @@ def build_sample(
     merge: Merge = ReadOptions.merge,
     weights: Scale = ReadOptions.weights,
 ) -> pd.DataFrame:
-    """The edges among the first `vertices` that a search meets, breadth-first along friendships.
+    """Take a sub-network by a breadth-first search along the positive edges.
 
+    Parameters
+    ----------
+    data : Network, path, DataFrame, matrix or networkx graph
+        The signed network: a `Network`, or anything that `load` takes.
+    vertices : int
+        The number of vertices to visit.
+    seed : int
+        The random seed. The same edges, options and seed give the same result.
+    out : path or URI, optional
+        A file to write the edges to. Its name ends in .csv, .csv.gz or .parquet.
+    overwrite : bool
+        Whether to replace what an earlier run wrote to `out`.
+    directed : bool, optional
+        Whether a row is an arc or an undirected edge. The default is what the input states.
+    format : str, optional
+        The file format, such as "edges", "matrix" or "graphml". It is detected by default.
+    delimiter : str, optional
+        One character, or "tab", "comma", "semicolon", "pipe" or "space". It is detected by default.
+    encoding : str, optional
+        The text encoding, such as "utf-8" or "cp1251". It is detected by default.
+    header : bool, optional
+        Whether the first row names the columns. It is detected by default.
+    columns : str or sequence, optional
+        The columns SOURCE,TARGET[,WEIGHT[,SIGN]], by name or by position from 1.
+    decimal : {".", ","}, optional
+        The decimal mark. It is detected by default.
+    comments : str, optional
+        The characters that start a comment line, or "none". The default is "#%".
+    skip_lines : int, optional
+        The number of lines above the table. It is detected by default.
+    sheet : str, optional
+        The sheet, variable or archive member to read, in a file that has several.
+    skip_bad_rows : bool
+        Whether to count and skip unreadable rows instead of raising an error.
+    signs : str or mapping, optional
+        What words or codes in the sign column mean, such as "activates=+,2=-,*=drop".
+    merge : {"mean", "sum", "last"}
+        How several rows for one pair of vertices become one weight.
+    weights : {"raw", "sign", "log"}
+        Whether merged weights are kept, reduced to their signs, or scaled to log(1 + size).
+
+    Returns
+    -------
+    pandas.DataFrame
+        The edges `src, dst, weight` of either sign among the visited vertices.
+
+    Raises
+    ------
+    InputError
+        If the input or an option is wrong. The message says what to change.
+
+    References
+    ----------
+    Chu, Wang, Pei, Wang, Zhao and Chen (2016). Finding gangs in war from signed networks. KDD.
+
+    Examples
+    --------
     >>> edges = build_sample("sample:wordnet", vertices=100)
     >>> len({*edges.src, *edges.dst}) <= 100
     True
@@ -200,8 +331,35 @@ def build_sample(
 def build_wordnet(
     dict_dir: Location, *, out: Location | None = None, overwrite: bool = False
 ) -> pd.DataFrame:
-    """WordNet's adjectives, from the folder that holds data.adj: synonyms are +1, antonyms -1.
+    """Build the network of WordNet's adjectives, with synonyms +1 and antonyms -1.
 
+    The package ships the result as "sample:wordnet".
+
+    Parameters
+    ----------
+    dict_dir : path or URI
+        The folder of a WordNet database, which holds the file data.adj.
+    out : path or URI, optional
+        A file to write the edges to. Its name ends in .csv, .csv.gz or .parquet.
+    overwrite : bool
+        Whether to replace what an earlier run wrote to `out`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The edges `src, dst, weight`.
+
+    Raises
+    ------
+    InputError
+        If the input or an option is wrong. The message says what to change.
+
+    References
+    ----------
+    Chu, Wang, Pei, Wang, Zhao and Chen (2016). Finding gangs in war from signed networks. KDD.
+
+    Examples
+    --------
     >>> edges = build_wordnet("/usr/share/wordnet")  # doctest: +SKIP
     """
     data = StoragePath.of(dict_dir) / "data.adj"

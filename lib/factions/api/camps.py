@@ -52,11 +52,93 @@ def find_camps(
     merge: Merge = ReadOptions.merge,
     weights: Scale = ReadOptions.weights,
 ) -> Result[Table]:
-    """Find k camps of the highest polarity, and leave the neutral vertices out.
+    """Find the large camps that polarise a network, and leave the neutral vertices out.
 
-    The smallest camp has at least `min_share` of all members, 0.6 / k unless given, and no two
-    camps are friends on balance. `data` is a Network, or what `load` takes.
+    The search maximises polarity: the weight of the edges that agree with the camps, less that of
+    those that disagree, per member. It is a heuristic. No two camps are friends on balance.
 
+    Parameters
+    ----------
+    data : Network, path, DataFrame, matrix or networkx graph
+        The signed network: a `Network`, or anything that `load` takes.
+    k : int
+        The number of camps, from 2 to 50.
+    min_share : float, optional
+        The smallest share of all members that a camp may have. The default is 0.6 / k. With 0, the
+        best result is often one clique against one foe.
+    effort : float
+        How many annealing runs to make. 0 is quickest, and more than 1 tries harder.
+    region_edges : int
+        The largest number of edges that one task searches. A larger graph is pruned to this size.
+    seed : int
+        The random seed. The same edges, options and seed give the same result.
+    attributes : path or DataFrame, optional
+        A table about the vertices, whose columns are joined to `members`.
+    name : str, optional
+        The column of `attributes` to show in place of ids. By default it is the one called "name".
+    since : Result or path, optional
+        An earlier result of this job. Groups keep its track numbers, and `changes` lists what
+        changed.
+    out : path or URI, optional
+        A folder to write the result to.
+    overwrite : bool
+        Whether to replace what an earlier run wrote to `out`.
+    tables : str, optional
+        On Spark, a prefix under which to save the result's tables in the catalog.
+    engine : {"local", "spark"}, optional
+        Where to run. The default is Spark for a Spark DataFrame, and otherwise local.
+    work_dir : path or URI, optional
+        A folder for Spark's work files, which the whole cluster must be able to reach.
+    threads : int, optional
+        The number of cores to use on this machine. The default is all of them.
+    directed : bool, optional
+        Whether a row is an arc or an undirected edge. The default is what the input states.
+    format : str, optional
+        The file format, such as "edges", "matrix" or "graphml". It is detected by default.
+    delimiter : str, optional
+        One character, or "tab", "comma", "semicolon", "pipe" or "space". It is detected by default.
+    encoding : str, optional
+        The text encoding, such as "utf-8" or "cp1251". It is detected by default.
+    header : bool, optional
+        Whether the first row names the columns. It is detected by default.
+    columns : str or sequence, optional
+        The columns SOURCE,TARGET[,WEIGHT[,SIGN]], by name or by position from 1.
+    decimal : {".", ","}, optional
+        The decimal mark. It is detected by default.
+    comments : str, optional
+        The characters that start a comment line, or "none". The default is "#%".
+    skip_lines : int, optional
+        The number of lines above the table. It is detected by default.
+    sheet : str, optional
+        The sheet, variable or archive member to read, in a file that has several.
+    skip_bad_rows : bool
+        Whether to count and skip unreadable rows instead of raising an error.
+    signs : str or mapping, optional
+        What words or codes in the sign column mean, such as "activates=+,2=-,*=drop".
+    merge : {"mean", "sum", "last"}
+        How several rows for one pair of vertices become one weight.
+    weights : {"raw", "sign", "log"}
+        Whether merged weights are kept, reduced to their signs, or scaled to log(1 + size).
+
+    Returns
+    -------
+    Result
+        `members` has `vertex, camp, support`, `groups` has a row for each camp, largest first, and
+        `edges` has the total weights within and between camps.
+
+    Raises
+    ------
+    InputError
+        If the input or an option is wrong. The message says what to change.
+
+    References
+    ----------
+    Bonchi et al. (2019). Discovering polarized communities in signed networks. CIKM.
+
+    Tzeng, Ordozgoiti and Gionis (2020). Discovering conflicting groups in signed networks. NeurIPS.
+
+    Examples
+    --------
     >>> import pandas as pd
     >>> rows = ["ab+", "cd+", "ac-", "ad-", "bc-", "bd-", "de+"]
     >>> edges = pd.DataFrame(map(list, rows), columns=["src", "dst", "sign"])

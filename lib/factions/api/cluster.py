@@ -76,9 +76,106 @@ def find_clusters(
 ) -> Result[Table]:
     """Put every vertex in one cluster, with friends together and foes apart.
 
-    The default method needs no `k`. The keywords are the flags of `factions cluster --help`, and
-    docs/clusters.md says which method to pick. `data` is a Network, or what `load` takes.
+    The default method needs no `k`. It is a heuristic that minimises frustration: the weight of the
+    negative edges inside clusters and of the positive edges between them.
 
+    Parameters
+    ----------
+    data : Network, path, DataFrame, matrix or networkx graph
+        The signed network: a `Network`, or anything that `load` takes.
+    method : str
+        "multilevel", or a published method such as "fec", "sponge-sym" or "graphb". `compare` runs
+        them all.
+    k : int, optional
+        The number of clusters. Only "multilevel", "fec", "fec-approx", "fcsg" and "balance" can do
+        without it.
+    resolution : float, optional
+        For "multilevel", the penalty on each pair of vertices in a cluster, so a higher one gives
+        smaller clusters. By default it is chosen to give `k` clusters. Without `k` it is 0, or 1
+        for modularity.
+    objective : {"potts", "modularity"}
+        What "multilevel" maximises. The constant Potts model at resolution 0 minimises frustration.
+    effort : float
+        How many runs to make and recombine. 0 is quickest, and more than 1 tries harder.
+    region_edges : int
+        On Spark, the largest number of edges that one task searches.
+    seed : int
+        The random seed. The same edges, options and seed give the same result.
+    prove : float, optional
+        Spend up to this many seconds on a lower bound on frustration, reported as `lower_bound`.
+    labels : path or DataFrame, optional
+        For "sssnet", a table `vertex, label` with the known clusters of some vertices.
+    truth : path or DataFrame, optional
+        A table `vertex, label` of known groups. It adds the adjusted Rand index to the metrics.
+    attributes : path or DataFrame, optional
+        A table about the vertices, whose columns are joined to `members`.
+    name : str, optional
+        The column of `attributes` to show in place of ids. By default it is the one called "name".
+    since : Result or path, optional
+        An earlier result of this job. Groups keep its track numbers, and `changes` lists what
+        changed.
+    out : path or URI, optional
+        A folder to write the result to.
+    overwrite : bool
+        Whether to replace what an earlier run wrote to `out`.
+    tables : str, optional
+        On Spark, a prefix under which to save the result's tables in the catalog.
+    engine : {"local", "spark"}, optional
+        Where to run. The default is Spark for a Spark DataFrame, and otherwise local.
+    work_dir : path or URI, optional
+        A folder for Spark's work files, which the whole cluster must be able to reach.
+    threads : int, optional
+        The number of cores to use on this machine. The default is all of them.
+    directed : bool, optional
+        Whether a row is an arc or an undirected edge. The default is what the input states.
+    format : str, optional
+        The file format, such as "edges", "matrix" or "graphml". It is detected by default.
+    delimiter : str, optional
+        One character, or "tab", "comma", "semicolon", "pipe" or "space". It is detected by default.
+    encoding : str, optional
+        The text encoding, such as "utf-8" or "cp1251". It is detected by default.
+    header : bool, optional
+        Whether the first row names the columns. It is detected by default.
+    columns : str or sequence, optional
+        The columns SOURCE,TARGET[,WEIGHT[,SIGN]], by name or by position from 1.
+    decimal : {".", ","}, optional
+        The decimal mark. It is detected by default.
+    comments : str, optional
+        The characters that start a comment line, or "none". The default is "#%".
+    skip_lines : int, optional
+        The number of lines above the table. It is detected by default.
+    sheet : str, optional
+        The sheet, variable or archive member to read, in a file that has several.
+    skip_bad_rows : bool
+        Whether to count and skip unreadable rows instead of raising an error.
+    signs : str or mapping, optional
+        What words or codes in the sign column mean, such as "activates=+,2=-,*=drop".
+    merge : {"mean", "sum", "last"}
+        How several rows for one pair of vertices become one weight.
+    weights : {"raw", "sign", "log"}
+        Whether merged weights are kept, reduced to their signs, or scaled to log(1 + size).
+
+    Returns
+    -------
+    Result
+        `members` has `vertex, cluster, support, margin`, `groups` has a row for each cluster,
+        largest first, and `edges` has the total weights within and between clusters. A vertex
+        without an edge is in cluster -1.
+
+    Raises
+    ------
+    InputError
+        If the input or an option is wrong. The message says what to change.
+
+    References
+    ----------
+    Yang, Cheung and Liu (2007). Community mining from signed social networks. IEEE TKDE.
+
+    Tomasso, Rusnak and Tešić (2022). Advances in scaling community discovery methods for signed
+    graph networks. Journal of Complex Networks.
+
+    Examples
+    --------
     >>> import pandas as pd
     >>> edges = pd.DataFrame({"src": list("aabd"), "dst": list("bcde"), "sign": list("++-+")})
     >>> find_clusters(edges).members.groupby("cluster").vertex.agg(list).tolist()

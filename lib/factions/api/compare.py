@@ -52,10 +52,78 @@ def compare(
     merge: Merge = ReadOptions.merge,
     weights: Scale = ReadOptions.weights,
 ) -> pd.DataFrame:
-    """Run clustering methods, all unless `method` names some, and give a row of scores for each.
+    """Run several clustering methods on one network, and score each.
 
-    One that is past its size limit, or that fails, has a `problem` and no scores.
+    Parameters
+    ----------
+    data : Network, path, DataFrame, matrix or networkx graph
+        The signed network: a `Network`, or anything that `load` takes.
+    method : str or sequence of str
+        The methods to run, as `find_clusters` names them. The default is all of them.
+    k : int, optional
+        The number of clusters. The default is the number of labels in `truth`, or else the number
+        of large clusters that "multilevel" finds.
+    truth : path or DataFrame, optional
+        A table `vertex, label` of known groups. It adds the adjusted Rand index as the column
+        `ari`.
+    effort : float
+        How hard each method tries. 0 is quickest.
+    seed : int
+        The random seed. The same edges, options and seed give the same result.
+    engine : {"local", "spark"}, optional
+        Where to run. The default is Spark for a Spark DataFrame, and otherwise local.
+    work_dir : path or URI, optional
+        A folder for Spark's work files, which the whole cluster must be able to reach.
+    threads : int, optional
+        The number of cores to use on this machine. The default is all of them.
+    directed : bool, optional
+        Whether a row is an arc or an undirected edge. The default is what the input states.
+    format : str, optional
+        The file format, such as "edges", "matrix" or "graphml". It is detected by default.
+    delimiter : str, optional
+        One character, or "tab", "comma", "semicolon", "pipe" or "space". It is detected by default.
+    encoding : str, optional
+        The text encoding, such as "utf-8" or "cp1251". It is detected by default.
+    header : bool, optional
+        Whether the first row names the columns. It is detected by default.
+    columns : str or sequence, optional
+        The columns SOURCE,TARGET[,WEIGHT[,SIGN]], by name or by position from 1.
+    decimal : {".", ","}, optional
+        The decimal mark. It is detected by default.
+    comments : str, optional
+        The characters that start a comment line, or "none". The default is "#%".
+    skip_lines : int, optional
+        The number of lines above the table. It is detected by default.
+    sheet : str, optional
+        The sheet, variable or archive member to read, in a file that has several.
+    skip_bad_rows : bool
+        Whether to count and skip unreadable rows instead of raising an error.
+    signs : str or mapping, optional
+        What words or codes in the sign column mean, such as "activates=+,2=-,*=drop".
+    merge : {"mean", "sum", "last"}
+        How several rows for one pair of vertices become one weight.
+    weights : {"raw", "sign", "log"}
+        Whether merged weights are kept, reduced to their signs, or scaled to log(1 + size).
 
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each method, with its scores and its time in seconds. A method that is past its
+        size limit, or that fails, has a `problem` and no scores.
+
+    Raises
+    ------
+    InputError
+        If the input or an option is wrong. The message says what to change.
+
+    References
+    ----------
+    Tomasso, Rusnak and Tešić (2022). Advances in scaling community discovery methods for signed
+    graph networks. Journal of Complex Networks.
+
+    Examples
+    --------
+    >>> import pandas as pd
     >>> edges = pd.DataFrame({"src": list("aabd"), "dst": list("bcde"), "sign": list("++-+")})
     >>> compare(edges, method=["multilevel", "sponge"], k=2).frustration.tolist()
     [0.0, 0.0]

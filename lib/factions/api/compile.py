@@ -26,10 +26,18 @@ from factions.runtime.shards import LocalShards
 
 
 def compile_kernels() -> None:
-    """Prepare all machine code now, for an image or a cluster, so that no later run waits for it.
+    """Compile all numba kernels now, so that no later run waits for the compiler.
 
-    It is for this kind of processor, and is kept beside the package, or in NUMBA_CACHE_DIR.
+    This is meant for building an image or preparing a cluster. The machine code is for this kind of
+    processor, and is kept beside the package, or in NUMBA_CACHE_DIR.
 
+    Raises
+    ------
+    OSError
+        If compiling fails, or no folder can be written to keep the code in.
+
+    Examples
+    --------
     >>> compile_kernels()  # doctest: +SKIP
     """
     # Those that run side by side share no kernel that is still to be compiled.

@@ -53,10 +53,67 @@ def evaluate(
     merge: Merge = ReadOptions.merge,
     weights: Scale = ReadOptions.weights,
 ) -> dict[str, Any]:
-    """Score a Result, a result folder or a table `vertex, label` afresh on a network.
+    """Score a result, or another tool's labels, on a network.
 
-    That need not be the network that it came from. docs/results.md explains the scores.
+    The scores are computed afresh, so the network need not be the one that the result came from.
 
+    Parameters
+    ----------
+    data : Network, path, DataFrame, matrix or networkx graph
+        The signed network: a `Network`, or anything that `load` takes.
+    result : Result, path or DataFrame
+        A result of any job but a timeline, its folder, or a table `vertex, label`.
+    truth : path or DataFrame, optional
+        A table `vertex, label` of known groups to compare the result with.
+    engine : {"local", "spark"}, optional
+        Where to run. The default is Spark for a Spark DataFrame, and otherwise local.
+    work_dir : path or URI, optional
+        A folder for Spark's work files, which the whole cluster must be able to reach.
+    threads : int, optional
+        The number of cores to use on this machine. The default is all of them.
+    directed : bool, optional
+        Whether a row is an arc or an undirected edge. The default is what the input states.
+    format : str, optional
+        The file format, such as "edges", "matrix" or "graphml". It is detected by default.
+    delimiter : str, optional
+        One character, or "tab", "comma", "semicolon", "pipe" or "space". It is detected by default.
+    encoding : str, optional
+        The text encoding, such as "utf-8" or "cp1251". It is detected by default.
+    header : bool, optional
+        Whether the first row names the columns. It is detected by default.
+    columns : str or sequence, optional
+        The columns SOURCE,TARGET[,WEIGHT[,SIGN]], by name or by position from 1.
+    decimal : {".", ","}, optional
+        The decimal mark. It is detected by default.
+    comments : str, optional
+        The characters that start a comment line, or "none". The default is "#%".
+    skip_lines : int, optional
+        The number of lines above the table. It is detected by default.
+    sheet : str, optional
+        The sheet, variable or archive member to read, in a file that has several.
+    skip_bad_rows : bool
+        Whether to count and skip unreadable rows instead of raising an error.
+    signs : str or mapping, optional
+        What words or codes in the sign column mean, such as "activates=+,2=-,*=drop".
+    merge : {"mean", "sum", "last"}
+        How several rows for one pair of vertices become one weight.
+    weights : {"raw", "sign", "log"}
+        Whether merged weights are kept, reduced to their signs, or scaled to log(1 + size).
+
+    Returns
+    -------
+    dict
+        The scores that suit the result, such as `frustration`, `polarity` or `ham`, and warnings in
+        `notes`.
+
+    Raises
+    ------
+    InputError
+        If the input or an option is wrong. The message says what to change.
+
+    Examples
+    --------
+    >>> import pandas as pd
     >>> edges = pd.DataFrame({"src": list("aabd"), "dst": list("bcde"), "sign": list("++-+")})
     >>> labels = pd.DataFrame({"vertex": list("abcde"), "label": [0, 0, 1, 1, 1]})
     >>> evaluate(edges, labels)["frustration"]

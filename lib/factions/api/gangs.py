@@ -68,11 +68,111 @@ def find_gangs(
     merge: Merge = ReadOptions.merge,
     weights: Scale = ReadOptions.weights,
 ) -> Result[Table]:
-    """Find disjoint gangs of k sides, friendly within and opposed between (Chu et al. 2016).
+    """Find small, tight groups whose sides are friendly within and opposed to each other.
 
-    `data` is a Network, or anything that `load` takes. The keywords are the flags of
-    `factions gangs --help`, and docs/gangs.md says how to choose them.
+    A gang has `k` sides, and each side spreads a weight of 1 over its members. Gangs are ranked by
+    the objective F: the weighted friendship within the sides, plus `alpha` times the weighted
+    enmity between them. The search is a greedy heuristic, and its gangs share no vertex.
 
+    Parameters
+    ----------
+    data : Network, path, DataFrame, matrix or networkx graph
+        The signed network: a `Network`, or anything that `load` takes.
+    k : int or "auto"
+        The number of sides. With "auto", each gang gets as many as stay opposed to each other.
+    alpha : float
+        The weight of opposition in F, relative to that of cohesion.
+    beta : float
+        The paper's penalty on a vertex that has weight on two sides.
+    dissent : float
+        The weight of the penalty on edges of the wrong sign. 0 gives the paper's method.
+    effort : float
+        How many starting points to try. 0 is quickest, and more than 1 tries harder.
+    min_size : int
+        The smallest number of members on each side.
+    top : int, optional
+        Stop after this many of the best gangs. By default the search goes on until none is left.
+    around : vertex or iterable of vertices, optional
+        Find only the best gang that contains each of these vertices.
+    shuffles : int
+        The number of copies with shuffled signs to search, which gives each gang a `p_value`. 19
+        copies can reach 0.05.
+    solver : {"tuned", "plain", "proximal"}
+        "plain" is the paper's algorithm as printed, and "proximal" is its baseline. Both are slow,
+        and are meant for comparison.
+    region_edges : int
+        On Spark, the largest number of edges that one task searches.
+    seed : int
+        The random seed. The same edges, options and seed give the same result.
+    coverage : float
+        The metrics are also reported for the best gangs that cover this share of the vertices.
+    truth : path or DataFrame, optional
+        A table `vertex, label` of known groups. It adds the mean average precision to the metrics.
+    attributes : path or DataFrame, optional
+        A table about the vertices, whose columns are joined to `members`.
+    name : str, optional
+        The column of `attributes` to show in place of ids. By default it is the one called "name".
+    since : Result or path, optional
+        An earlier result of this job. Groups keep its track numbers, and `changes` lists what
+        changed.
+    out : path or URI, optional
+        A folder to write the result to.
+    overwrite : bool
+        Whether to replace what an earlier run wrote to `out`.
+    tables : str, optional
+        On Spark, a prefix under which to save the result's tables in the catalog.
+    engine : {"local", "spark"}, optional
+        Where to run. The default is Spark for a Spark DataFrame, and otherwise local.
+    work_dir : path or URI, optional
+        A folder for Spark's work files, which the whole cluster must be able to reach.
+    threads : int, optional
+        The number of cores to use on this machine. The default is all of them.
+    directed : bool, optional
+        Whether a row is an arc or an undirected edge. The default is what the input states.
+    format : str, optional
+        The file format, such as "edges", "matrix" or "graphml". It is detected by default.
+    delimiter : str, optional
+        One character, or "tab", "comma", "semicolon", "pipe" or "space". It is detected by default.
+    encoding : str, optional
+        The text encoding, such as "utf-8" or "cp1251". It is detected by default.
+    header : bool, optional
+        Whether the first row names the columns. It is detected by default.
+    columns : str or sequence, optional
+        The columns SOURCE,TARGET[,WEIGHT[,SIGN]], by name or by position from 1.
+    decimal : {".", ","}, optional
+        The decimal mark. It is detected by default.
+    comments : str, optional
+        The characters that start a comment line, or "none". The default is "#%".
+    skip_lines : int, optional
+        The number of lines above the table. It is detected by default.
+    sheet : str, optional
+        The sheet, variable or archive member to read, in a file that has several.
+    skip_bad_rows : bool
+        Whether to count and skip unreadable rows instead of raising an error.
+    signs : str or mapping, optional
+        What words or codes in the sign column mean, such as "activates=+,2=-,*=drop".
+    merge : {"mean", "sum", "last"}
+        How several rows for one pair of vertices become one weight.
+    weights : {"raw", "sign", "log"}
+        Whether merged weights are kept, reduced to their signs, or scaled to log(1 + size).
+
+    Returns
+    -------
+    Result
+        `members` has `group, side, vertex, weight`, `groups` has the scores of each gang, best
+        first, and `edges` has the edges within each gang.
+
+    Raises
+    ------
+    InputError
+        If the input or an option is wrong. The message says what to change.
+
+    References
+    ----------
+    Chu, Wang, Pei, Wang, Zhao and Chen (2016). Finding gangs in war from signed networks. KDD.
+
+    Examples
+    --------
     >>> import pandas as pd
     >>> edges = pd.DataFrame({"src": list("aacbb"), "dst": list("bcdcd"), "sign": list("+-+--")})
     >>> find_gangs(edges).members.groupby("side").vertex.agg(lambda v: sorted(v)).tolist()

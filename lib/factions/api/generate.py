@@ -37,11 +37,79 @@ def generate(
     out: Location | None = None,
     overwrite: bool = False,
 ) -> Generated:
-    """`edges` and `truth`. `factions generate MODEL --help` has each model's keywords and defaults.
+    """Generate a synthetic network, with the truth that was planted in it.
 
-    With `out`, net.csv gets the edges and net.truth.csv the truth. The model "votes" gives rows
-    `voter, item, vote, date` in place of edges, for `build_votes`.
+    Each keyword belongs to the models that it names, and None takes the model's default, which
+    `factions generate MODEL --help` shows.
 
+    Parameters
+    ----------
+    model : {"balanced", "planted", "trust", "sg", "blocks", "votes"}
+        "balanced" has friends within groups and foes between them. "planted" hides small gangs
+        among random edges. "trust" has random arcs of trust and distrust. "sg" has dense clusters
+        with noisy signs. "blocks" is the signed stochastic block model. "votes" gives rows of
+        `voter, item, vote, date` in place of edges, for `build_votes`.
+    vertices : int, optional
+        The number of vertices of "balanced", "planted" and "trust", or of voters of "votes".
+    edges : int, optional
+        The number of random edges of "planted" and "trust".
+    groups : int, optional
+        The number of groups of "balanced", or of blocs of "votes" before one splits.
+    gangs : int, optional
+        The number of gangs of "planted".
+    clusters : int, optional
+        The number of clusters of "sg" and "blocks".
+    planted : int, optional
+        The number of DACs that "trust" hides.
+    years : int, optional
+        The number of years of "votes".
+    items : int, optional
+        The number of items in each year of "votes".
+    sides : int or sequence of int, optional
+        The number of sides of a gang of "planted". The gangs cycle through a sequence.
+    size : int or sequence of int, optional
+        The size of a side of "planted" and "trust", or of a cluster of "sg" and "blocks". The
+        clusters cycle through a sequence.
+    density : float, optional
+        The share of pairs that are linked: within a gang of "planted", or anywhere in "blocks".
+    sparsity : float, optional
+        The share of pairs without an edge in "balanced".
+    degree : float, optional
+        The number of edges per vertex of "sg".
+    negative : float, optional
+        The share of the random edges of "planted" that are negative.
+    distrust : float, optional
+        The share of the random arcs of "trust" that are negative.
+    noise : float, optional
+        The share of wrong signs in "balanced" and "blocks", or of votes against the bloc in
+        "votes".
+    p_in : float, optional
+        The share of a vertex's edges that are inside its cluster in "sg".
+    p_minus : float, optional
+        The share of the edges inside clusters that are negative in "sg".
+    p_plus : float, optional
+        The share of the edges between clusters that are positive in "sg".
+    seed : int
+        The random seed. The same options and seed give the same network.
+    out : path or URI, optional
+        A file to write the edges to. For net.csv, the truth goes to net.truth.csv.
+    overwrite : bool
+        Whether to replace what an earlier run wrote to `out`.
+
+    Returns
+    -------
+    edges : pandas.DataFrame
+        The rows of the network.
+    truth : pandas.DataFrame
+        The planted group of each vertex, which the jobs take as `truth`.
+
+    Raises
+    ------
+    InputError
+        If the input or an option is wrong. The message says what to change.
+
+    Examples
+    --------
     >>> edges, truth = generate("planted", vertices=200, edges=400, gangs=3, size=5)
     >>> len(truth)
     30

@@ -29,9 +29,17 @@ from factions.io.tables.roles import EDGES
 
 
 class Network(Loaded, Generic[Table]):
-    """What `load` gives. Every function takes it in place of an input.
+    """A network that has been read. `load` returns one, and the jobs take it as their input.
 
-    On Spark it keeps work files until it is closed or collected, or Python ends.
+    On Spark it keeps work files until it is closed or garbage-collected, or Python ends.
+
+    Examples
+    --------
+    >>> import pandas as pd, factions
+    >>> edges = pd.DataFrame({"src": list("aab"), "dst": list("bcc"), "sign": list("+--")})
+    >>> with factions.load(edges) as network:
+    ...     network.counts["negative"], network.directed
+    (2, False)
     """
 
     def __init__(self, source: Input, resources: ExitStack) -> None:
@@ -41,27 +49,37 @@ class Network(Loaded, Generic[Table]):
 
     @property
     def counts(self) -> dict[str, int]:
-        """Vertices, edges by sign, and the rows that were read, dropped and merged."""
+        """The numbers of vertices, of edges by sign, and of rows read, dropped and merged."""
         return dict(self._graph.counts)
 
     @property
     def notes(self) -> list[str]:
-        """Warnings about how it was read. Every result repeats them."""
+        """Warnings about how the input was read. Every result repeats them."""
         return list(self._graph.memo["notes"])
 
     @property
     def directed(self) -> bool:
+        """Whether the rows were read as arcs."""
         return bool(self._described["directed"])
 
     @cached_property
     def edges(self) -> Table:
-        """`src, dst, weight` after merging: each edge once, or each arc of a directed network."""
+        """The table `src, dst, weight` after merging, with each edge or arc once."""
         source = self._open
         with resolving_uris(source.engine.resolver):
             edges: Table = source.engine.edge_table(source.graph(source.view(ARCS_IF_DIRECTED)))
         return edges
 
     def close(self) -> None:
+        """Release the network and remove its work files. No job can use it afterwards.
+
+        Examples
+        --------
+        >>> import pandas as pd, factions
+        >>> edges = pd.DataFrame({"src": list("aab"), "dst": list("bcc"), "sign": list("+--")})
+        >>> network = factions.load(edges)
+        >>> network.close()
+        """
         self._input = None
         self._release()
 
@@ -106,12 +124,64 @@ def load(
     merge: Merge = ReadOptions.merge,
     weights: Scale = ReadOptions.weights,
 ) -> Network[Table]:
-    """Read a network once, so that each question to it costs only its search.
+    """Read a network once, so that later calls on it cost only their search.
 
-    `data` is a path or URI, a pandas or Spark DataFrame, a scipy matrix or a networkx graph. On
-    Spark it may also be `table:NAME` or a Delta folder, and a cluster needs `work_dir`. How a file
-    is written is worked out from its content: the keywords from `directed` on override each guess.
+    A network is rows of `source, target, weight`, with positive weights for friends and negative
+    ones for foes. How a file is written is detected from its content, and the keywords from
+    `directed` on override each guess.
 
+    Parameters
+    ----------
+    data : path, DataFrame, matrix or networkx graph
+        A path or URI, "sample:wordnet", a pandas or Spark DataFrame, a scipy or numpy matrix, or a
+        networkx graph. On Spark it may also be "table:NAME" or a Delta folder.
+    engine : {"local", "spark"}, optional
+        Where to run. The default is Spark for a Spark DataFrame, and otherwise local.
+    work_dir : path or URI, optional
+        A folder for Spark's work files, which the whole cluster must be able to reach.
+    threads : int, optional
+        The number of cores to use on this machine. The default is all of them.
+    directed : bool, optional
+        Whether a row is an arc or an undirected edge. The default is what the input states.
+    format : str, optional
+        The file format, such as "edges", "matrix" or "graphml". It is detected by default.
+    delimiter : str, optional
+        One character, or "tab", "comma", "semicolon", "pipe" or "space". It is detected by default.
+    encoding : str, optional
+        The text encoding, such as "utf-8" or "cp1251". It is detected by default.
+    header : bool, optional
+        Whether the first row names the columns. It is detected by default.
+    columns : str or sequence, optional
+        The columns SOURCE,TARGET[,WEIGHT[,SIGN]], by name or by position from 1.
+    decimal : {".", ","}, optional
+        The decimal mark. It is detected by default.
+    comments : str, optional
+        The characters that start a comment line, or "none". The default is "#%".
+    skip_lines : int, optional
+        The number of lines above the table. It is detected by default.
+    sheet : str, optional
+        The sheet, variable or archive member to read, in a file that has several.
+    skip_bad_rows : bool
+        Whether to count and skip unreadable rows instead of raising an error.
+    signs : str or mapping, optional
+        What words or codes in the sign column mean, such as "activates=+,2=-,*=drop".
+    merge : {"mean", "sum", "last"}
+        How several rows for one pair of vertices become one weight.
+    weights : {"raw", "sign", "log"}
+        Whether merged weights are kept, reduced to their signs, or scaled to log(1 + size).
+
+    Returns
+    -------
+    Network
+        The network, which the other functions take in place of an input.
+
+    Raises
+    ------
+    InputError
+        If the input or an option is wrong. The message says what to change.
+
+    Examples
+    --------
     >>> network = load("sample:wordnet")
     >>> network.counts["vertices"], list(network.edges)
     (19439, ['src', 'dst', 'weight'])

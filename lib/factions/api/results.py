@@ -13,10 +13,25 @@ from factions.result import Result
 
 
 def read_result(folder: Location) -> Result[pd.DataFrame]:
-    """Open a result folder. Raises InputError if it is unfinished or has a newer format.
+    """Open a result folder that this or any earlier release wrote.
 
-    If a Spark session is active, that opens a URI.
+    Parameters
+    ----------
+    folder : path or URI
+        The folder that a job was given as `out`. If a Spark session is active, it opens a URI.
 
+    Returns
+    -------
+    Result
+        The result, with pandas tables.
+
+    Raises
+    ------
+    InputError
+        If the folder is unfinished, lacks a file, or has a newer format.
+
+    Examples
+    --------
     >>> import tempfile, factions
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     _ = factions.find_gangs("sample:wordnet", around="happy", out=folder)

@@ -87,11 +87,118 @@ def find_timeline(
     merge: Merge = ReadOptions.merge,
     weights: Scale = ReadOptions.weights,
 ) -> Result[Table]:
-    """Run `job` on each period, and follow its groups. Every table gains a first column `period`.
+    """Run a job on each period of a dated network, and follow its groups through time.
 
-    `time` names a column, or gives its position from 1. `every` is the step, such as "6m", and
-    `window` the span, or "all". The keywords from `k` to `seed` are the job's own.
+    The keywords from `k` to `seed` are passed on to the job. One that is None takes the job's own
+    default, and one that the job does not have is refused.
 
+    Parameters
+    ----------
+    data : path, DataFrame or networkx graph
+        Edges with a column of times. A `Network` will not do, since it keeps no times.
+    time : str or int
+        The column of times, by name or by position from 1.
+    every : str or int, optional
+        The step between periods, such as "1y", "1q", "6m", "2w", "10d" or "12h". The default is a
+        year, or each label.
+    window : str or int, optional
+        How far back a period reaches, or "all". The default is one step.
+    time_format : str, optional
+        A pattern such as "%d/%m/%Y", or "unix", "year", "number" or "label". It is detected by
+        default.
+    job : {"gangs", "dac", "camps", "cluster"}
+        The job to run on each period.
+    k : int or "auto", optional
+        The number of sides, camps or clusters.
+    alpha : float, optional
+        The weight of opposition, as for `find_gangs`.
+    beta : float, optional
+        The penalty on overlapping sides, as for `find_gangs`.
+    dissent : float, optional
+        The penalty on edges of the wrong sign, as for `find_gangs`.
+    effort : float, optional
+        How hard the search tries. 0 is quickest.
+    min_size : int, optional
+        The smallest size of a side, as for `find_gangs` and `find_dacs`.
+    top : int, optional
+        The number of gangs to stop at, as for `find_gangs`.
+    shuffles : int, optional
+        The number of copies with shuffled signs, as for `find_gangs`.
+    method : str, optional
+        The clustering method, as for `find_clusters`.
+    resolution : float, optional
+        The penalty on large clusters, as for `find_clusters`.
+    objective : str, optional
+        What the clustering maximises, as for `find_clusters`.
+    max_results : int, optional
+        The limit on the number of DACs, as for `find_dacs`.
+    prove : float, optional
+        Seconds to spend on a lower bound, as for `find_clusters`.
+    min_share : float, optional
+        The smallest share of a camp, as for `find_camps`.
+    region_edges : int, optional
+        The largest number of edges that one task searches. Smaller periods run in parallel on
+        Spark.
+    seed : int
+        The random seed. The same edges, options and seed give the same result.
+    attributes : path or DataFrame, optional
+        A table about the vertices, whose columns are joined to `members`.
+    name : str, optional
+        The column of `attributes` to show in place of ids. By default it is the one called "name".
+    out : path or URI, optional
+        A folder to write the result to.
+    overwrite : bool
+        Whether to replace what an earlier run wrote to `out`.
+    tables : str, optional
+        On Spark, a prefix under which to save the result's tables in the catalog.
+    engine : {"local", "spark"}, optional
+        Where to run. The default is Spark for a Spark DataFrame, and otherwise local.
+    work_dir : path or URI, optional
+        A folder for Spark's work files, which the whole cluster must be able to reach.
+    threads : int, optional
+        The number of cores to use on this machine. The default is all of them.
+    directed : bool, optional
+        Whether a row is an arc or an undirected edge. The default is what the input states.
+    format : str, optional
+        The file format, such as "edges", "matrix" or "graphml". It is detected by default.
+    delimiter : str, optional
+        One character, or "tab", "comma", "semicolon", "pipe" or "space". It is detected by default.
+    encoding : str, optional
+        The text encoding, such as "utf-8" or "cp1251". It is detected by default.
+    header : bool, optional
+        Whether the first row names the columns. It is detected by default.
+    columns : str or sequence, optional
+        The columns SOURCE,TARGET[,WEIGHT[,SIGN]], by name or by position from 1.
+    decimal : {".", ","}, optional
+        The decimal mark. It is detected by default.
+    comments : str, optional
+        The characters that start a comment line, or "none". The default is "#%".
+    skip_lines : int, optional
+        The number of lines above the table. It is detected by default.
+    sheet : str, optional
+        The sheet, variable or archive member to read, in a file that has several.
+    skip_bad_rows : bool
+        Whether to count and skip unreadable rows instead of raising an error.
+    signs : str or mapping, optional
+        What words or codes in the sign column mean, such as "activates=+,2=-,*=drop".
+    merge : {"mean", "sum", "last"}
+        How several rows for one pair of vertices become one weight.
+    weights : {"raw", "sign", "log"}
+        Whether merged weights are kept, reduced to their signs, or scaled to log(1 + size).
+
+    Returns
+    -------
+    Result
+        The job's tables, each with a first column `period`. `groups` also has `track`, a number
+        that a group keeps over time, and `changes` says what became of each track.
+
+    Raises
+    ------
+    InputError
+        If the input or an option is wrong. The message says what to change.
+
+    Examples
+    --------
     >>> import pandas as pd
     >>> rows = [("a", "b", -1, 2020), ("a", "b", -1, 2021), ("c", "d", -1, 2021)]
     >>> edges = pd.DataFrame(rows, columns=["src", "dst", "weight", "year"])
