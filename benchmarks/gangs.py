@@ -12,9 +12,9 @@ from factions import Result, find_gangs, load, read_result
 from factions.algorithms.gangs.groups import Gangs
 from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.search import search
-from factions.algorithms.gangs.solver.network import split_by_sign
+from factions.algorithms.gangs.solver.adjacency import split_by_sign
 from factions.algorithms.gangs.solver.solve import Solver
-from factions.algorithms.gangs.yardsticks import plain, proximal
+from factions.algorithms.gangs.baselines import plain, proximal
 from factions.core.hashing import mixed
 from factions.core.native import thread_limit
 from factions.datasets import blocks, synthetic

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.peeling.seeding import complete_starts, draw_seeds
-from factions.algorithms.gangs.solver.network import split_by_sign
+from factions.algorithms.gangs.solver.adjacency import split_by_sign
 from factions.algorithms.gangs.solver.solve import Solver
-from factions.algorithms.gangs.yardsticks.plain import iocg
+from factions.algorithms.gangs.baselines.plain import iocg
 from factions.core.hashing import mixed
 from networks import dense, frame, random_edges, vertex_hash, war
 

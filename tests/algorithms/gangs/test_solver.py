@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from factions import find_gangs
 from factions.algorithms.gangs.groups import Gangs
 from factions.algorithms.gangs.options import GangOptions
-from factions.algorithms.gangs.solver.network import split_by_sign
+from factions.algorithms.gangs.solver.adjacency import split_by_sign
 from factions.algorithms.gangs.solver.solve import Solver
-from factions.algorithms.gangs.yardsticks.proximal import project
+from factions.algorithms.gangs.baselines.proximal import project
 from factions.datasets import blocks, synthetic
 from networks import (
     assert_same_result,

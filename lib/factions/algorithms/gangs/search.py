@@ -10,9 +10,9 @@ from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.peeling.around import around
 from factions.algorithms.gangs.peeling.peel import peel
 from factions.algorithms.gangs.peeling.since import Before, carry_on
-from factions.algorithms.gangs.solver.network import SplitAdjacency, split_by_sign
-from factions.algorithms.gangs.solver.refutation import is_borne_out
-from factions.algorithms.gangs.yardsticks import plain, proximal
+from factions.algorithms.gangs.solver.adjacency import SplitAdjacency, split_by_sign
+from factions.algorithms.gangs.solver.consistency import is_borne_out
+from factions.algorithms.gangs.baselines import plain, proximal
 from factions.core.native import Array
 from factions.core.progress import advance
 

@@ -7,7 +7,7 @@ import scipy.sparse as sp
 
 from factions.algorithms.gangs.groups import Gangs, accept_disjoint
 from factions.algorithms.gangs.options import GangOptions
-from factions.algorithms.gangs.solver.network import SplitAdjacency, split_by_sign, without_dead
+from factions.algorithms.gangs.solver.adjacency import SplitAdjacency, split_by_sign, without_dead
 from factions.algorithms.gangs.solver.solve import Solver, solve_all
 from factions.core.kernels import ahead, interpreted
 from factions.core.native import thread_count

@@ -10,7 +10,7 @@ import numpy as np
 from factions.algorithms.gangs.groups import Gangs, grade
 from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.peeling.seeding import complete_starts, draw_seeds
-from factions.algorithms.gangs.solver.network import SplitAdjacency
+from factions.algorithms.gangs.solver.adjacency import SplitAdjacency
 from factions.algorithms.gangs.solver.solve import Solver
 from factions.core.native import Array
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from factions.algorithms.gangs.peeling.estimate import Counts
-from factions.algorithms.gangs.solver.network import Ground, SplitAdjacency
+from factions.algorithms.gangs.solver.adjacency import Ground, SplitAdjacency
 from factions.core.kernels.intrinsics import prefetch
 from factions.core.native import Array, find, inlined, int64, kernel, lean, uniform
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factions.algorithms.gangs.solver.lua import Terms
+from factions.algorithms.gangs.solver.working_set import Terms
 from factions.core.native import lean
 
 # The solver finds a larger clique than a greedy pass does. A side is credited with this many more

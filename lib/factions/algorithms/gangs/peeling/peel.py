@@ -16,7 +16,7 @@ from factions.algorithms.gangs.groups import Gangs, accept_disjoint
 from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.peeling.effort import Effort
 from factions.algorithms.gangs.peeling.seeding import Seeds, complete_starts, draw_seeds
-from factions.algorithms.gangs.solver.network import Ground, SplitAdjacency, without_dead
+from factions.algorithms.gangs.solver.adjacency import Ground, SplitAdjacency, without_dead
 from factions.algorithms.gangs.solver.solve import Solver
 from factions.core.hashing import chance
 from factions.core.native import Array, lean, thread_map, thread_stream

@@ -23,9 +23,9 @@ from factions.algorithms.gangs.peeling.cliques import (
     toggle_marks,
 )
 from factions.algorithms.gangs.peeling.estimate import Counts, Evidence, estimate_objective
-from factions.algorithms.gangs.solver.lua import Terms
-from factions.algorithms.gangs.solver.network import Ground, SplitAdjacency, prefetch_rows
-from factions.algorithms.gangs.solver.refutation import MOST_ALL_OPPOSED
+from factions.algorithms.gangs.solver.working_set import Terms
+from factions.algorithms.gangs.solver.adjacency import Ground, SplitAdjacency, prefetch_rows
+from factions.algorithms.gangs.solver.consistency import MOST_ALL_OPPOSED
 from factions.algorithms.gangs.solver.update import ENMITY
 from factions.core.kernels.intrinsics import prefetch
 from factions.core.native import Array, inlined, int64, kernel, lean, uniform

@@ -11,7 +11,7 @@ import numpy as np
 from factions.algorithms.gangs.groups import Gangs, accept_disjoint
 from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.peeling.peel import peel
-from factions.algorithms.gangs.solver.network import SplitAdjacency, without_dead
+from factions.algorithms.gangs.solver.adjacency import SplitAdjacency, without_dead
 from factions.algorithms.gangs.solver.solve import Solver
 from factions.core.native import Array
 

@@ -13,7 +13,7 @@ from factions.algorithms.gangs.rounds.regions import DEGREES_PER_EDGE, Region, a
 from factions.algorithms.gangs.rounds.settle import offers_to
 from factions.algorithms.gangs.rounds.survey import Home, Survey
 from factions.algorithms.gangs.rounds.wishes import HUB_SHARE, Wishes
-from factions.algorithms.gangs.solver.network import split_by_sign
+from factions.algorithms.gangs.solver.adjacency import split_by_sign
 from factions.core.matrix import Block, Entries
 from factions.core.native import Array
 from factions.runtime.flows import NOTE, Parcel

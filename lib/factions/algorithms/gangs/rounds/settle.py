@@ -22,8 +22,8 @@ from factions.algorithms.gangs.rewards import Offers, Roster, best_offers, offer
 from factions.algorithms.gangs.rounds.finds import Finds
 from factions.algorithms.gangs.rounds.ranking import sample
 from factions.algorithms.gangs.rounds.survey import Survey
-from factions.algorithms.gangs.solver import lua
-from factions.algorithms.gangs.solver.network import split_by_sign
+from factions.algorithms.gangs.solver import working_set
+from factions.algorithms.gangs.solver.adjacency import split_by_sign
 from factions.algorithms.gangs.solver.solve import Solver
 from factions.algorithms.gangs.solver.update import ADMITTED
 from factions.core.matrix import Block, Entries, adjacency_matrix
@@ -34,7 +34,7 @@ from factions.runtime.routes import heard, joined, locate, to_owners
 from factions.runtime.shards import split_by_key
 
 # Above the solver's own lead, so that it takes up every offer that is reported.
-LEAD = 5 * lua.LEAD
+LEAD = 5 * working_set.LEAD
 # Vertices this close to a member's reward come along too. They often get in once weights shift,
 # and that saves a pass.
 NEAR = 0.9

@@ -8,7 +8,7 @@ from factions.algorithms.gangs.peeling.since import prefer, solved_within
 from factions.algorithms.gangs.rounds.finds import Finds
 from factions.algorithms.gangs.rounds.search import hand_over
 from factions.algorithms.gangs.rounds.survey import Survey
-from factions.algorithms.gangs.solver.network import split_by_sign
+from factions.algorithms.gangs.solver.adjacency import split_by_sign
 from factions.algorithms.gangs.solver.solve import Solver
 from factions.core.matrix import Entries, adjacency_matrix
 from factions.core.native import Array

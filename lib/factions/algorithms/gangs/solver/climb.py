@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from factions.algorithms.gangs.solver import lua
-from factions.algorithms.gangs.solver.lua import Slots, Terms
-from factions.algorithms.gangs.solver.network import Ground
+from factions.algorithms.gangs.solver import working_set
+from factions.algorithms.gangs.solver.working_set import Slots, Terms
+from factions.algorithms.gangs.solver.adjacency import Ground
 from factions.algorithms.gangs.solver.update import ADMITTED, admit
 from factions.core.native import Array, inlined, kernel, lean
 
@@ -27,7 +27,7 @@ def climb(ground: Ground, terms: Terms, slots: Slots, count: int, sides: int) ->
         slots, count = _ascend(ground, terms, slots, count, sides)
         if attempt or not _drop_overlap(slots, count):
             break
-        count, terms = lua.keep_members(slots, count), _apart(terms)  # beta was too small
+        count, terms = working_set.keep_members(slots, count), _apart(terms)  # beta was too small
         for s in range(count):
             slots.known[s] = 0
     return slots, count
@@ -46,16 +46,16 @@ def _ascend(
     network, bars = ground.network, np.empty(sides, np.float32)
     for _ in range(MOST_UPDATES if count else 0):
         _normalise(slots, count, sides, terms.cap)
-        if not lua.locate(network, terms, slots, count, sides):
+        if not working_set.locate(network, terms, slots, count, sides):
             break
-        members = lua.keep_members(slots, count)
-        slots = lua.with_room(slots, members, members + sides * ADMITTED)
+        members = working_set.keep_members(slots, count)
+        slots = working_set.with_room(slots, members, members + sides * ADMITTED)
         _set_bars(terms, slots, members, bars)
         count = admit(ground, terms, slots, members, bars)
         if count == members:
             _normalise(slots, count, sides, terms.cap)
             for s in range(count):
-                lua.fill_row(network, terms, slots, s, count)
+                working_set.fill_row(network, terms, slots, s, count)
             return slots, count
     return slots, 0
 
@@ -66,8 +66,8 @@ def _set_bars(terms: Terms, slots: Slots, members: int, bars: Array) -> None:
     for side in range(len(bars)):
         bars[side] = np.inf
     for s in range(members):
-        if slots.weight[s] > lua.floor(terms, slots, s):
-            bar = np.float32(max(slots.reward[s] * (1 + lua.LEAD), 0.0))
+        if slots.weight[s] > working_set.floor(terms, slots, s):
+            bar = np.float32(max(slots.reward[s] * (1 + working_set.LEAD), 0.0))
             bars[slots.side[s]] = min(bars[slots.side[s]], bar)
 
 
@@ -101,7 +101,7 @@ def _smallest_side(slots: Slots, count: int, sides: int) -> tuple[int, int]:
 @kernel
 def _widen(ground: Ground, terms: Terms, slots: Slots, count: int, side: int) -> tuple[Slots, int]:
     """Admit the best outsiders to a side, and share its weight out anew."""
-    slots = lua.with_room(slots, count, count + ADMITTED)
+    slots = working_set.with_room(slots, count, count + ADMITTED)
     bars = np.empty(side + 1, np.float32)
     for other in range(side + 1):
         bars[other] = 0.0 if other == side else np.inf

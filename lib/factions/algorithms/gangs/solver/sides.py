@@ -6,10 +6,10 @@ The side stays if every two sides are then at least half as opposed as the most 
 
 import numpy as np
 
-from factions.algorithms.gangs.solver import lua
+from factions.algorithms.gangs.solver import working_set
 from factions.algorithms.gangs.solver.climb import between_sides, climb
-from factions.algorithms.gangs.solver.lua import Slots, Terms
-from factions.algorithms.gangs.solver.network import Ground
+from factions.algorithms.gangs.solver.working_set import Slots, Terms
+from factions.algorithms.gangs.solver.adjacency import Ground
 from factions.algorithms.gangs.solver.update import ENMITY, beats
 from factions.core.native import Array, find, int64, kernel
 
@@ -26,10 +26,10 @@ def add_sides(
     while grown:
         grown, most = False, opposition_range(slots, count, sides)[1]
         for v in _challengers(ground, slots, count, sides, OPPOSED * most / terms.alpha):
-            trial = lua.new_slots(count + 32)
+            trial = working_set.new_slots(count + 32)
             for s in range(count):
-                lua.put(trial, s, slots.vertex[s], slots.side[s], slots.weight[s])
-            lua.put(trial, count, v, sides, 1.0)
+                working_set.put(trial, s, slots.vertex[s], slots.side[s], slots.weight[s])
+            working_set.put(trial, count, v, sides, 1.0)
             trial, members = climb(ground, terms, trial, count + 1, sides + 1)
             weakest, strongest = opposition_range(trial, members, sides + 1)
             if weakest >= OPPOSED * strongest > 0:

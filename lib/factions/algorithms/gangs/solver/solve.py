@@ -9,11 +9,11 @@ import numpy as np
 
 from factions.algorithms.gangs.groups import Gangs
 from factions.algorithms.gangs.options import GangOptions
-from factions.algorithms.gangs.solver import lua
+from factions.algorithms.gangs.solver import working_set
 from factions.algorithms.gangs.solver.climb import APART, between_sides, climb
-from factions.algorithms.gangs.solver.lua import Slots, Terms
-from factions.algorithms.gangs.solver.network import Ground, SplitAdjacency, prefetch_rows
-from factions.algorithms.gangs.solver.refutation import is_borne_out
+from factions.algorithms.gangs.solver.working_set import Slots, Terms
+from factions.algorithms.gangs.solver.adjacency import Ground, SplitAdjacency, prefetch_rows
+from factions.algorithms.gangs.solver.consistency import is_borne_out
 from factions.algorithms.gangs.solver.sides import add_sides
 from factions.core.native import Array, grown, int64, kernel, thread_count, thread_map
 
@@ -84,14 +84,14 @@ def solve_all(ground: Ground, terms: Terms, starts: Gangs, own: bool, auto: bool
     indptr, objective = np.zeros(len(starts.indptr), np.int64), np.zeros(len(starts.indptr) - 1)
     vertex, side = np.empty(64, np.int32), np.empty(64, np.int32)
     weight, reward = np.empty(64), np.empty(64)
-    slots, out, unit = lua.new_slots(int64(64)), int64(0), ground.network.unit
+    slots, out, unit = working_set.new_slots(int64(64)), int64(0), ground.network.unit
     for g in range(len(objective)):
-        slots = lua.with_room(slots, int64(0), starts.indptr[g + 1] - starts.indptr[g])
+        slots = working_set.with_room(slots, int64(0), starts.indptr[g + 1] - starts.indptr[g])
         count, sides = int64(0), int64(0)
         for i in range(starts.indptr[g], starts.indptr[g + 1]):
             sides = max(sides, starts.side[i] + 1)
             if own or ground.alive[starts.vertex[i]]:
-                lua.put(slots, count, starts.vertex[i], starts.side[i], starts.weight[i])
+                working_set.put(slots, count, starts.vertex[i], starts.side[i], starts.weight[i])
                 prefetch_rows(ground.network, slots.vertex[count])
                 count += 1
         slots, count = climb(ground, terms, slots, count, sides)

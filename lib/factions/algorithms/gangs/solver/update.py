@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from factions.algorithms.gangs.solver.lua import Slots, Terms, put
-from factions.algorithms.gangs.solver.network import Ground, prefetch_rows, strength_in
+from factions.algorithms.gangs.solver.working_set import Slots, Terms, put
+from factions.algorithms.gangs.solver.adjacency import Ground, prefetch_rows, strength_in
 from factions.core.native import Array, inlined, int64, lean
 
 # Outsiders admitted per side and update. More means fewer walks over the members' edges, but a

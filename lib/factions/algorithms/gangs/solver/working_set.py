@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factions.algorithms.gangs.solver.network import SplitAdjacency, strength_in
+from factions.algorithms.gangs.solver.adjacency import SplitAdjacency, strength_in
 from factions.core.native import Array, inlined, int64, kernel, lean
 
 # Relative to a side's reward: the spread at which members count as level, and the lead that gets
