@@ -12,7 +12,7 @@ if __name__ == "__main__":
 
     def counting(*arguments: Any) -> Gangs:
         solved = solve_on(*arguments)
-        batches.append(solved.total)
+        batches.append(solved.n_gangs)
         return solved
 
     Solver.solve_on = counting  # type: ignore[method-assign, assignment]

@@ -20,8 +20,10 @@ def runs(count: int, path: Path, name: str, *options: str) -> list[float]:
 
 
 def main(data: Path, other: str | None = None) -> None:
-    if compiled.SHIPPED.exists():
-        raise SystemExit(f"This install is compiled ahead. Remove {compiled.SHIPPED} first.")
+    if compiled.PRECOMPILED_MARKER.exists():
+        raise SystemExit(
+            f"This install is compiled ahead. Remove {compiled.PRECOMPILED_MARKER} first."
+        )
     for command in ("gangs", "dac --undirected", "cluster"):
         first, second = runs(2, edge_file(data, "highland"), *command.split())
         show(f"{command}, highland", first_s=first, second_s=second, ratio=first / second)

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from factions import Result, find_gangs, load, read_result
+from factions.algorithms.gangs.baselines import plain, proximal
 from factions.algorithms.gangs.groups import Gangs
 from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.search import search
 from factions.algorithms.gangs.solver.adjacency import split_by_sign
 from factions.algorithms.gangs.solver.solve import Solver
-from factions.algorithms.gangs.baselines import plain, proximal
-from factions.core.hashing import mixed
+from factions.core.hashing import rehash
 from factions.core.native import thread_limit
 from factions.datasets import blocks, synthetic
 from factions.metrics.planted import recall
@@ -69,7 +69,7 @@ def model(data: Path) -> None:
 def speed(data: Path) -> None:
     path, options = edge_file(data, "epinions"), GangOptions()
     matrix = loaded(path)
-    vertex_hash = mixed(np.arange(matrix.shape[0]), 0)
+    vertex_hash = rehash(np.arange(matrix.shape[0]), 0)
     search(matrix, vertex_hash, options)  # load the compiled code
     network, alive = split_by_sign(matrix, vertex_hash), np.ones(matrix.shape[0], np.bool_)
     friends, foes = matrix.maximum(0), (-matrix).maximum(0)
@@ -84,7 +84,7 @@ def speed(data: Path) -> None:
         return float(np.vdot(x, proximal.rewards(friends, foes, x, options.alpha, options.beta)))
 
     with thread_limit(1):
-        solver = Solver(network, options, at_war=False)
+        solver = Solver(network, options, require_opposition=False)
         quick, tuned = timed(lambda: solver.solve(Gangs.from_seeds(seeds), alive))
         slow, values = timed(lambda: [baseline(row) for row in seeds])
     share = float(tuned.objective.mean() / np.mean(values))

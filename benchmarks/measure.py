@@ -92,11 +92,15 @@ def edge_file(data: Path, name: str) -> Path:
 def loaded(path: Path) -> Any:
     """The adjacency matrix, as the local engine holds it."""
     from factions.api.running.local import LocalEngine
-    from factions.core.matrix import Rule
+    from factions.core.matrix import MergeRule
     from factions.io.edges.sources import open_source
     from factions.io.tables.options import ReadOptions
 
-    return LocalEngine().read(open_source(path, ReadOptions()), Rule())("edges", False, None).matrix
+    return (
+        LocalEngine()
+        .read(open_source(path, ReadOptions()), MergeRule())("edges", False, None)
+        .matrix
+    )
 
 
 def show(label: str, **figures: object) -> None:

@@ -13,7 +13,7 @@ import scipy.io
 import scipy.sparse as sp
 
 from factions.api.running.local import LocalEngine
-from factions.core.matrix import Rule
+from factions.core.matrix import MergeRule
 from factions.io.edges.sources import open_source
 from factions.io.tables.options import ReadOptions
 from networks import frame
@@ -40,7 +40,7 @@ def edges_of(graph):
 def read(data, workspace=None, **options):
     source = open_source(data, ReadOptions(**options))
     view = "symmetric" if source.directed or options.get("directed") else "edges"
-    rule = Rule(options.get("merge", "mean"), options.get("weights", "raw"))
+    rule = MergeRule(options.get("merge", "mean"), options.get("weights", "raw"))
     if workspace is None:
         return LocalEngine().read(source, rule)(view, False, None)
     from factions.runtime.spark import loading

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from factions import InputError
-from factions.core.hashing import mixed
+from factions.core.hashing import rehash
 
 ROOT = Path(__file__).parents[1]
 
@@ -24,7 +24,7 @@ def refused(pattern):
 
 
 def vertex_hash(vertices):
-    return mixed(np.arange(vertices), 0)
+    return rehash(np.arange(vertices), 0)
 
 
 def frame(rows):

@@ -16,7 +16,7 @@ from factions import (
     generate,
     read_result,
 )
-from factions.core.ids import places
+from factions.core.ids import indices_of
 from networks import assert_same_result, war
 
 ARROW = [pa.string(), pa.large_string(), pa.string_view()]
@@ -51,8 +51,8 @@ def stored_types(folder):
 def test_text_ids_are_never_compared_as_numbers(kind, encoded):
     names = pa.array(["001", "01", "1"], kind)
     names = names.dictionary_encode() if encoded else names
-    assert places(names, names[1:]).tolist() == [1, 2]
-    assert places(names, pa.array([1])).tolist() == [2]
+    assert indices_of(names, names[1:]).tolist() == [1, 2]
+    assert indices_of(names, pa.array([1])).tolist() == [2]
 
 
 @every_type

@@ -143,7 +143,7 @@ ways += ["camps", "camps -k 3 --region-edges 500 --since o", "cluster --prove 2"
 ways += ["cluster --since o --attributes n.truth.csv", "cluster -k 2 --resolution 0 --prove 2"]
 ways += ["gangs", "gangs --since o --effort 2"]
 ways += [f"cluster -k 2 --method {method}" for method in METHODS.keys() - {"sssnet"}]
-with interpreted.only(False):
+with interpreted.force(False):
     for name in ("n.csv", "n.parquet"):
         main(f"generate planted --vertices 400 --edges 3000 --overwrite --out {name}".split())
         main(["stats", name])

@@ -6,7 +6,7 @@ import pytest
 from dac_baseline import running_example
 from deployment import GANGS, WORKER_PYTHON, ClusterDefaults, Process, members, submit
 from factions import InputError, read_result
-from factions.core.kernels.compiled import every_cached_file
+from factions.core.kernels.compiled import all_cached_files
 from networks import camps, sets
 
 
@@ -21,7 +21,7 @@ def test_workers_without_the_package_give_the_same_members(
     assert members(tmp_path / "out").equals(reference)
     assert not list((tmp_path / "work").iterdir())
     unpacked = list(standalone.folder.glob("w?/*/*/factions-code/**/*.nbc"))
-    shipped = {file.name: file.read_bytes() for file in every_cached_file().values()}
+    shipped = {file.name: file.read_bytes() for file in all_cached_files().values()}
     assert unpacked and all(shipped.get(file.name) == file.read_bytes() for file in unpacked)
 
 

@@ -17,7 +17,7 @@ from factions.core.arrow import from_frame
 from factions.core.errors import InputError, check_whole
 from factions.core.matrix import Block, Entries
 from factions.core.native import thread_limit
-from factions.core.progress import is_glancing, log
+from factions.core.progress import is_preview, log
 from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table, TableLike
 from factions.datasets.options import RatingOptions
 from factions.datasets.sampling import breadth_first
@@ -41,7 +41,7 @@ def delivered(
         for part in parts:
             negative = int((part["weight"].to_numpy() < 0).sum())
             counts.update(positive=len(part) - negative, negative=negative)
-            kept.extend([part.cast(schema)] * (not is_glancing()))
+            kept.extend([part.cast(schema)] * (not is_preview()))
             yield part
 
     if file is None:

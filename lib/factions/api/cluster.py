@@ -21,7 +21,7 @@ from factions.core.errors import InputError
 from factions.core.native import Array
 from factions.core.progress import stage
 from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table, TableLike
-from factions.core.words import how_many
+from factions.core.words import pluralize
 from factions.io.records.labels import Labels
 from factions.io.storage.paths import Location
 from factions.io.tables.options import ReadOptions
@@ -241,7 +241,7 @@ def find_clusters(
         if not len(clusters):
             notes.append("The network has no edges, so it has no clusters.")
         elif k is not None and len(clusters) != k:
-            reached = how_many(len(clusters), "cluster")
+            reached = pluralize(len(clusters), "cluster")
             notes.append(f"{method} found {reached} here, not the {k:,} asked for.")
         members = subject.members(
             cluster=found.label.astype(np.int64), **found.columns, support=support, margin=margin

@@ -16,7 +16,7 @@ from factions.api.network import Data
 from factions.api.running.job import start
 from factions.api.running.options import RunOptions, VertexTables
 from factions.core.errors import InputError, check_choice
-from factions.core.progress import advance, log
+from factions.core.progress import log, report_progress
 from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table, TableLike
 from factions.io.storage.paths import Location
 from factions.io.tables.options import ReadOptions
@@ -167,7 +167,7 @@ def compare(
                 "For the methods that need it, k is %d, going by multilevel. Pass -k to choose.", k
             )
         for done, name in enumerate(names):
-            advance(name, done / len(names))
+            report_progress(name, done / len(names))
             # FEC and FCSG choose k themselves, as in their papers.
             own = options.k if name in ("multilevel", "balance") else None
             asked = replace(options, method=name, k=k if METHODS[name].k == "needed" else own)

@@ -41,16 +41,16 @@ def compile_kernels() -> None:
     >>> compile_kernels()  # doctest: +SKIP
     """
     # Those that run side by side share no kernel that is still to be compiled.
-    for steps in ([_reading, warm_up.solver], [_gangs, _others]):
+    for steps in ([_reading, warm_up.compile_solver], [_gangs, _others]):
         together = thread_count() > 1
         log.info("Compiling: %s.", " and ".join(step.__name__.lstrip("_") for step in steps))
         for batch in [steps] if together else [[step] for step in steps]:
             _run(batch)
-    if not compiled.every_cached_file():
+    if not compiled.all_cached_files():
         raise OSError("No folder could be written to keep the code in. Set NUMBA_CACHE_DIR.")
     with suppress(OSError):  # then the code is elsewhere too
-        compiled.SHIPPED.parent.mkdir(exist_ok=True)
-        compiled.SHIPPED.touch()
+        compiled.PRECOMPILED_MARKER.parent.mkdir(exist_ok=True)
+        compiled.PRECOMPILED_MARKER.touch()
 
 
 def _run(steps: list[Callable[[], None]]) -> None:

@@ -18,10 +18,10 @@ from factions.api.running.job import Job, start
 from factions.api.running.options import RunOptions, VertexTables
 from factions.core.arrow import from_series
 from factions.core.errors import InputError, quoted
-from factions.core.ids import places
+from factions.core.ids import indices_of
 from factions.core.native import Array
 from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table, TableLike
-from factions.core.words import how_many
+from factions.core.words import pluralize
 from factions.io.records.labels import Labels
 from factions.io.results import folder
 from factions.io.storage.paths import Location
@@ -167,7 +167,7 @@ def _partition(job: Job, given: Labels | None, true: Labels | None) -> dict[str,
     label[missing] = label.max(initial=0) + 1 + np.arange(len(missing))
     metrics, _, _, notes = judge(subject.shards, pd.factorize(label)[0])
     if len(missing):
-        lacking = how_many(len(missing), "vertex has", "vertices have")
+        lacking = pluralize(len(missing), "vertex has", "vertices have")
         notes.append(f"{lacking} no label, and each counts as a cluster.")
     if true is not None:
         metrics["ari"] = adjusted_rand(label, subject.labels(true))
@@ -175,7 +175,7 @@ def _partition(job: Job, given: Labels | None, true: Labels | None) -> dict[str,
 
 
 def _vertices(job: Job, members: pd.DataFrame) -> Array:
-    vertex = places(job.graph.names, from_series(members.vertex))
+    vertex = indices_of(job.graph.names, from_series(members.vertex))
     if (vertex < 0).any():
         stranger = quoted(members.vertex.iloc[vertex.argmin()])
         raise InputError(f"The result names {stranger}, which is no vertex of this network.")
@@ -205,7 +205,7 @@ def _groups(
         asked = {"dissent": 0} | run["options"]  # a run that records none counted none
         options = GangOptions(**{name: asked[name] for name in ("alpha", "dissent", "min_size")})
         groups, _ = scores.score_gangs(shards, gangs, options)
-        metrics = scores.overall(scores.sums(groups)) | {
+        metrics = scores.overall_scores(scores.summable_totals(groups)) | {
             "kkt_gap": float(groups.kkt_gap.to_numpy().max(initial=0))
         }
         metrics["top100_objective"] = float(
@@ -215,7 +215,9 @@ def _groups(
         dacs = Dacs(np.bincount(2 * members.group + members.side).reshape(-1, 2), gangs.vertex)
         metrics = score_dacs(dacs, edges_within_dacs(shards, dacs, False), shards.vertices)
     if truth is not None:
-        metrics["map"] = float(scores.precisions(gangs, truth[vertex]).sum() / max(gangs.total, 1))
+        metrics["map"] = float(
+            scores.precisions(gangs, truth[vertex]).sum() / max(gangs.n_gangs, 1)
+        )
     if truth is not None and run["job"] == "gangs":
         camp = members.groupby(["group", "side"]).ngroup().to_numpy()
         metrics["ari"] = adjusted_rand(camp, truth[vertex])

@@ -11,7 +11,7 @@ import pyarrow as pa
 from factions import __version__
 from factions.algorithms.gangs import shuffles
 from factions.algorithms.gangs.options import GangOptions
-from factions.algorithms.gangs.peeling.since import Before
+from factions.algorithms.gangs.peeling.since import PreviousGangs
 from factions.algorithms.gangs.rounds import ranking
 from factions.algorithms.gangs.rounds.around import around_in_regions
 from factions.algorithms.gangs.rounds.search import TOPICS, Journal, Unsaved, search_in_rounds
@@ -19,13 +19,13 @@ from factions.algorithms.gangs.rounds.settle import Held, settle
 from factions.algorithms.gangs.rounds.shuffled import shuffled
 from factions.algorithms.gangs.rounds.since import carried_on
 from factions.algorithms.gangs.rounds.survey import Survey, first_survey
-from factions.algorithms.gangs.search import Prepared
+from factions.algorithms.gangs.search import PreparedGraph
 from factions.api.gang_tables import Digest, Part, Question
 from factions.api.running.engines import Engine
 from factions.api.running.handover import Parted, Tables
 from factions.core.hashing import vertex_hashes
 from factions.core.native import Array
-from factions.core.progress import counted, stage
+from factions.core.progress import stage, track_steps
 from factions.io.results.folder import TABLES
 from factions.runtime.flows import NOTE, Flow, Inbox, Parcel
 from factions.runtime.graph import SignedGraph, Split, Whole
@@ -40,7 +40,7 @@ class Search(Protocol):
         """The score of the best gang that the very same search finds in each shuffled copy."""
 
     def answer(
-        self, question: Question, truth: pa.Table | None, before: Before | None
+        self, question: Question, truth: pa.Table | None, before: PreviousGangs | None
     ) -> tuple[Tables, list[Digest]]: ...
 
 
@@ -59,22 +59,26 @@ class InMemory:
     memo: dict[str, Any] = field(default_factory=dict)
 
     @property
-    def prepared(self) -> Prepared:
+    def prepared(self) -> PreparedGraph:
         if self.memo.get("seed") != (seed := self.options.seed):
-            prepared = Prepared(self.whole.matrix, vertex_hashes(self.whole.names, seed))
+            prepared = PreparedGraph(self.whole.matrix, vertex_hashes(self.whole.names, seed))
             self.memo.update(seed=seed, prepared=prepared)
-        return cast(Prepared, self.memo["prepared"])
+        return cast(PreparedGraph, self.memo["prepared"])
 
     def best_of(self, copy: int, anchors: Array | None) -> float:
         vertex_hash = self.prepared.vertex_hash
-        dealt = Prepared(shuffles.dealt(self.whole.matrix, vertex_hash, copy), vertex_hash)
+        dealt = PreparedGraph(
+            shuffles.shuffle_signs(self.whole.matrix, vertex_hash, copy), vertex_hash
+        )
         return float(dealt.search(self.options, anchors).objective.max(initial=0))
 
     def best_of_copies(self, anchors: Array | None) -> list[float]:
-        return [self.best_of(c, anchors) for c in counted("shuffle", range(self.options.shuffles))]
+        return [
+            self.best_of(c, anchors) for c in track_steps("shuffle", range(self.options.shuffles))
+        ]
 
     def answer(
-        self, question: Question, truth: pa.Table | None, before: Before | None
+        self, question: Question, truth: pa.Table | None, before: PreviousGangs | None
     ) -> tuple[Tables, list[Digest]]:
         tables, digest = question.of_whole(self.whole.names, self.prepared, truth, before)
         return tables, [digest]
@@ -103,7 +107,7 @@ class InOneTask:
         return self._copies(tasks).gather(work, range(tasks)).collect()
 
     def answer(
-        self, question: Question, truth: pa.Table | None, before: Before | None
+        self, question: Question, truth: pa.Table | None, before: PreviousGangs | None
     ) -> tuple[Tables, list[Digest]]:
         def work(key: int, inbox: Inbox) -> Iterator[Parcel]:
             known = pa.concat_tables(inbox["about"]) if inbox["about"] else None
@@ -142,7 +146,11 @@ class InRounds:
             return first_survey(self.split, self.options)
 
     def _held(
-        self, survey: Survey, anchors: Array | None, journal: Journal, before: Before | None = None
+        self,
+        survey: Survey,
+        anchors: Array | None,
+        journal: Journal,
+        before: PreviousGangs | None = None,
     ) -> Held:
         if anchors is not None:
             with stage("mine"):
@@ -175,10 +183,10 @@ class InRounds:
                 )
                 return float(self._held(survey, anchors, Unsaved()).best)
 
-        return [best(copy) for copy in counted("shuffle", range(self.options.shuffles))]
+        return [best(copy) for copy in track_steps("shuffle", range(self.options.shuffles))]
 
     def answer(
-        self, question: Question, truth: pa.Table | None, before: Before | None
+        self, question: Question, truth: pa.Table | None, before: PreviousGangs | None
     ) -> tuple[Tables, list[Digest]]:
         # Named by the edges themselves: a path, a size and a time can all outlive a change.
         run = repr((__version__, self.options, self.survey.digests))

@@ -11,13 +11,13 @@ import pyarrow as pa
 from factions.algorithms.gangs import scores
 from factions.algorithms.gangs.groups import Gangs
 from factions.algorithms.gangs.options import GangOptions
-from factions.algorithms.gangs.peeling.since import Before
-from factions.algorithms.gangs.rewards import per_camp
+from factions.algorithms.gangs.peeling.since import PreviousGangs
+from factions.algorithms.gangs.rewards import reduce_by_side
 from factions.algorithms.gangs.rounds.ranking import Range
-from factions.algorithms.gangs.search import Prepared
+from factions.algorithms.gangs.search import PreparedGraph
 from factions.algorithms.gangs.shuffles import p_values
 from factions.core.errors import quoted
-from factions.core.ids import id_array, places, rows_for
+from factions.core.ids import id_array, indices_of, lookup_rows
 from factions.core.matrix import Entries
 from factions.core.native import Array
 from factions.core.progress import stage
@@ -48,10 +48,14 @@ class Question:
     copies: list[float]
 
     def of_whole(
-        self, names: pa.Array, graph: Prepared, truth: pa.Table | None, before: Before | None
+        self,
+        names: pa.Array,
+        graph: PreparedGraph,
+        truth: pa.Table | None,
+        before: PreviousGangs | None,
     ) -> Part:
         with stage("mine"):
-            gangs = graph.search(self.options, self.anchors, before).tidied()
+            gangs = graph.search(self.options, self.anchors, before).canonical()
         with stage("score"):
             matrix = graph.adjacency
             shards = LocalShards(matrix) if self.anchors is None else touching(matrix, gangs.vertex)
@@ -59,10 +63,10 @@ class Question:
             return self._part(gangs, names.take(gangs.vertex), *scored, truth, 0, 0)
 
     def of_range(self, ranks: Range) -> Part:
-        finds = ranks.finds._replace(gangs=ranks.finds.gangs.tidied())
-        gangs, edges = finds.gangs, finds.edges.renamed(finds.member)
+        finds = ranks.finds._replace(gangs=ranks.finds.gangs.canonical())
+        gangs, edges = finds.gangs, finds.edges.relabel(finds.member)
         edges = edges.take(np.argsort(gangs.group[edges.src], kind="stable"))
-        rivals = per_camp(np.maximum, gangs.camp, finds.rival[gangs.vertex])
+        rivals = reduce_by_side(np.maximum, gangs.global_side, finds.rival[gangs.vertex])
         groups = scores.gang_table(gangs, edges, rivals, self.options)
         return self._part(gangs, ranks.names.take(gangs.vertex), groups, edges, *ranks[2:])
 
@@ -77,7 +81,7 @@ class Question:
         members_before: int,
     ) -> Part:
         """`names` and the ends of `edges` go by the places of the members."""
-        options, group, sums = self.options, gangs.group + first, scores.sums(groups)
+        options, group, sums = self.options, gangs.group + first, scores.summable_totals(groups)
         groups = groups.assign(group=groups.group + first).drop(
             columns=["score"] * (options.k != "auto")
         )
@@ -85,10 +89,10 @@ class Question:
             groups["p_value"] = p_values(gangs.objective, np.array(self.copies))
             sums["significant"] = int((groups.p_value <= 1 / (1 + options.shuffles)).sum())
         if truth is not None:
-            label = rows_for(truth, names)["label"].fill_null(-1).to_numpy()
+            label = lookup_rows(truth, names)["label"].fill_null(-1).to_numpy()
             sums["precision"] = scores.precisions(gangs, label).sum()
         before = members_before + groups["size"].cumsum() - groups["size"]
-        covering = scores.sums(groups[before < self.coverage * self.counts["vertices"]])
+        covering = scores.summable_totals(groups[before < self.coverage * self.counts["vertices"]])
         side, ends = gangs.side.astype(np.int64), {"src": edges.src, "dst": edges.dst}
         named = {end: names.take(at) for end, at in ends.items()}
         tables = {
@@ -103,7 +107,7 @@ class Question:
 
     def _anchor_notes(self, names: pa.Array, group: Array, groups: pd.DataFrame) -> list[str]:
         notes, around = [], list(dict.fromkeys(self.options.around))
-        for name, at in zip(around, places(names, id_array(around)), strict=True):
+        for name, at in zip(around, indices_of(names, id_array(around)), strict=True):
             if at < 0:
                 among = f" among the best {len(groups)}" * (len(groups) == self.options.top)
                 notes.append(f"No gang{among} was found around {quoted(name)}.")
@@ -119,12 +123,12 @@ class Question:
         for digest in digests:
             sums.update(digest.sums)
             covering.update(digest.covering)
-        metrics: dict[str, Any] = scores.overall(sums)
+        metrics: dict[str, Any] = scores.overall_scores(sums)
         covered = covering["size"] / max(self.counts["vertices"], 1)
         metrics["coverage"] = {
             "asked": self.coverage,
             "covered": covered,
-            **scores.overall(covering),
+            **scores.overall_scores(covering),
         }
         if self.options.shuffles:
             metrics |= {"best_of_shuffles": self.copies, "significant": sums["significant"]}
@@ -143,5 +147,5 @@ class Question:
                 "This search takes gangs as they come, so --top gave its first and not its best."
             ]
         sized = f" and {options.min_size} or more members" * (options.min_size > 1)
-        lacking = f"No gang was found in which all {options.first_sides} sides have a foe{sized}."
+        lacking = f"No gang was found in which all {options.initial_sides} sides have a foe{sized}."
         return [] if total else [lacking]

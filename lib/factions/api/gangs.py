@@ -7,9 +7,9 @@ from typing import Any, Literal
 import numpy as np
 
 from factions.algorithms.gangs.options import COVERAGE, GangOptions
-from factions.algorithms.gangs.peeling.since import Before, starts
+from factions.algorithms.gangs.peeling.since import PreviousGangs, starts_from_members
 from factions.algorithms.gangs.rounds.survey import surveyor
-from factions.algorithms.gangs.shuffles import UNFAIR, looks_like_correlations
+from factions.algorithms.gangs.shuffles import CORRELATION_WARNING, looks_like_correlations
 from factions.algorithms.gangs.warm_up import compiling_ahead
 from factions.api.gang_searches import search_of
 from factions.api.gang_tables import Question
@@ -240,7 +240,7 @@ def find_gangs(
         found, digests = search.answer(question, None if labels is None else labels.table, before)
         notes = question.notes(digests)
         if shuffles and looks_like_correlations(graph.shards):
-            notes.append(UNFAIR)
+            notes.append(CORRELATION_WARNING)
         return job.finish(
             "gangs",
             options,
@@ -252,13 +252,13 @@ def find_gangs(
         )
 
 
-def _before(earlier: Earlier, graph: SignedGraph, options: GangOptions) -> Before | None:
+def _before(earlier: Earlier, graph: SignedGraph, options: GangOptions) -> PreviousGangs | None:
     """The yardsticks stay as published, and a query is answered afresh."""
     if options.solver != "tuned" or options.around:
         return None
     group, side, weight = (earlier.members[name].to_numpy() for name in ("group", "side", "weight"))
-    gangs = starts(group, side, earlier.vertices(graph.names), weight, options)
-    return Before(gangs, earlier.is_unchanged(graph, options))
+    gangs = starts_from_members(group, side, earlier.vertices(graph.names), weight, options)
+    return PreviousGangs(gangs, earlier.is_unchanged(graph, options))
 
 
 def _listed(around: Any) -> tuple[int | str, ...]:

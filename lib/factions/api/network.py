@@ -15,12 +15,12 @@ from factions.core.native import thread_limit
 from factions.core.types import (
     Columns,
     EngineName,
-    Giving,
     Graph,
     Matrix,
     Merge,
     Scale,
     Signs,
+    SparkInput,
     Table,
 )
 from factions.io.storage.paths import Location, resolving_uris
@@ -100,7 +100,7 @@ class Network(Loaded, Generic[Table]):
         return f'<div class="tex2jax_ignore mathjax_ignore">{text}</div>'
 
 
-Data: TypeAlias = Location | Matrix | Graph | pd.DataFrame | Giving[Table] | Network[Table]
+Data: TypeAlias = Location | Matrix | Graph | pd.DataFrame | SparkInput[Table] | Network[Table]
 
 
 def load(

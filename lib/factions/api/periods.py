@@ -17,8 +17,8 @@ from factions.api.running.inputs import Input, Loaded
 from factions.api.running.local import LocalEngine
 from factions.api.running.options import RunOptions
 from factions.core.arrow import from_frame
-from factions.core.ids import number_ids, same_type
-from factions.core.progress import aside
+from factions.core.ids import number_ids, to_common_type
+from factions.core.progress import nested_job
 from factions.io.edges.rows import Rows
 from factions.io.tables.options import ReadOptions
 from factions.result import Result
@@ -75,7 +75,7 @@ def _joined(batches: Iterable[Rows]) -> Iterator[Rows]:
     for batch in chain(batches, [None]):
         waiting += [batch] if batch is not None else []
         if waiting and (batch is None or sum(len(rows.weight) for rows in waiting) >= DEALT_ROWS):
-            ends = same_type([end for rows in waiting for end in rows[:2]])
+            ends = to_common_type([end for rows in waiting for end in rows[:2]])
             when, weight = (
                 pa.concat_arrays([r.times for r in waiting]),
                 np.concatenate([r.weight for r in waiting]),
@@ -127,7 +127,7 @@ class Miner:
                 lambda key, r: [("rows", key, r._replace(src=r.src.cast(pa.string())))]
             )
         given = Recognised(engine.source_of(pieces), "the period", [])
-        with aside(), engine.scratch():
+        with nested_job(), engine.scratch():
             result = self.job(
                 _Slice(Input(engine, given, self.reading, RunOptions(), lasting=True)),
                 **self.options,

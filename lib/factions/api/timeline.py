@@ -25,7 +25,7 @@ from factions.api.running.job import Job, start
 from factions.api.running.options import RunOptions, VertexTables
 from factions.core.defaults import REGION_EDGES
 from factions.core.errors import InputError, check_choice, flag
-from factions.core.progress import advance, log, stage
+from factions.core.progress import log, report_progress, stage
 from factions.core.types import Columns, EngineName, Graph, Merge, Scale, Signs, Table, TableLike
 from factions.io.results import folder
 from factions.io.storage.paths import Location, StoragePath
@@ -332,7 +332,7 @@ class _Course:
         left = [period for period in self.periods if period.buckets and period.name not in done]
         fresh = mined(self.job.engine, self.buckets, left, self.miner, self.small_rows)
         for number, period in enumerate(self.periods):
-            advance(period.name, number / len(self.periods))
+            report_progress(period.name, number / len(self.periods))
             shelf, found = shelves.get(period.name), None
             if shelf is not None and period.name in done:
                 found = Found(*folder.read_checkpoint(shelf))

@@ -8,7 +8,7 @@ import factions
 from factions.cli import flags
 from factions.cli.generate import out
 from factions.cli.terminal import reporting, say
-from factions.core.words import how_many
+from factions.core.words import pluralize
 from factions.datasets.options import CorrelationOptions, RatingOptions
 
 
@@ -26,7 +26,7 @@ def wordnet(dict_dir: str, out: str, overwrite: bool) -> None:
     DICT_DIR holds WordNet's data.adj. Debian's wordnet-base puts it in /usr/share/wordnet.
     """
     edges = factions.build_wordnet(dict_dir, out=out, overwrite=overwrite)
-    say(f"{how_many(len(edges), 'edge is', 'edges are')} in {out}")
+    say(f"{pluralize(len(edges), 'edge is', 'edges are')} in {out}")
 
 
 @build.command(epilog="The flags from --directed on apply to both files, but --columns to RATINGS.")
@@ -70,7 +70,7 @@ def sample(**options: Any) -> None:
     """A sub-network: the edges among vertices met breadth-first along friendships."""
     with reporting():
         counts = factions.build_sample(**options).attrs
-    edges = how_many(counts["positive"] + counts["negative"], "edge is", "edges are")
+    edges = pluralize(counts["positive"] + counts["negative"], "edge is", "edges are")
     say(f"{edges} in {options['out']}")
 
 

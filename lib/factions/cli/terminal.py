@@ -13,7 +13,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 from rich.text import Text
 
-from factions.core.progress import glancing, log, watcher
+from factions.core.progress import log, preview_only, progress_callback
 
 QUIET_SECONDS = 10
 PIPE_WIDTH = 100
@@ -50,14 +50,14 @@ def reporting() -> Iterator[None]:
 
     handler = _Lines()
     with ExitStack() as stack:
-        stack.enter_context(glancing())
+        stack.enter_context(preview_only())
         log.addHandler(handler)
         stack.callback(log.removeHandler, handler)
         stack.callback(log.setLevel, log.level)
         log.setLevel(logging.INFO)
         stack.enter_context(event.install_listener("numba:compile", _FirstCompile()))
         watch = _bar(stack) if sys.stderr.isatty() else _occasional_lines()
-        stack.callback(watcher.reset, watcher.set(watch))
+        stack.callback(progress_callback.reset, progress_callback.set(watch))
         yield
 
 

@@ -20,12 +20,12 @@ def _popcount(_: Any, word: Any) -> Any:
 
 
 _popcount.as_python = lambda word: int(word).bit_count()  # type: ignore[attr-defined]
-ones: Callable[[Any], int] = _popcount  # type: ignore[assignment]
+popcount: Callable[[Any], int] = _popcount  # type: ignore[assignment]
 
 
 @inlined
-def lowest(word: Any) -> int:
-    return ones((word - ONE) & ~word)
+def lowest_bit(word: Any) -> int:
+    return popcount((word - ONE) & ~word)
 
 
 @inlined
@@ -34,15 +34,15 @@ def bit(member: int) -> Any:
 
 
 @inlined
-def size(members: Array) -> int:
+def count_members(members: Array) -> int:
     total = 0
     for w in range(len(members)):
-        total += ones(members[w])
+        total += popcount(members[w])
     return total
 
 
 @inlined
-def meets(a: Array, b: Array) -> bool:
+def has_overlap(a: Array, b: Array) -> bool:
     common = np.uint64(0)
     for w in range(len(a)):
         common |= a[w] & b[w]
@@ -50,7 +50,7 @@ def meets(a: Array, b: Array) -> bool:
 
 
 @inlined
-def within(a: Array, b: Array) -> bool:
+def is_subset(a: Array, b: Array) -> bool:
     outside = np.uint64(0)
     for w in range(len(a)):
         outside |= a[w] & ~b[w]
@@ -58,20 +58,20 @@ def within(a: Array, b: Array) -> bool:
 
 
 @inlined
-def listed(members: Array, out: Array) -> int:
+def list_members(members: Array, out: Array) -> int:
     """Write the members to `out` in order, and return their number."""
     count = 0
     for w in range(len(members)):
         word = members[w]
         while word:
-            out[count] = 64 * w + lowest(word)
+            out[count] = 64 * w + lowest_bit(word)
             word &= word - ONE
             count += 1
     return count
 
 
 @inlined
-def reach(arcs: Array, start: int, allowed: Array, seen: Array, todo: Array) -> None:
+def mark_reachable(arcs: Array, start: int, allowed: Array, seen: Array, todo: Array) -> None:
     """Set `seen` to what `start` reaches through allowed members. `todo` starts and ends zero."""
     for w in range(len(seen)):
         seen[w] = 0
@@ -81,7 +81,7 @@ def reach(arcs: Array, start: int, allowed: Array, seen: Array, todo: Array) -> 
         if not todo[at]:
             at += 1
             continue
-        member = 64 * at + lowest(todo[at])
+        member = 64 * at + lowest_bit(todo[at])
         todo[at] &= todo[at] - ONE
         for w in range(len(seen)):
             new = arcs[member, w] & allowed[w] & ~seen[w]

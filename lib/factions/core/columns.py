@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
-KEYS = ("group", "cluster", "camp")
+GROUP_COLUMNS = ("group", "cluster", "camp")
 # The jobs whose groups have no sides, and whose edges/ holds totals between groups.
-DIVISIONS = ("cluster", "camps")
+PARTITION_JOBS = ("cluster", "camps")
 
 
-def key_among(columns: Iterable[str]) -> str:
+def group_column(columns: Iterable[str]) -> str:
     names = set(columns)
-    return next(key for key in KEYS if key in names)
+    return next(key for key in GROUP_COLUMNS if key in names)

@@ -11,12 +11,12 @@ def vertex_hashes(names: pa.Array, seed: int) -> Array:
     text = names.cast(pa.large_string())
     _, ends, letters = text.buffers()
     bounds = np.frombuffer(ends or bytes(8), np.int64)[text.offset : text.offset + len(text) + 1]
-    hashes = _hashes(bounds.copy(), np.frombuffer(letters or b"", np.uint8).copy())
-    return mixed(mixed(hashes, 0), seed)
+    hashes = _hash_strings(bounds.copy(), np.frombuffer(letters or b"", np.uint8).copy())
+    return rehash(rehash(hashes, 0), seed)
 
 
 @kernel
-def _hashes(bounds: Array, letters: Array) -> Array:
+def _hash_strings(bounds: Array, letters: Array) -> Array:
     hashes = np.empty(len(bounds) - 1, np.uint64)
     for i in range(len(hashes)):
         h = np.uint64(0xCBF29CE484222325)
@@ -27,7 +27,7 @@ def _hashes(bounds: Array, letters: Array) -> Array:
     return hashes
 
 
-def mixed(keys: Array, salt: int | Array) -> Array:
+def rehash(keys: Array, salt: int | Array) -> Array:
     """Other keys, as good as independent for each salt."""
     z = keys.astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15) * (
         np.array(salt, np.uint64, ndmin=1) + 1
@@ -37,11 +37,11 @@ def mixed(keys: Array, salt: int | Array) -> Array:
     return np.asarray(z ^ (z >> np.uint64(31))).view(np.int64)
 
 
-def chance(keys: Array, salt: int | Array) -> Array:
+def hash_uniform(keys: Array, salt: int | Array) -> Array:
     """A number in (0, 1) for each key."""
-    return ((mixed(keys, salt).view(np.uint64) >> np.uint64(12)) + 0.5) / 2.0**52
+    return ((rehash(keys, salt).view(np.uint64) >> np.uint64(12)) + 0.5) / 2.0**52
 
 
-def race(keys: Array, salt: int | Array, weights: Array) -> Array:
+def sampling_keys(keys: Array, salt: int | Array, weights: Array) -> Array:
     """Times whose order is that of draws from a roulette wheel with these weights."""
-    return -np.log(chance(keys, salt)) / weights
+    return -np.log(hash_uniform(keys, salt)) / weights

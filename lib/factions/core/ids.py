@@ -24,7 +24,7 @@ def id_array(ids: Sequence[Any]) -> pa.Array:
     return numbers if numbers.cast(pa.string()).equals(text) else text
 
 
-def same_type(columns: list[pa.Array]) -> list[pa.Array]:
+def to_common_type(columns: list[pa.Array]) -> list[pa.Array]:
     """One text id makes all ids text."""
     text = any(is_text(column.type) for column in columns)
     return [plain_column(column).cast(pa.string() if text else pa.int64()) for column in columns]
@@ -32,15 +32,15 @@ def same_type(columns: list[pa.Array]) -> list[pa.Array]:
 
 def number_ids(columns: list[pa.Array]) -> tuple[pa.Array, Array]:
     """The distinct ids in order, and the place among them of every id, column after column."""
-    columns = [column for column in same_type(columns) if len(column)]
+    columns = [column for column in to_common_type(columns) if len(column)]
     starts = offsets(np.array([len(column) for column in columns], np.int64))
     codes = np.empty(starts[-1], np.int32)
     if not columns:
         return pa.array([], pa.int64()), codes
-    found = _by_table(columns, len(codes)) if pa.types.is_integer(columns[0].type) else None
-    names, keys, low, place = found or _by_hash(columns)
+    found = _lookup_by_table(columns, len(codes)) if pa.types.is_integer(columns[0].type) else None
+    names, keys, low, index_of = found or _lookup_by_hash(columns)
     check_vertices(len(names))
-    thread_map(lambda i: _look_up(keys[i], low, place, codes[starts[i] :]), range(len(keys)))
+    thread_map(lambda i: _look_up(keys[i], low, index_of, codes[starts[i] :]), range(len(keys)))
     return names, codes
 
 
@@ -52,8 +52,10 @@ def check_vertices(count: int) -> None:
 def split_by_range(names: pa.Array, splitters: pa.Array, ordered: bool) -> list[Array | slice]:
     """The places of the names in each range that a sorted splitter starts, and before the first."""
     order = None if ordered else pc.sort_indices(names).to_numpy()
-    rising = names if order is None else names.take(order)
-    cuts = [bisect_left(rising, at, key=lambda name: name.as_py()) for at in splitters.to_pylist()]
+    sorted_names = names if order is None else names.take(order)
+    cuts = [
+        bisect_left(sorted_names, at, key=lambda name: name.as_py()) for at in splitters.to_pylist()
+    ]
     spans = (slice(*span) for span in pairwise([0, *cuts, len(names)]))
     return [span if order is None else order[span] for span in spans]
 
@@ -61,7 +63,7 @@ def split_by_range(names: pa.Array, splitters: pa.Array, ordered: bool) -> list[
 _Lookup = tuple[pa.Array, list[Array], int, Array]
 
 
-def _by_table(columns: list[pa.Array], total: int) -> _Lookup | None:
+def _lookup_by_table(columns: list[pa.Array], total: int) -> _Lookup | None:
     """Quicker than hashing, where integers lie close enough for a table the input's size."""
     keys = [column.to_numpy() for column in columns]
     low, high = min(int(key.min()) for key in keys), max(int(key.max()) for key in keys)
@@ -72,13 +74,13 @@ def _by_table(columns: list[pa.Array], total: int) -> _Lookup | None:
     return pa.array(np.flatnonzero(seen) + low), keys, low, np.cumsum(seen, dtype=np.int32) - 1
 
 
-def _by_hash(columns: list[pa.Array]) -> _Lookup:
+def _lookup_by_hash(columns: list[pa.Array]) -> _Lookup:
     encoded = pa.chunked_array(columns).dictionary_encode().chunks
     names = encoded[-1].dictionary
     order = pc.sort_indices(names).to_numpy()
-    place = np.empty(len(order), np.int32)
-    place[order] = np.arange(len(order))
-    return names.take(order), [chunk.indices.to_numpy() for chunk in encoded], 0, place
+    index_of = np.empty(len(order), np.int32)
+    index_of[order] = np.arange(len(order))
+    return names.take(order), [chunk.indices.to_numpy() for chunk in encoded], 0, index_of
 
 
 @kernel
@@ -89,14 +91,14 @@ def _mark(keys: Array, low: int, seen: Array) -> None:
 
 
 @kernel
-def _look_up(keys: Array, low: int, place: Array, codes: Array) -> None:
+def _look_up(keys: Array, low: int, index_of: Array, codes: Array) -> None:
     for i in range(len(keys)):
-        codes[i] = place[keys[i] - low]
+        codes[i] = index_of[keys[i] - low]
 
 
-def places(names: pa.Array, wanted: pa.Array) -> Array:
+def indices_of(names: pa.Array, wanted: pa.Array) -> Array:
     """Where each wanted id is among the names, or -1."""
-    names, wanted = same_type([names, wanted])
+    names, wanted = to_common_type([names, wanted])
     return pc.index_in(wanted, value_set=names).fill_null(-1).to_numpy()
 
 
@@ -107,7 +109,7 @@ def sum_by_id(parts: list[tuple[pa.Array, Array]]) -> tuple[pa.Array, Array]:
     return names, np.bincount(codes, counts, len(names)).astype(np.int64)
 
 
-def keyed_as(table: pa.Table, kind: pa.DataType) -> pa.Table:
+def cast_id_column(table: pa.Table, kind: pa.DataType) -> pa.Table:
     """A table whose first column holds ids, less the rows that could name no id of this kind."""
     if pa.types.is_integer(kind) and not pa.types.is_integer(table.schema.types[0]):
         table = table.filter(pc.match_substring_regex(table.column(0), "^(0|-?[1-9][0-9]{0,18})$"))
@@ -116,7 +118,7 @@ def keyed_as(table: pa.Table, kind: pa.DataType) -> pa.Table:
     return table.set_column(0, table.column_names[0], table.column(0).cast(kind))
 
 
-def rows_for(table: pa.Table, names: pa.Array) -> pa.Table:
+def lookup_rows(table: pa.Table, names: pa.Array) -> pa.Table:
     """Of a table whose first column holds ids, the row of each name: all null if it has none."""
-    at = places(table.column(0).combine_chunks(), names)
+    at = indices_of(table.column(0).combine_chunks(), names)
     return table.take(pa.array(at, mask=at < 0))

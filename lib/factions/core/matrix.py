@@ -9,7 +9,15 @@ from typing import Literal, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from factions.core.native import Array, even_ranges, kernel, lean, offsets, thread_count, thread_map
+from factions.core.native import (
+    Array,
+    even_ranges,
+    kernel,
+    no_alloc,
+    offsets,
+    thread_count,
+    thread_map,
+)
 
 # How rows become matrix entries:
 #   edges      a pair's weight comes from the rows that name it, in either order
@@ -18,16 +26,16 @@ from factions.core.native import Array, even_ranges, kernel, lean, offsets, thre
 View = Literal["edges", "arcs", "symmetric"]
 
 
-class Rule(NamedTuple):
+class MergeRule(NamedTuple):
     """How the rows of a pair merge, and what then becomes of the weight: --merge and --weights."""
 
     merge: str = "mean"
     weights: str = "raw"
 
 
-PLAIN = Rule()
+DEFAULT_RULE = MergeRule()
 # 0.1 + 0.2 - 0.3 is not 0 in floating point, but the user meant it to be.
-CANCELLED = 1e-12
+CANCELLATION_TOLERANCE = 1e-12
 
 
 class Block(NamedTuple):
@@ -72,39 +80,41 @@ class Entries(NamedTuple):
     weight: Array
 
     @classmethod
-    def join(cls, parts: "list[Entries]") -> "Entries":
+    def concat(cls, parts: "list[Entries]") -> "Entries":
         empty = cls(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0))
         return cls(*(np.concatenate(column) for column in zip(empty, *parts, strict=True)))
 
     def take(self, which: Array | slice) -> "Entries":
         return Entries(self.src[which], self.dst[which], self.weight[which])
 
-    def renamed(self, names: Array) -> "Entries":
-        return Entries(names[self.src], names[self.dst], self.weight)
+    def relabel(self, labels: Array) -> "Entries":
+        return Entries(labels[self.src], labels[self.dst], self.weight)
 
 
 def adjacency_matrix(
-    rows: Entries, vertices: int, view: View = "edges", rule: Rule = PLAIN
+    rows: Entries, vertices: int, view: View = "edges", rule: MergeRule = DEFAULT_RULE
 ) -> sp.csr_array:
     """The canonical matrix of rows that hold no loops."""
     return canonical_block(rows, 0, vertices, view, rule).matrix(vertices)
 
 
-def canonical_block(rows: Entries, first: int, stop: int, view: View, rule: Rule = PLAIN) -> Block:
+def canonical_block(
+    rows: Entries, first: int, stop: int, view: View, rule: MergeRule = DEFAULT_RULE
+) -> Block:
     """Matrix rows first..stop, given at least all the input rows that name those vertices."""
-    rows = _last_of_each(rows, view == "edges") if rule.merge == "last" else rows
+    rows = _keep_last_rows(rows, view == "edges") if rule.merge == "last" else rows
     src, dst = (np.ascontiguousarray(end, np.int32) for end in rows[:2])
     rows = Entries(src, dst, np.ascontiguousarray(rows.weight, np.float64))
     both_ways = view != "arcs"
-    shares = [rows.take(slice(*span)) for span in _shares(len(src))]
-    counts = thread_map(lambda share: _count(share, first, stop, both_ways), shares)
+    chunks = [rows.take(slice(*span)) for span in _thread_ranges(len(src))]
+    counts = thread_map(lambda chunk: _count_entries(chunk, first, stop, both_ways), chunks)
     indptr = offsets(np.sum(counts, axis=0))
     block = Block(first, indptr, np.empty(indptr[-1], np.uint32), np.empty(indptr[-1]))
     cursors = indptr[:-1] + np.cumsum(counts, axis=0) - counts
-    thread_map(lambda i: _scatter(shares[i], block, cursors[i], view), range(len(shares)))
+    thread_map(lambda i: _scatter(chunks[i], block, cursors[i], view), range(len(chunks)))
 
     lengths = np.zeros(stop - first, np.int64)
-    spans = even_ranges(indptr, 4 * len(shares) - 3)
+    spans = even_ranges(indptr, 4 * len(chunks) - 3)
     halve, add = view == "symmetric", rule.merge == "sum"
     thread_map(lambda span: _merge_rows(block, *span, halve, add, lengths), spans)
     total = int(lengths.sum())
@@ -116,19 +126,19 @@ def canonical_block(rows: Entries, first: int, stop: int, view: View, rule: Rule
     return Block(first, offsets(lengths), block.indices[:total].view(np.int32), weights)
 
 
-def _last_of_each(rows: Entries, either_way: bool) -> Entries:
+def _keep_last_rows(rows: Entries, either_way: bool) -> Entries:
     low, high = (np.minimum(*rows[:2]), np.maximum(*rows[:2])) if either_way else rows[:2]
     pairs = low.astype(np.int64) << 32 | high
     return rows.take(len(pairs) - 1 - np.unique(pairs[::-1], return_index=True)[1])
 
 
-def _shares(rows: int) -> list[tuple[int, int]]:
+def _thread_ranges(rows: int) -> list[tuple[int, int]]:
     parts = min(thread_count(), 8, 1 + rows // 200_000)  # each share counts every vertex
     return [(rows * i // parts, rows * (i + 1) // parts) for i in range(parts)]
 
 
 @kernel
-def _count(rows: Entries, first: int, stop: int, both_ways: bool) -> Array:
+def _count_entries(rows: Entries, first: int, stop: int, both_ways: bool) -> Array:
     counts = np.zeros(stop - first, np.int32)
     for i in range(len(rows.src)):
         if first <= rows.src[i] < stop:
@@ -166,7 +176,7 @@ def _merge_rows(
     longest = 0
     for row in range(first, stop):
         longest = max(longest, indptr[row + 1] - indptr[row])
-    keys, spare, values = (
+    keys, scratch, values = (
         np.empty(longest, np.int64),
         np.empty(longest, np.int64),
         np.empty(longest),
@@ -178,7 +188,7 @@ def _merge_rows(
             keys[i] = (np.int64(indices[start + i]) << 31) | i
             values[i] = weights[start + i]
         if size > 24:
-            _spread_out(keys, size, spare, buckets)
+            _radix_sort(keys, size, scratch, buckets)
         for i in range(1, size):  # insertion sort: the row is short, or nearly in order by now
             key, j = keys[i], i
             while j > 0 and keys[j - 1] > key:
@@ -187,22 +197,26 @@ def _merge_rows(
             keys[j] = key
         out, i = start, 0
         while i < size:
-            neighbour, total, mass = keys[i] >> 32, 0.0, 0.0
+            neighbour, total, magnitude = keys[i] >> 32, 0.0, 0.0
             while i < size and keys[i] >> 32 == neighbour:
                 j = i + 1
                 while j < size and keys[j] >> 31 == keys[i] >> 31:
                     j += 1
-                mean = values[keys[i] & 0x7FFFFFFF] if j == i + 1 else _mean(keys[i:j], values, add)
+                mean = (
+                    values[keys[i] & 0x7FFFFFFF]
+                    if j == i + 1
+                    else _merge_values(keys[i:j], values, add)
+                )
                 mean = mean / 2 if halve else mean
-                total, mass, i = total + mean, mass + abs(mean), j
-            if abs(total) > CANCELLED * mass:
+                total, magnitude, i = total + mean, magnitude + abs(mean), j
+            if abs(total) > CANCELLATION_TOLERANCE * magnitude:
                 indices[out], weights[out] = neighbour, total
                 out += 1
         lengths[row] = out - start
 
 
 @kernel
-def _spread_out(keys: Array, size: int, spare: Array, buckets: Array) -> None:
+def _radix_sort(keys: Array, size: int, scratch: Array, buckets: Array) -> None:
     """Radix sort on the index bits, in as few passes as their range needs."""
     top = 0
     for i in range(size):
@@ -218,15 +232,15 @@ def _spread_out(keys: Array, size: int, spare: Array, buckets: Array) -> None:
             buckets[b + 1] += buckets[b]
         for i in range(size):
             b = (keys[i] >> shift) & mask
-            spare[buckets[b]] = keys[i]
+            scratch[buckets[b]] = keys[i]
             buckets[b] += 1
         for i in range(size):
-            keys[i] = spare[i]
+            keys[i] = scratch[i]
         shift += bits
 
 
 @kernel
-def _mean(keys: Array, values: Array, add: bool) -> float:
+def _merge_values(keys: Array, values: Array, add: bool) -> float:
     """Or the sum. Sorted first, since the order of a sum changes its last digit."""
     ordered = np.empty(len(keys))
     for i in range(len(keys)):
@@ -234,13 +248,13 @@ def _mean(keys: Array, values: Array, add: bool) -> float:
     _shell_sort(ordered)
     if ordered[0] == ordered[-1]:
         return ordered[0] * (len(keys) if add else 1)
-    total, mass, parts = 0.0, 0.0, 1 if add else len(keys)
+    total, magnitude, parts = 0.0, 0.0, 1 if add else len(keys)
     for value in ordered:
-        total, mass = total + value / parts, mass + abs(value) / parts
-    return total if abs(total) > CANCELLED * mass else 0.0
+        total, magnitude = total + value / parts, magnitude + abs(value) / parts
+    return total if abs(total) > CANCELLATION_TOLERANCE * magnitude else 0.0
 
 
-@lean
+@no_alloc
 def _shell_sort(values: Array) -> None:
     """numba's own sort takes five times as long to compile."""
     gap = len(values)
@@ -263,7 +277,7 @@ def _close_gaps(block: Block, lengths: Array) -> None:
             out += 1
 
 
-def count_listing(rows: Entries, first: int, stop: int) -> Counter[str]:
+def count_listed_pairs(rows: Entries, first: int, stop: int) -> Counter[str]:
     """Of the pairs that rows name, whatever their weights: how many, and how many in both orders.
 
     A pair counts in the range of its lower vertex.
@@ -273,6 +287,6 @@ def count_listing(rows: Entries, first: int, stop: int) -> Counter[str]:
     return Counter(listed_pairs=len(halves), listed_both_ways=int((halves == 1).sum()))
 
 
-def in_typical_weights(matrix: sp.csr_array) -> sp.csr_array:
+def scale_to_unit_mean(matrix: sp.csr_array) -> sp.csr_array:
     """Scaled to a mean strength of 1, so that a tolerance means the same in any unit of weight."""
     return matrix / np.abs(matrix.data).mean()

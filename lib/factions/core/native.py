@@ -41,7 +41,7 @@ def inlined(function: F) -> F:
     return cast(F, Kernel(function, inline="always"))
 
 
-def lean(function: F) -> F:
+def no_alloc(function: F) -> F:
     """A kernel that allocates nothing, and so counts no references to the arrays that it uses."""
     return cast(F, Kernel(function, _nrt=False))
 
@@ -65,7 +65,7 @@ def thread_limit(threads: int | None) -> Iterator[None]:
         _thread_cap.reset(token)
 
 
-def thread_stream(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
+def thread_imap(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
     """Map on all threads, in order, reading only a little ahead of the consumer."""
     threads = thread_count()
     if threads == 1:
@@ -87,7 +87,7 @@ def thread_stream(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]
 
 def thread_map(function: Callable[[T], R], items: Iterable[T]) -> list[R]:
     items = list(items)
-    return [function(items[0])] if len(items) == 1 else list(thread_stream(function, items))
+    return [function(items[0])] if len(items) == 1 else list(thread_imap(function, items))
 
 
 def even_ranges(indptr: Array, parts: int) -> list[tuple[int, int]]:
@@ -113,7 +113,7 @@ def draw_seed(rng: np.random.Generator) -> int:
 
 
 @kernel
-def grown(values: Array, needed: int) -> Array:
+def ensure_capacity(values: Array, needed: int) -> Array:
     """`values`, or a longer copy of it if it has fewer than `needed` entries."""
     if needed <= len(values):
         return values
@@ -124,7 +124,7 @@ def grown(values: Array, needed: int) -> Array:
 
 
 @inlined
-def find(indices: Array, start: int, stop: int, wanted: int) -> int:
+def binary_search(indices: Array, start: int, stop: int, wanted: int) -> int:
     """Position of `wanted` in the sorted run indices[start:stop], or -1."""
     length = stop - start
     if length == 0:
@@ -136,7 +136,7 @@ def find(indices: Array, start: int, stop: int, wanted: int) -> int:
     return start if indices[np.uint64(start)] == wanted else -1
 
 
-def runs(starts: Array, lengths: Array) -> Array:
+def concat_ranges(starts: Array, lengths: Array) -> Array:
     """The ranges [start, start + length), one after another."""
     ends = np.cumsum(lengths)
     return np.repeat(starts - (ends - lengths), lengths) + np.arange(ends[-1] if len(ends) else 0)

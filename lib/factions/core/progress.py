@@ -9,55 +9,55 @@ from contextvars import ContextVar
 log = logging.getLogger("factions")
 
 # Called with what is being done and, if known, the share of the run that is finished.
-watcher: ContextVar[Callable[[str, float | None], None] | None] = ContextVar(
-    "watcher", default=None
+progress_callback: ContextVar[Callable[[str, float | None], None] | None] = ContextVar(
+    "progress_callback", default=None
 )
 _seconds: ContextVar[dict[str, float] | None] = ContextVar("seconds", default=None)
-_glancing = ContextVar("glancing", default=False)
-_hushed = ContextVar("hushed", default=False)
-log.addFilter(lambda record: record.levelno > logging.INFO or not _hushed.get())
+_preview = ContextVar("preview", default=False)
+_muted = ContextVar("muted", default=False)
+log.addFilter(lambda record: record.levelno > logging.INFO or not _muted.get())
 
 
 @contextmanager
-def glancing() -> Iterator[None]:
+def preview_only() -> Iterator[None]:
     """For a caller that only shows the top of a table: a large one comes back as its first part."""
-    token = _glancing.set(True)
+    token = _preview.set(True)
     try:
         yield
     finally:
-        _glancing.reset(token)
+        _preview.reset(token)
 
 
 @contextmanager
-def aside() -> Iterator[None]:
+def nested_job() -> Iterator[None]:
     """For a job within a job: it gives whole tables, and reports nothing."""
-    tokens = _glancing.set(False), watcher.set(None), _hushed.set(True)
+    tokens = _preview.set(False), progress_callback.set(None), _muted.set(True)
     try:
         yield
     finally:
-        _glancing.reset(tokens[0])
-        watcher.reset(tokens[1])
-        _hushed.reset(tokens[2])
+        _preview.reset(tokens[0])
+        progress_callback.reset(tokens[1])
+        _muted.reset(tokens[2])
 
 
-def is_glancing() -> bool:
-    return _glancing.get()
+def is_preview() -> bool:
+    return _preview.get()
 
 
-def advance(what: str, share: float | None = None) -> None:
-    if (watch := watcher.get()) is not None:
-        watch(what, share)
+def report_progress(what: str, share: float | None = None) -> None:
+    if (callback := progress_callback.get()) is not None:
+        callback(what, share)
 
 
-def counted(what: str, steps: range) -> Iterator[int]:
+def track_steps(what: str, steps: range) -> Iterator[int]:
     """The steps as the progress of the run, in place of any that each step reports."""
     for step in steps:
-        advance(what, step / len(steps))
-        token = watcher.set(None)
+        report_progress(what, step / len(steps))
+        token = progress_callback.set(None)
         try:
             yield step
         finally:
-            watcher.reset(token)
+            progress_callback.reset(token)
 
 
 @contextmanager
@@ -74,7 +74,7 @@ def timed_run() -> Iterator[dict[str, float]]:
 @contextmanager
 def stage(name: str) -> Iterator[None]:
     started = time.perf_counter()
-    advance(name)
+    report_progress(name)
     yield
     if (seconds := _seconds.get()) is not None:
         seconds[name] = round(seconds.get(name, 0.0) + time.perf_counter() - started, 3)

@@ -29,14 +29,14 @@ class Matrix(Protocol):
 # The kind of DataFrame that a call gives back: Spark's if it was given one, else pandas'.
 Table = TypeVar("Table", bound=pd.DataFrame | SparkFrame, default=pd.DataFrame)
 
-Same = TypeVar("Same", covariant=True)
+Frame_co = TypeVar("Frame_co", covariant=True)
 
 
-class Giving(Protocol[Same]):
+class SparkInput(Protocol[Frame_co]):
     """A Spark DataFrame, as an input that sets `Table`. Were the input `Table` itself, a checker
     without pandas' stubs would take a Network for a table."""
 
-    def distinct(self) -> Same: ...
+    def distinct(self) -> Frame_co: ...
 
 
 EngineName = Literal["local", "spark"]

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import stats
 
 from factions.core.native import Array
-from factions.core.progress import advance
+from factions.core.progress import report_progress
 from factions.datasets.options import CorrelationOptions
 
 # A block of this many columns and rows takes 16 MiB.
@@ -91,7 +91,7 @@ def _discoveries(values: Array, moments: Array | None, options: CorrelationOptio
 def _blocks(columns: int) -> Iterator[tuple[slice, slice]]:
     spans = [slice(at, at + BLOCK_COLUMNS) for at in range(0, columns, BLOCK_COLUMNS)]
     for at, left in enumerate(spans):
-        advance("correlating", 1 - (1 - at / len(spans)) ** 2)
+        report_progress("correlating", 1 - (1 - at / len(spans)) ** 2)
         yield from ((left, right) for right in spans[at:])
 
 

@@ -15,7 +15,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from factions.core.matrix import Block, Entries
-from factions.core.native import Array, even_ranges, grown, kernel, offsets
+from factions.core.native import Array, ensure_capacity, even_ranges, kernel, offsets
 from factions.datasets.options import RatingOptions
 from factions.runtime.shards import split_by_key
 
@@ -48,7 +48,7 @@ class Comparison:
     def cut_ratings(self, ratings: Entries) -> Iterator[tuple[int, Piece]]:
         parts = split_by_key(ratings, self._group_of(ratings.src), len(self.groups))
         for task, pair in enumerate(self.tasks):
-            yield task, Piece(Entries.join([parts[group] for group in set(pair)]), True)
+            yield task, Piece(Entries.concat([parts[group] for group in set(pair)]), True)
 
     def cut_friends(self, friends: Entries) -> Iterator[tuple[int, Piece]]:
         low, high = np.minimum(friends.src, friends.dst), np.maximum(friends.src, friends.dst)
@@ -60,8 +60,8 @@ class Comparison:
 
     def edges(self, task: int, pieces: list[Piece]) -> Entries:
         """The sorted edges from one group to the other. Opposition wins over friendship."""
-        ratings = Entries.join([piece.entries for piece in pieces if piece.is_ratings])
-        friends = Entries.join([piece.entries for piece in pieces if not piece.is_ratings])
+        ratings = Entries.concat([piece.entries for piece in pieces if piece.is_ratings])
+        friends = Entries.concat([piece.entries for piece in pieces if not piece.is_ratings])
         own, other = (self._table(ratings, *self.groups[group]) for group in self.tasks[task])
         raters = Block.of(other.ordinary.matrix(len(self.blockbuster)).T.tocsr())
         least = self.options.threshold * (1 + ROUNDING) + ROUNDING
@@ -109,7 +109,7 @@ def _foes(own: _Table, other: _Table, raters: Block, min_shared: int, least: flo
                     count += shared[v] == 0
                     shared[v] += 1
                     apart[v] += abs(own.ordinary.weights[i] - raters.weights[j])
-        found = grown(found, out + count)
+        found = ensure_capacity(found, out + count)
         for v in touched[:count]:
             i, j = mine.indptr[row], theirs.indptr[v]
             while i < mine.indptr[row + 1] and j < theirs.indptr[v + 1]:

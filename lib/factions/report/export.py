@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from factions.core.arrow import may_hold_text
-from factions.core.columns import DIVISIONS, KEYS, key_among
+from factions.core.columns import GROUP_COLUMNS, PARTITION_JOBS, group_column
 from factions.core.errors import InputError, quoted
 from factions.io.storage.paths import StoragePath
 from factions.report import layout
@@ -54,13 +54,13 @@ def to_networkx(result: Findings, group: int | None) -> nx.Graph:
     job, members, edges = result.run["job"], result.members, result.edges
     if job == "timeline":
         raise InputError("A timeline has a graph for each period: see Result.period.")
-    if job in DIVISIONS:
+    if job in PARTITION_JOBS:
         if group is not None:
             raise InputError(
                 f"A result of {job} has no one group to export. Pass vertices=True for its map."
             )
         nodes, edges = (
-            result.groups.set_index(key_among(result.groups)),
+            result.groups.set_index(group_column(result.groups)),
             edges.assign(weight=edges.positive - edges.negative),
         )
     else:
@@ -111,7 +111,7 @@ def as_csv(result: Findings) -> bytes:
 
     table = result.members
     if "track" in result.groups:
-        keys = [key for key in ("period", *KEYS) if key in result.groups]
+        keys = [key for key in ("period", *GROUP_COLUMNS) if key in result.groups]
         table = table.merge(
             result.groups[[*keys, "track"]].astype({"track": "Int64"}), "left", keys
         )

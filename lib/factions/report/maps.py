@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from factions.core.columns import DIVISIONS, key_among
+from factions.core.columns import PARTITION_JOBS, group_column
 from factions.core.defaults import MAPPED_GROUPS, MAPPED_VERTICES
 from factions.core.errors import InputError
 from factions.core.native import Array
-from factions.core.words import how_many
+from factions.core.words import pluralize
 from factions.report import layout
 from factions.report.people import as_text, check_colour, most_common, named
 from factions.report.summary import NOUNS
@@ -99,7 +99,7 @@ class Atlas:
             )
         check_colour(found.members, self.colour)
         self.key, self.noun = (
-            key_among(found.members),
+            group_column(found.members),
             NOUNS[found.run["job"]],
         )
         members = found.members[found.members[self.key] >= 0]
@@ -123,7 +123,7 @@ class Atlas:
         return (
             job != "timeline"
             and len(found.groups) > 0
-            and (found.links is not None or job not in DIVISIONS)
+            and (found.links is not None or job not in PARTITION_JOBS)
         )
 
     def _weights(self, ids: "pd.Series[Any]") -> Array:
@@ -171,7 +171,7 @@ class Atlas:
         )
         gaps += [f"the edges between {self.noun}s"] * (self.found.links is None and group is None)
         hidden = int(dots.label_x.isna().sum())
-        gaps += [f"{how_many(hidden, 'label')} without room"] * bool(hidden)
+        gaps += [f"{pluralize(hidden, 'label')} without room"] * bool(hidden)
         title = "The network" if group is None else f"Key members of {self.noun} {group}"
         return Picture(title, dots, lines, legend, _left_out(gaps))
 
@@ -208,8 +208,8 @@ class Atlas:
         )
         more = len(self.found.groups) - size
         gaps = [
-            f"{how_many(more, self.noun)} with "
-            + how_many(self.found.groups["size"][size:].sum(), "member")
+            f"{pluralize(more, self.noun)} with "
+            + pluralize(self.found.groups["size"][size:].sum(), "member")
         ] * bool(more)
         gaps += [f"{edges - len(lines):,} weaker ties"] * (edges > len(lines))
         gaps += [f"the edges between {self.noun}s"] * (self.found.links is None)

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from factions.core.columns import key_among
+from factions.core.columns import group_column
 from factions.core.native import offsets
 from factions.report import panels
 from factions.report.people import check_colour, named
@@ -96,7 +96,7 @@ def _report(result: Findings, colour: str | None) -> dict[str, Any]:
 def _data(result: Findings, colour: str | None, share: int) -> dict[str, Any]:
     """One result, or one of `share` periods."""
     run, groups = result.run, result.groups
-    key = key_among(groups)
+    key = group_column(groups)
     fitting = int((groups["size"].cumsum() <= MOST_MEMBERS // share).sum())
     groups = groups.head(min(MOST_GROUPS // share, max(fitting, 1)))
     members = result.members[result.members[key].between(0, len(groups) - 1)].sort_values(

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from factions.core.columns import DIVISIONS, KEYS
+from factions.core.columns import GROUP_COLUMNS, PARTITION_JOBS
 from factions.report import layout
 from factions.report.maps import COLOURS, OTHER, Atlas, Picture
 from factions.report.people import as_text, made_of, most_common, named, portraits, telling_column
@@ -59,7 +59,7 @@ def _plain(table: pd.DataFrame) -> pd.DataFrame:
 def people(found: Findings, colour: str | None) -> list[list[tuple[str, str]]]:
     """For each of the first groups, terms and what to say under them."""
     members, run = found.members, found.run
-    if run["job"] in DIVISIONS:
+    if run["job"] in PARTITION_JOBS:
         rows = (
             [
                 ("Core members", "; ".join(p.core)),
@@ -126,7 +126,9 @@ def flow(run: dict[str, Any], periods: list[Findings]) -> dict[str, Any]:
     """The first groups of each period, and how many members go from each to those of the next."""
 
     def top(found: Findings) -> pd.DataFrame:
-        members = found.members.rename(columns=dict.fromkeys(KEYS, "group"))[["vertex", "group"]]
+        members = found.members.rename(columns=dict.fromkeys(GROUP_COLUMNS, "group"))[
+            ["vertex", "group"]
+        ]
         sizes = found.groups["size"][:FLOWING]
         return members[members.group.isin(sizes.index[(sizes > 1) | (sizes.max() < 2)])]
 

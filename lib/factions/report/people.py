@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from factions.core.columns import KEYS, key_among
+from factions.core.columns import GROUP_COLUMNS, group_column
 from factions.core.errors import InputError, quoted
 
 CORE, WAVERERS = 3, 3
@@ -36,7 +36,7 @@ def check_colour(members: pd.DataFrame, colour: str | None) -> None:
 def telling_column(members: pd.DataFrame, run: dict[str, Any]) -> str | None:
     """The attribute of a few kinds that the groups, or their sides, sort best."""
     by, best, found = (
-        [members[key] for key in (*KEYS, "side") if key in members],
+        [members[key] for key in (*GROUP_COLUMNS, "side") if key in members],
         0.0,
         None,
     )
@@ -86,7 +86,7 @@ def portraits(
     """Of the first clusters or camps. A result without `support` has none."""
     if "support" not in members:
         return []
-    key = key_among(members)
+    key = group_column(members)
     shown = members[members[key].between(0, most - 1)]
     shown = shown if "margin" in shown else shown.assign(margin=shown.support)
     column = column or telling_column(shown, run)

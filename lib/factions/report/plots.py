@@ -11,7 +11,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
-from factions.core.columns import DIVISIONS, key_among
+from factions.core.columns import PARTITION_JOBS, group_column
 from factions.core.errors import InputError
 from factions.core.native import Array
 from factions.report import layout
@@ -25,10 +25,10 @@ def plot(result: Findings, group: int, ax: Any) -> Any:
         raise InputError("Plot one period of a timeline, with Result.period. Its report shows all.")
     if not len(result.groups):
         raise InputError(f"There is nothing to plot. {' '.join(result.run['notes'])}")
-    parts = None if result.run["job"] in DIVISIONS else one_group(result, group)
+    parts = None if result.run["job"] in PARTITION_JOBS else one_group(result, group)
     ax = ax or plt.subplots(figsize=(7, 6), layout="constrained")[1]
     if parts is None:
-        _block_model(ax, BlockModel.of(result), key_among(result.groups))
+        _block_model(ax, BlockModel.of(result), group_column(result.groups))
     else:
         _sides(ax, *parts, f"{'DAC' if result.run['job'] == 'dac' else 'Gang'} {group}")
     return ax

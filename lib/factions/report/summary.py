@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from factions.algorithms.tracking.changes import CHANGES
-from factions.core.columns import DIVISIONS, key_among
-from factions.core.words import how_many
+from factions.core.columns import PARTITION_JOBS, group_column
+from factions.core.words import pluralize
 from factions.report.people import named, portraits
 from factions.report.views import Findings
 
@@ -46,7 +46,7 @@ def _gangs(members: pd.DataFrame, best: pd.DataFrame, metrics: dict[str, Any]) -
     figures = {"gang": best.group.map(str)}
     figures |= {name: best[c].map(form.format) for c, (name, form) in forms.items() if c in best}
     line = "{}. MAC {mac:.3f}, MAO {mao:.3f}, HAM {ham:.3f}"
-    line = line.format(how_many(metrics["gangs"], "gang"), **metrics)
+    line = line.format(pluralize(metrics["gangs"], "gang"), **metrics)
     line += f", MAP {metrics['map']:.3f}." if "map" in metrics else "."
     if "significant" in metrics:
         line += f" {metrics['significant']:,} beat every shuffled copy."
@@ -55,7 +55,7 @@ def _gangs(members: pd.DataFrame, best: pd.DataFrame, metrics: dict[str, Any]) -
 
 
 def _listing(members: pd.DataFrame, best: pd.DataFrame) -> pd.DataFrame:
-    key = key_among(best)
+    key = group_column(best)
     names = members[members[key].isin(best[key])].groupby(key).vertex.agg(_names)
     sizes = best["size"].map("{:,}".format)
     return pd.DataFrame({key: best[key].map(str), "size": sizes, "members": list(names)})
@@ -68,14 +68,15 @@ def _clusters(members: pd.DataFrame, best: pd.DataFrame, metrics: dict[str, Any]
     second = "pos_in {pos_in:.3f}, neg_out {neg_out:.3f}, modularity {modularity:.3f}"
     second += ", ARI {ari:.3f}." if "ari" in metrics else "."
     lines = [
-        line.format(how_many(metrics["clusters"], "cluster"), **metrics) for line in (first, second)
+        line.format(pluralize(metrics["clusters"], "cluster"), **metrics)
+        for line in (first, second)
     ]
     lines[1:1] = [_proved(**metrics)] if "lower_bound" in metrics else []
     return Summary(lines, _listing(members, best), ["members"])
 
 
 def _proved(frustration: float, lower_bound: float, k: int | None, **_: Any) -> str:
-    into = "" if k is None else f" into at most {how_many(k, 'cluster')}"
+    into = "" if k is None else f" into at most {pluralize(k, 'cluster')}"
     if lower_bound >= frustration:
         return f"This is optimal: no division{into} has less frustration."
     if not lower_bound:
@@ -101,7 +102,7 @@ def _dacs(members: pd.DataFrame, best: pd.DataFrame, metrics: dict[str, Any]) ->
     }
     sides = _sides(members, best)
     return Summary(
-        [how_many(metrics["dacs"], "DAC") + "."], pd.DataFrame(figures | sides), list(sides)
+        [pluralize(metrics["dacs"], "DAC") + "."], pd.DataFrame(figures | sides), list(sides)
     )
 
 
@@ -122,13 +123,13 @@ def _timeline(run: dict[str, Any]) -> Summary:
 
     table = pd.DataFrame(map(row, periods), columns=["period", "edges", noun + "s", *CHANGES])
     line = (
-        f"{how_many(len(periods), 'period')}, with {how_many(run['metrics']['tracks'], 'track')}."
+        f"{pluralize(len(periods), 'period')}, with {pluralize(run['metrics']['tracks'], 'track')}."
     )
     mined = [period for period in periods if "changes" in period]
     lines = [line, *run["notes"]]
     if proofs := [p["metrics"] for p in mined if "lower_bound" in p["metrics"]]:
         optimal = sum(m["lower_bound"] >= m["frustration"] for m in proofs)
-        lines.append(f"Proved optimal: {optimal:,} of {how_many(len(proofs), 'period')}.")
+        lines.append(f"Proved optimal: {optimal:,} of {pluralize(len(proofs), 'period')}.")
     if noted := [p for p in mined if set(p["notes"]) - set(run["notes"])]:
         first = next(note for note in noted[0]["notes"] if note not in run["notes"])
         more = f" The report has the notes of all {len(noted):,} periods with one." * (
@@ -158,11 +159,11 @@ def summarise(found: Findings, people: bool = True) -> Summary:
     if not len(groups):
         return Summary(notes + run["notes"], pd.DataFrame(), [])
     by_job = {"gangs": _gangs, "dac": _dacs, "camps": _camps, "cluster": _clusters}
-    shown = members[members[key_among(members)] < SHOWN_GROUPS]
+    shown = members[members[group_column(members)] < SHOWN_GROUPS]
     summary = by_job[run["job"]](
         shown.assign(vertex=named(shown)),
         groups.head(SHOWN_GROUPS),
         run["metrics"] | {"k": run["options"].get("k")},
     )
-    summary = _with_people(summary, found) if people and run["job"] in DIVISIONS else summary
+    summary = _with_people(summary, found) if people and run["job"] in PARTITION_JOBS else summary
     return summary._replace(lines=summary.lines + notes + run["notes"])

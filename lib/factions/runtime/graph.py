@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import scipy.sparse as sp
 
-from factions.core.ids import keyed_as, split_by_range
+from factions.core.ids import cast_id_column, split_by_range
 from factions.core.matrix import Block, View
 from factions.core.native import Array, even_ranges, kernel
 from factions.runtime.flows import NOTE, Flow, Kept, LocalFlow, Parcel
@@ -58,7 +58,7 @@ class Split(NamedTuple):
 
     def dealt(self, table: pa.Table) -> Flow:
         """A table whose first column holds ids, as a part "about" the vertices of each block."""
-        table = keyed_as(table, self.kind)
+        table = cast_id_column(table, self.kind)
         firsts = self.names.each(lambda key, names: [(NOTE, key, names[:1])]).collect()
         splitters = pa.concat_arrays(firsts)[1:]
         parts = split_by_range(table.column(0).combine_chunks(), splitters, ordered=False)

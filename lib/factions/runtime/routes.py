@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factions.core.bits import bit, ones
+from factions.core.bits import bit, popcount
 from factions.core.matrix import Block
 from factions.core.native import Array, kernel
 from factions.runtime.flows import Parcel
@@ -99,6 +99,6 @@ def _locate(rising: Array, wanted: Array, table: Array) -> Array:
         word = np.uint32(wanted[i]) >> np.uint32(6)
         if word < len(table):
             present, mine = table[word, 0], bit(wanted[i])
-            place = np.int64(table[word, 1]) + ones(present & (mine - np.uint64(1)))
+            place = np.int64(table[word, 1]) + popcount(present & (mine - np.uint64(1)))
             places[i] = place if present & mine else -1
     return places

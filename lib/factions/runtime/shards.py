@@ -14,14 +14,14 @@ import scipy.sparse as sp
 from factions.core.matrix import Block, Entries
 from factions.core.native import (
     Array,
+    concat_ranges,
+    ensure_capacity,
     even_ranges,
-    grown,
     kernel,
     offsets,
-    runs,
     thread_count,
+    thread_imap,
     thread_map,
-    thread_stream,
 )
 
 P = TypeVar("P")
@@ -91,7 +91,7 @@ class LocalShards:
         return LocalShards(stacked(self.shuffle(cut, build, keys), vertices), keys)
 
     def spread(self, work: Callable[[int], R], keys: int) -> Iterator[R]:
-        return thread_stream(work, range(keys))
+        return thread_imap(work, range(keys))
 
 
 def stacked(blocks: list[Block], vertices: int) -> sp.csr_array:
@@ -124,7 +124,11 @@ def edges_within(block: Block, group: Array) -> Entries:
             continue
         most = out + stop - start
         if most > len(src):  # in the loop below, this would count references at every step
-            src, dst, weight = grown(src, most), grown(dst, most), grown(weight, most)
+            src, dst, weight = (
+                ensure_capacity(src, most),
+                ensure_capacity(dst, most),
+                ensure_capacity(weight, most),
+            )
         for i in range(np.uint64(start), np.uint64(stop)):
             other = block.indices[i]
             if group[np.uint32(max(other, v))] == own and other > v:
@@ -156,7 +160,7 @@ def _order_by_key(entries: Entries, key: Array, cursor: Array) -> Entries:
 def touching(matrix: sp.csr_array, vertices: Array) -> LocalShards:
     """A symmetric matrix with only the edges that have an end among a few vertices."""
     lengths = matrix.indptr[vertices + 1] - matrix.indptr[vertices]
-    at = runs(matrix.indptr[vertices], lengths)
+    at = concat_ranges(matrix.indptr[vertices], lengths)
     src, dst, weight = vertices.repeat(lengths), matrix.indices[at], matrix.data[at]
     back = ~np.isin(dst, vertices)
     ends = np.append(src, dst[back]), np.append(dst, src[back])

@@ -6,7 +6,7 @@ import pytest
 import scipy.sparse as sp
 
 from factions import find_gangs
-from factions.algorithms.gangs.shuffles import dealt, p_values
+from factions.algorithms.gangs.shuffles import p_values, shuffle_signs
 from factions.datasets import synthetic
 from factions.metrics.planted import recall
 from networks import (
@@ -77,7 +77,7 @@ def test_a_shuffled_copy_keeps_all_but_the_places_of_the_signs():
     matrix, negative = dense(edges), int((edges.weight < 0).sum())
 
     first, second = (
-        dealt(sp.csr_array(matrix), vertex_hash(80), copy).toarray() for copy in range(2)
+        shuffle_signs(sp.csr_array(matrix), vertex_hash(80), copy).toarray() for copy in range(2)
     )
     assert (np.abs(first) == np.abs(matrix)).all() and (first == first.T).all()
     assert (first < 0).sum() == 2 * negative and (first != second).any()

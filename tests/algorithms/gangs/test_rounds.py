@@ -27,7 +27,7 @@ from networks import camps, dense, dense_scores, frame, random_edges, refutation
 
 
 def members(finds):
-    gangs = finds.gangs.renamed(finds.vertex)
+    gangs = finds.gangs.relabel(finds.vertex)
     columns = gangs.group, gangs.side, gangs.vertex, gangs.weight
     return pd.DataFrame(dict(zip(["group", "side", "vertex", "weight"], columns, strict=True)))
 
@@ -78,7 +78,7 @@ def test_regions_keep_to_their_budget_and_find_about_as_many_gangs(k, share, see
     found = in_rounds(edges, k=k, region_edges=len(edges) // share)
     scores = dense_scores(edges, members(found))
     assert scores.kkt_gap.max() < 1e-3 and scores.all_opposed.all()
-    assert found.gangs.total >= 0.85 * in_memory(edges, k=k).total
+    assert found.gangs.n_gangs >= 0.85 * in_memory(edges, k=k).n_gangs
     assert len(region_sizes) > 1 and max(region_sizes) <= len(edges) // share
 
 
@@ -95,12 +95,12 @@ def test_gangs_from_regions_are_sound_on_the_whole_graph(seed, k, min_size, diss
     edges = random_edges(seed, vertices=90, density=0.15, weighted=weighted)
     found = in_rounds(edges, k=k, min_size=min_size, dissent=dissent, top=top, region_edges=150)
     listed = members(found)
-    assert not listed.vertex.duplicated().any() and found.gangs.total <= (top or 90)
+    assert not listed.vertex.duplicated().any() and found.gangs.n_gangs <= (top or 90)
     assert (dense_scores(edges, listed, min_size=min_size, dissent=dissent).kkt_gap < 1e-3).all()
     assert not (dissent and refutations(edges, listed))
     group = listed.set_index("vertex").group
     inside = edges[edges.src.map(group) == edges.dst.map(group)]
-    assert [list(c) for c in found.edges.renamed(found.vertex)] == [list(inside[c]) for c in inside]
+    assert [list(c) for c in found.edges.relabel(found.vertex)] == [list(inside[c]) for c in inside]
 
 
 def test_small_regions_keep_planted_gangs_whole():
@@ -133,7 +133,7 @@ def test_a_few_quarrels_among_many_friends_take_few_rounds():
     ring = frame([(v, (v + step) % 9000, 1) for v in range(9000) for step in (1, 50, 700)])
     quarrels = frame([(v, v + 3333, -1) for v in range(0, 4600, 23)])
     found = in_rounds(pd.concat([ring, quarrels]), journal := Remembered(), region_edges=2000)
-    assert found.gangs.total == len(quarrels) and len(journal.kept) <= 2
+    assert found.gangs.n_gangs == len(quarrels) and len(journal.kept) <= 2
 
 
 @pytest.mark.parametrize("options", [{}, {"k": 3}], ids=str)
@@ -182,7 +182,9 @@ def test_blocks_shuffle_the_signs_as_one_machine_does():
     edges = random_edges(0, 80)
     split, negative = split_of(edges, 5), int((edges.weight < 0).sum())
     copy = shuffled(split, first_survey(split, GangOptions()), len(edges), negative, 3)
-    expected = shuffles.dealt(matrix_of(edges), vertex_hashes(pa.array(range(80)), 0), 3).toarray()
+    expected = shuffles.shuffle_signs(
+        matrix_of(edges), vertex_hashes(pa.array(range(80)), 0), 3
+    ).toarray()
     assert (stacked(copy.blocks.collect(), 80).toarray() == expected).all()
     assert (expected != dense(edges)).any()
 

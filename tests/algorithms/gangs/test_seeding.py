@@ -7,23 +7,23 @@ import scipy.sparse as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
+from factions.algorithms.gangs.baselines.plain import iocg
 from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.peeling.seeding import complete_starts, draw_seeds
 from factions.algorithms.gangs.solver.adjacency import split_by_sign
 from factions.algorithms.gangs.solver.solve import Solver
-from factions.algorithms.gangs.baselines.plain import iocg
-from factions.core.hashing import mixed
+from factions.core.hashing import rehash
 from networks import dense, frame, random_edges, vertex_hash, war
 
 
 def seeds_and_starts(matrix, vertices, alive=None, draws=8, **options):
     options = GangOptions(**options)
     solver = Solver(split_by_sign(sp.csr_array(matrix), vertex_hash(len(matrix))), options)
-    with solver.ground(np.ones(len(matrix), bool) if alive is None else alive) as ground:
+    with solver.thread_context(np.ones(len(matrix), bool) if alive is None else alive) as context:
         attempts = np.arange(len(vertices))
-        seeds = draw_seeds(ground, solver.terms, options.k, np.array(vertices), attempts, draws)
-        starts = complete_starts(ground, options.k, seeds.take(attempts))
-        assert not ground.sums.any() and not ground.marks.any()
+        seeds = draw_seeds(context, solver.params, options.k, np.array(vertices), attempts, draws)
+        starts = complete_starts(context, options.k, seeds.take(attempts))
+        assert not context.sums.any() and not context.marks.any()
     return seeds, starts
 
 
@@ -38,7 +38,7 @@ def test_the_yardsticks_seeds_follow_the_roulette_wheels_of_iocg():
     friends, foes, hopeful = matrix.maximum(0), (-matrix).maximum(0), np.arange(5) < 3
     tries = np.zeros(5, int)
     seeds = np.array(
-        [iocg(friends, foes, 2, mixed(vertex_hash(5), s), tries, hopeful) for s in range(999)]
+        [iocg(friends, foes, 2, rehash(vertex_hash(5), s), tries, hopeful) for s in range(999)]
     )
     assert np.mean(seeds[:, 0] == 0) == pytest.approx(3 / 4, abs=0.04)
     assert np.mean(seeds[seeds[:, 0] == 0, 1] == 2) == pytest.approx(3 / 4, abs=0.04)
@@ -61,7 +61,7 @@ def test_a_seed_is_a_maximal_balanced_clique_of_the_living(seed, density, hub):
         assert alive[members].all()
         assert (sign[np.ix_(members, members)] == np.outer(camp, camp) - np.eye(len(camp))).all()
         assert not ((abs(sign[:, members] @ camp) == len(members)) & alive).any()
-        assert seeds.crowd[row] == ((sign[members[0]] * sign[members[1]] < 0) & alive).sum()
+        assert seeds.short_cycles[row] == ((sign[members[0]] * sign[members[1]] < 0) & alive).sum()
 
 
 @given(seed=st.integers(0, 10_000), k=st.integers(3, 8), min_size=st.integers(1, 3))

@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from factions import find_gangs
+from factions.algorithms.gangs.baselines.proximal import project
 from factions.algorithms.gangs.groups import Gangs
 from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.solver.adjacency import split_by_sign
 from factions.algorithms.gangs.solver.solve import Solver
-from factions.algorithms.gangs.baselines.proximal import project
 from factions.datasets import blocks, synthetic
 from networks import (
     assert_same_result,
@@ -76,7 +76,7 @@ def test_the_solver_knows_the_objective_of_gangs_that_outgrow_its_working_set(k)
     seeds = np.arange(5 * k).reshape(5, k)
     for number in range(5):
         start = Gangs.from_seeds(seeds[[number]])
-        gang = Solver(network, GangOptions(k=k), at_war=False).solve(start, alive)
+        gang = Solver(network, GangOptions(k=k), require_opposition=False).solve(start, alive)
         members = pd.DataFrame(
             {"group": 0, "side": gang.side, "vertex": gang.vertex, "weight": gang.weight}
         )

@@ -6,7 +6,7 @@ import pytest
 
 from factions import find_gangs
 from factions.algorithms.gangs.solver.solve import Solver
-from factions.core.progress import watcher
+from factions.core.progress import progress_callback
 from factions.datasets import synthetic
 from networks import camps, frame, random_edges, war
 
@@ -21,7 +21,7 @@ def batches(monkeypatch):
 
     def counted(*arguments):
         solved = solve_on(*arguments)
-        sizes.append(solved.total)
+        sizes.append(solved.n_gangs)
         return solved
 
     monkeypatch.setattr(Solver, "solve_on", counted)
@@ -65,11 +65,11 @@ def test_threads_change_nothing_at_any_setting(options):
 @pytest.mark.parametrize("options", [*SETTINGS, {"top": 200}, {"effort": 0}], ids=str)
 def test_progress_rises_in_steps_to_the_end(options):
     heard = []
-    token = watcher.set(lambda what, share: heard.append((what, share)))
+    token = progress_callback.set(lambda what, share: heard.append((what, share)))
     try:
         find_gangs(PLANTED, **options)
     finally:
-        watcher.reset(token)
+        progress_callback.reset(token)
     shares = np.array([share for what, share in heard if what == "mine" and share is not None])
     assert shares[0] < 0.2 and shares[-1] == 1
     assert (np.diff(shares) >= 0).all() and np.diff(shares).max() < 0.5

@@ -28,9 +28,9 @@ QUESTIONS += [(factions.find_dacs, {"undirected": True}), (factions.find_dacs, {
 
 
 def both_ways(ask):
-    with interpreted.only(True):
+    with interpreted.force(True):
         slow = ask()
-    with interpreted.only(False):
+    with interpreted.force(False):
         return slow, ask()
 
 

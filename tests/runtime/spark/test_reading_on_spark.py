@@ -110,7 +110,7 @@ def test_a_dataframe_may_have_odd_names_and_the_end_of_time(spark, workspace):
 def rows_read(workspace, source):
     found = reading.chunk_flow(workspace, source, loading.edge_chunk).collect()
     rows = [
-        chunk.renamed(np.array(ids.names))
+        chunk.relabel(np.array(ids.names))
         for chunk, ids in zip(found[::3], found[1::3], strict=True)
     ]
     return as_dict(row for chunk in rows for row in zip(*chunk, strict=True))

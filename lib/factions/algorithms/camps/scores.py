@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from factions.core.matrix import Block
-from factions.core.native import Array, runs
+from factions.core.native import Array, concat_ranges
 from factions.runtime.shards import Shards
 
 # Sums of real weights are compared with this much slack, in units of the mean weight.
@@ -31,7 +31,10 @@ class Tally(NamedTuple):
             own = label[block.vertices]
             rows = np.flatnonzero(own >= 0)
             lengths = block.indptr[rows + 1] - block.indptr[rows]
-            at, row = runs(block.indptr[rows], lengths), np.arange(len(rows)).repeat(lengths)
+            at, row = (
+                concat_ranges(block.indptr[rows], lengths),
+                np.arange(len(rows)).repeat(lengths),
+            )
             inside = (other := label[block.indices[at]]) >= 0
             row, other, weight = row[inside], other[inside], block.weights[at[inside]]
             pair, fits = own[rows][row] * k + other, own[rows][row] == other

@@ -17,7 +17,7 @@ from factions.algorithms.camps.options import CampOptions
 from factions.algorithms.camps.scores import Tally
 from factions.algorithms.camps.teams import COOL, best_of_runs
 from factions.core.native import Array
-from factions.core.progress import advance, stage
+from factions.core.progress import report_progress, stage
 from factions.runtime.shards import Shards, map_copies
 
 # At effort 1. The teams are as many on any machine, so that the result is the same.
@@ -97,7 +97,7 @@ class _Search:
     def polished(self, camps: Camps, home: Array | None = None) -> Camps:
         with stage("polish"):
             for number in range(MOST_ROUNDS):
-                advance(f"round {number + 1}", None)
+                report_progress(f"round {number + 1}", None)
                 # The core's prices reflect what was scarce there, so the first round has none.
                 start = camps if number else Camps.unscored(camps.label, self.options.k)
                 before, found = camps.polarity, self._round(start, home, number)

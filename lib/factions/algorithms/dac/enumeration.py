@@ -23,7 +23,7 @@ from factions.algorithms.dac.neighbourhood import (
     right_is_whole,
 )
 from factions.core import bits
-from factions.core.native import Array, grown, inlined, int64, kernel
+from factions.core.native import Array, ensure_capacity, inlined, int64, kernel
 
 
 class Found(NamedTuple):
@@ -59,7 +59,7 @@ def enumerate_roots(graph: Relations, roots: Array, min_size: int, room: Array) 
 
 @kernel
 def _append(values: Array, count: int, more: Array) -> Array:
-    values = grown(values, count + len(more))
+    values = ensure_capacity(values, count + len(more))
     for i in range(len(more)):
         values[count + i] = more[i]
     return values
@@ -88,40 +88,42 @@ def _search(
         top = _pop(stack, top, rest, chosen, open_, barred)
         if not _take_component(other, rest, right, forward, waiting, min_size):
             continue
-        if bits.size(rest) >= min_size:
+        if bits.count_members(rest) >= min_size:
             top = _push(stack, top, rest, chosen, open_, barred)
 
         _count_foes(foes, right, open_, barred, full, shared, listing, min_size)
-        bits.reach(left.trusts, 0, full, near, todo)
-        bits.reach(left.trusted, 0, near, core, todo)
-        if bits.meets(core, barred):
+        bits.mark_reachable(left.trusts, 0, full, near, todo)
+        bits.mark_reachable(left.trusted, 0, near, core, todo)
+        if bits.has_overlap(core, barred):
             continue
-        if bits.size(core) >= min_size and bits.within(chosen, core):
-            vertex = grown(vertex, members + bits.size(core) + bits.size(right))
+        if bits.count_members(core) >= min_size and bits.is_subset(chosen, core):
+            vertex = ensure_capacity(
+                vertex, members + bits.count_members(core) + bits.count_members(right)
+            )
             middle = _names(left, core, listing, vertex, members)
             end = _names(other, right, listing, vertex, middle)
             if right_is_whole(graph, vertex[members:middle], vertex[middle:end]):
-                sizes = grown(sizes, sides + 2)
+                sizes = ensure_capacity(sizes, sides + 2)
                 sizes[sides], sizes[sides + 1] = middle - members, end - middle
                 sides, members = sides + 2, end
                 room[0] -= 1
 
         # The left side stays within the root's strong component among the open candidates.
-        bits.reach(left.trusts, 0, open_, ahead, todo)
-        bits.reach(left.trusted, 0, ahead, core, todo)
-        if bits.size(core) < min_size or not bits.within(chosen, core):
+        bits.mark_reachable(left.trusts, 0, open_, ahead, todo)
+        bits.mark_reachable(left.trusted, 0, ahead, core, todo)
+        if bits.count_members(core) < min_size or not bits.is_subset(chosen, core):
             continue
         for w in range(wide):
             barred[w] |= open_[w] & ~core[w]
             open_[w], near[w], ahead[w] = core[w], near[w] & core[w], 0
         # Any further DAC has a member that is not a foe of all the right, next to those that are.
-        for i in range(bits.listed(near, listing)):
+        for i in range(bits.list_members(near, listing)):
             for w in range(wide):
                 ahead[w] |= left.trusts[listing[i], w] & open_[w] & ~full[w]
-        count = bits.listed(ahead, listing)
+        count = bits.list_members(ahead, listing)
         _sort_by(listing, count, shared)
         if top + (count + 1) * frame > len(stack):
-            stack = grown(stack, top + (count + 1) * frame)
+            stack = ensure_capacity(stack, top + (count + 1) * frame)
         for i in range(count):
             at = listing[i]
             for w in range(narrow):
@@ -164,12 +166,12 @@ def _take_component(
     found = False
     for at in range(len(rest)):
         while rest[at] and not found:
-            start = 64 * at + bits.lowest(rest[at])
-            bits.reach(side.trusts, start, rest, forward, todo)
-            bits.reach(side.trusted, start, forward, component, todo)
+            start = 64 * at + bits.lowest_bit(rest[at])
+            bits.mark_reachable(side.trusts, start, rest, forward, todo)
+            bits.mark_reachable(side.trusted, start, forward, component, todo)
             for w in range(len(rest)):
                 rest[w] &= ~component[w]
-            found = bits.size(component) >= min_size
+            found = bits.count_members(component) >= min_size
     return found
 
 
@@ -187,11 +189,11 @@ def _count_foes(
     """Drop candidates with too few foes on the right; `full` gets those opposed to all of it."""
     for w in range(len(full)):
         full[w] = open_[w] | barred[w]
-    everyone = bits.size(right)
-    for i in range(bits.listed(full, listing)):
+    everyone = bits.count_members(right)
+    for i in range(bits.list_members(full, listing)):
         at, count = listing[i], 0
         for w in range(len(right)):
-            count += bits.ones(foes[at, w] & right[w])
+            count += bits.popcount(foes[at, w] & right[w])
         shared[at] = count
         if count < everyone:
             full[at >> 6] ^= bits.bit(at)
@@ -202,7 +204,7 @@ def _count_foes(
 
 @inlined
 def _names(side: Camp, members: Array, listing: Array, out: Array, at: int) -> int:
-    count = bits.listed(members, listing)
+    count = bits.list_members(members, listing)
     for i in range(count):
         out[at + i] = side.vertex[listing[i]]
     return at + count

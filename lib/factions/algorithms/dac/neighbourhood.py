@@ -11,7 +11,7 @@ import numpy as np
 
 from factions.core.bits import bit
 from factions.core.matrix import Block
-from factions.core.native import Array, find, grown, inlined, kernel
+from factions.core.native import Array, binary_search, ensure_capacity, inlined, kernel
 
 # A side's two trust matrices take n² / 4 bytes: 225 MB at this size.
 MOST_CANDIDATES = 30_000
@@ -34,7 +34,7 @@ class Camp(NamedTuple):
 
 @inlined
 def linked(rows: Block, a: int, b: int) -> bool:
-    return find(rows.indices, rows.indptr[a], rows.indptr[a + 1], b) >= 0
+    return binary_search(rows.indices, rows.indptr[a], rows.indptr[a + 1], b) >= 0
 
 
 @kernel
@@ -63,7 +63,7 @@ def allies(
         v, shared = waiting[tried], 0
         tried += 1
         if count == len(left):
-            left, rows = grown(left, count + 1), grown(rows, 2 * count * words)
+            left, rows = ensure_capacity(left, count + 1), ensure_capacity(rows, 2 * count * words)
         for w in range(words):
             rows[count * words + w] = 0
         if foes.indptr[v + 1] - foes.indptr[v] > 16 * len(right):  # a hub: look up, don't walk
@@ -80,7 +80,7 @@ def allies(
         if shared >= min_size:
             left[count] = v
             count += 1
-            waiting = grown(waiting, queued + trust.indptr[v + 1] - trust.indptr[v])
+            waiting = ensure_capacity(waiting, queued + trust.indptr[v + 1] - trust.indptr[v])
             for i in range(trust.indptr[v], trust.indptr[v + 1]):
                 if seen_by[trust.indices[i]] != root:
                     seen_by[trust.indices[i]], waiting[queued] = root, trust.indices[i]
@@ -119,7 +119,7 @@ def right_is_whole(graph: Relations, left: Array, right: Array) -> bool:
         v = foes.indices[i]
         if v > root and count == 0:
             return True
-        common = find(right, 0, len(right), v) < 0
+        common = binary_search(right, 0, len(right), v) < 0
         for j in range(1, len(left)):
             common = common and linked(foes, v, left[j])
         if common:

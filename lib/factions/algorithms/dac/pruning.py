@@ -16,8 +16,8 @@ from scipy.sparse.csgraph import connected_components
 from factions.core.matrix import Block, Entries
 from factions.core.native import (
     Array,
+    binary_search,
     even_ranges,
-    find,
     inlined,
     int64,
     kernel,
@@ -67,12 +67,12 @@ def mutual_distrust(shards: Shards, negative: int, symmetric: bool) -> sp.csr_ar
         return enumerate(split_by_key(arcs, arcs.src % tasks, tasks))
 
     def both_ways(_: int, pieces: list[Entries]) -> Entries:
-        arcs = Entries.join(pieces)
+        arcs = Entries.concat(pieces)
         keys = np.sort(arcs.src.astype(np.int64) << 32 | arcs.dst)
         twice = keys[1:][keys[1:] == keys[:-1]]
         return Entries(twice >> 32, twice & 0xFFFFFFFF, -np.ones(len(twice)))
 
-    pairs = Entries.join(
+    pairs = Entries.concat(
         shards.scan(distrust) if symmetric else shards.shuffle(cut, both_ways, tasks)
     )
     half = pattern(pairs.src, pairs.dst, shards.vertices)
@@ -94,7 +94,7 @@ def _common(foes: Block, a: int, b: int, most: int, at_a: Array, at_b: Array) ->
     swap = foes.indptr[a + 1] - foes.indptr[a] > foes.indptr[b + 1] - foes.indptr[b]
     short, long, count = (b if swap else a), (a if swap else b), 0
     for i in range(foes.indptr[short], foes.indptr[short + 1]):
-        j = find(foes.indices, foes.indptr[long], foes.indptr[long + 1], foes.indices[i])
+        j = binary_search(foes.indices, foes.indptr[long], foes.indptr[long + 1], foes.indices[i])
         if j >= 0:
             at_a[count], at_b[count] = (j if swap else i), (i if swap else j)
             count += 1

@@ -5,7 +5,7 @@ import scipy.sparse as sp
 
 from factions.algorithms.dac.search import Dacs
 from factions.core.matrix import Block, Entries
-from factions.core.native import Array, find, kernel
+from factions.core.native import Array, binary_search, kernel
 from factions.metrics.means import harmonic_mean
 
 
@@ -24,7 +24,7 @@ def _totals(dacs: Dacs, block: Block) -> Array:
         for i, v in enumerate(members):
             own = sizes[int(i >= sizes[0])]
             for j, u in enumerate(members):
-                at = find(block.indices, block.indptr[v], block.indptr[v + 1], u)
+                at = binary_search(block.indices, block.indptr[v], block.indptr[v + 1], u)
                 weight = 0.0 if at < 0 else block.weights[at]
                 if (i < sizes[0]) != (j < sizes[0]):
                     totals[1] += max(-weight, 0.0) / (2 * sizes[0] * sizes[1])

@@ -11,8 +11,8 @@ from factions.algorithms.dac.options import DacOptions
 from factions.algorithms.dac.pruning import Components, Pruned
 from factions.core.errors import InputError
 from factions.core.matrix import Block, Entries
-from factions.core.native import Array, grown, kernel, offsets, runs
-from factions.core.progress import advance, stage
+from factions.core.native import Array, concat_ranges, ensure_capacity, kernel, offsets
+from factions.core.progress import report_progress, stage
 from factions.runtime.graph import SignedGraph
 from factions.runtime.shards import Shards
 
@@ -72,7 +72,7 @@ def _enumerate(graph: SignedGraph, pruned: Pruned, options: DacOptions) -> tuple
 
     sizes, members, hashes, total = [np.empty(0, np.int32)], [names[:0]], [np.empty(0, np.int64)], 0
     for done, (found, fingerprint) in enumerate(graph.shards.spread(work, tasks), 1):
-        advance("search", done / tasks)
+        report_progress("search", done / tasks)
         if found.too_wide >= 0:
             name = graph.names[pruned.vertex[found.too_wide]]
             raise InputError(
@@ -97,7 +97,7 @@ def _ranked(dacs: Dacs, fingerprint: Array) -> Dacs:
     totals = dacs.sizes.sum(axis=1)
     starts = offsets(totals)[:-1]
     order = np.lexsort((fingerprint, dacs.vertex[starts], -totals, -dacs.sizes.min(axis=1)))
-    return Dacs(dacs.sizes[order], dacs.vertex[runs(starts[order], totals[order])])
+    return Dacs(dacs.sizes[order], dacs.vertex[concat_ranges(starts[order], totals[order])])
 
 
 @kernel
@@ -107,7 +107,7 @@ def _tidy(dacs: Dacs) -> Array:
     keys = np.empty(64, np.int64)
     for g in range(len(dacs.sizes)):
         first, size = dacs.sizes[g, 0], dacs.sizes[g, 0] + dacs.sizes[g, 1]
-        keys = grown(keys, size)
+        keys = ensure_capacity(keys, size)
         swap = dacs.vertex[start : start + size].argmin() >= first
         for i in range(size):
             key, j = np.int64((i >= first) != swap) << 32 | dacs.vertex[start + i], i
@@ -129,7 +129,7 @@ def edges_within_dacs(shards: Shards, dacs: Dacs, symmetric: bool) -> Entries:
     starts = offsets(dacs.sizes.sum(axis=1))
     members = Block(0, starts, dacs.vertex, np.ones(len(dacs.vertex), np.bool_))
     homes = Block.of(members.matrix(shards.vertices).T.tocsr())
-    edges = Entries.join(shards.scan(lambda block: _shared_arcs(block, members, homes)))
+    edges = Entries.concat(shards.scan(lambda block: _shared_arcs(block, members, homes)))
     return edges.take(edges.src < edges.dst) if symmetric else edges
 
 
@@ -145,7 +145,11 @@ def _shared_arcs(block: Block, members: Block, homes: Block) -> Entries:
             for i in range(members.indptr[g], members.indptr[g + 1]):
                 met_by[members.indices[i]] = v
         most = out + block.indptr[row + 1] - block.indptr[row]
-        src, dst, weight = grown(src, most), grown(dst, most), grown(weight, most)
+        src, dst, weight = (
+            ensure_capacity(src, most),
+            ensure_capacity(dst, most),
+            ensure_capacity(weight, most),
+        )
         for i in range(block.indptr[row], block.indptr[row + 1]):
             if met_by[block.indices[i]] == v:
                 src[out], dst[out], weight[out] = v, block.indices[i], block.weights[i]

@@ -38,7 +38,7 @@ class GangOptions:
         check_number("dissent", self.dissent, 0, 1e6)
         check_number("effort", self.effort, 0, 1_000)
         check_choice("solver", self.solver, SOLVERS)
-        check_whole("region_edges", self.region_edges, (self.first_sides * self.min_size) ** 2)
+        check_whole("region_edges", self.region_edges, (self.initial_sides * self.min_size) ** 2)
         check_whole("seed", self.seed, 0)
         if self.solver != "tuned" and (self.k == "auto" or self.min_size > 1 or self.around):
             raise InputError(
@@ -46,6 +46,6 @@ class GangOptions:
             )
 
     @property
-    def first_sides(self) -> int:
+    def initial_sides(self) -> int:
         """The sides of a start."""
         return 2 if self.k == "auto" else int(self.k)

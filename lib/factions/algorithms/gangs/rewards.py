@@ -9,85 +9,98 @@ import numpy as np
 
 from factions.algorithms.gangs.groups import Gangs
 from factions.core.matrix import Block
-from factions.core.native import Array, grown, kernel, offsets
+from factions.core.native import Array, ensure_capacity, kernel, offsets
 
 
-class Roster(NamedTuple):
+class MemberIndex(NamedTuple):
     """Disjoint gangs, looked up by vertex. A camp is one side of one gang, numbered throughout."""
 
     member: Array  # per vertex: its place among the members, or -1 if it is free
-    camp: Array  # per member
+    global_side: Array  # per member
     weight: Array  # per member
     gang: Array  # per camp
-    camps: Array  # gang g has the camps camps[g]:camps[g + 1]
+    side_indptr: Array  # gang g has the camps camps[g]:camps[g + 1]
 
     @classmethod
-    def of(cls, gangs: Gangs, vertices: int) -> "Roster":
+    def of(cls, gangs: Gangs, vertices: int) -> "MemberIndex":
         member = np.full(vertices, -1, np.int32)
         member[gangs.vertex] = np.arange(len(gangs.vertex))
-        camps = offsets(gangs.side_counts)
-        gang = np.repeat(np.arange(gangs.total, dtype=np.int32), np.diff(camps))
-        return cls(member, gangs.camp, gangs.weight, gang, camps)
+        side_indptr = offsets(gangs.side_counts)
+        gang = np.repeat(np.arange(gangs.n_gangs, dtype=np.int32), np.diff(side_indptr))
+        return cls(member, gangs.global_side, gangs.weight, gang, side_indptr)
 
 
-class Offers(NamedTuple):
+class OutsiderRewards(NamedTuple):
     """Free vertices, each with the reward that it would have in a camp."""
 
     vertex: Array
-    camp: Array
+    global_side: Array
     reward: Array
 
 
 @kernel
-def offers_above(block: Block, roster: Roster, alpha: float, dissent: float, bar: Array) -> Offers:
+def rewards_above(
+    block: Block, index: MemberIndex, alpha: float, dissent: float, threshold: Array
+) -> OutsiderRewards:
     """Every offer from the block's free vertices that is above its camp's bar."""
-    vertex, camp, reward = np.empty(64, np.int32), np.empty(64, np.int32), np.empty(64)
-    own, against = np.zeros(len(roster.gang)), np.zeros(len(roster.camps))
-    seen_by, touched = np.full(len(roster.camps), -1), np.empty(len(roster.camps), np.int64)
-    out = sides = 0
-    for g in range(len(against) - 1):
-        sides = max(sides, roster.camps[g + 1] - roster.camps[g])
+    vertex, global_side, reward = np.empty(64, np.int32), np.empty(64, np.int32), np.empty(64)
+    side_sum, gang_sum = np.zeros(len(index.gang)), np.zeros(len(index.side_indptr))
+    seen_by, touched = (
+        np.full(len(index.side_indptr), -1),
+        np.empty(len(index.side_indptr), np.int64),
+    )
+    out = max_sides = 0
+    for g in range(len(gang_sum) - 1):
+        max_sides = max(max_sides, index.side_indptr[g + 1] - index.side_indptr[g])
     for row in range(len(block.indptr) - 1):
-        if roster.member[block.first + row] >= 0:
+        if index.member[block.first + row] >= 0:
             continue
         count = 0
         for i in range(block.indptr[row], block.indptr[row + 1]):
-            m = roster.member[block.indices[i]]
+            m = index.member[block.indices[i]]
             if m >= 0:
-                c, pull = roster.camp[m], roster.weight[m] * block.weights[i]
-                g = roster.gang[c]
+                s, term = index.global_side[m], index.weight[m] * block.weights[i]
+                g = index.gang[s]
                 if seen_by[g] != row:
                     seen_by[g], touched[count] = row, g
                     count += 1
                 # It counts for every camp of its gang as from across, and is set right for its own.
-                across = -alpha * pull * (dissent if pull > 0 else 1.0)
-                own[c] += pull * (1.0 if pull > 0 else dissent) - across
-                against[g] += across
-        most = out + count * sides
-        if most > len(vertex):
-            vertex, camp, reward = grown(vertex, most), grown(camp, most), grown(reward, most)
+                across = -alpha * term * (dissent if term > 0 else 1.0)
+                side_sum[s] += term * (1.0 if term > 0 else dissent) - across
+                gang_sum[g] += across
+        needed = out + count * max_sides
+        if needed > len(vertex):
+            vertex, global_side, reward = (
+                ensure_capacity(vertex, needed),
+                ensure_capacity(global_side, needed),
+                ensure_capacity(reward, needed),
+            )
         for at in range(count):
             g = touched[at]
-            for c in range(roster.camps[g], roster.camps[g + 1]):
-                if own[c] + against[g] > bar[c]:
-                    vertex[out], camp[out], reward[out] = block.first + row, c, own[c] + against[g]
+            for s in range(index.side_indptr[g], index.side_indptr[g + 1]):
+                if side_sum[s] + gang_sum[g] > threshold[s]:
+                    vertex[out], global_side[out], reward[out] = (
+                        block.first + row,
+                        s,
+                        side_sum[s] + gang_sum[g],
+                    )
                     out += 1
-                own[c] = 0.0
-            against[g] = 0.0
-    return Offers(vertex[:out], camp[:out], reward[:out])
+                side_sum[s] = 0.0
+            gang_sum[g] = 0.0
+    return OutsiderRewards(vertex[:out], global_side[:out], reward[:out])
 
 
-def best_offers(offers: Offers, most: int) -> Offers:
+def top_rewards(rewards: OutsiderRewards, limit: int) -> OutsiderRewards:
     """The best few for each camp."""
-    order = np.lexsort((offers.vertex, -offers.reward, offers.camp))
-    camp = offers.camp[order]
-    kept = order[np.arange(len(camp)) - np.searchsorted(camp, camp) < most]
-    return Offers(*(column[kept] for column in offers))
+    order = np.lexsort((rewards.vertex, -rewards.reward, rewards.global_side))
+    global_side = rewards.global_side[order]
+    kept = order[np.arange(len(global_side)) - np.searchsorted(global_side, global_side) < limit]
+    return OutsiderRewards(*(column[kept] for column in rewards))
 
 
-def per_camp(extreme: np.ufunc, camp: Array, values: Array) -> Array:
+def reduce_by_side(reduction: np.ufunc, global_side: Array, values: Array) -> Array:
     """The np.minimum or np.maximum of each camp's members' values."""
-    result = np.empty(camp.max(initial=-1) + 1)
-    result[camp] = values
-    extreme.at(result, camp, values)
+    result = np.empty(global_side.max(initial=-1) + 1)
+    result[global_side] = values
+    reduction.at(result, global_side, values)
     return result

@@ -8,7 +8,7 @@ import pandas as pd
 
 from factions.algorithms.gangs.groups import Gangs
 from factions.algorithms.gangs.options import GangOptions
-from factions.algorithms.gangs.rewards import Roster, offers_above, per_camp
+from factions.algorithms.gangs.rewards import MemberIndex, reduce_by_side, rewards_above
 from factions.core.matrix import Block, Entries
 from factions.core.native import Array
 from factions.metrics.means import harmonic_mean
@@ -17,58 +17,65 @@ from factions.runtime.shards import Shards, edges_within
 
 def score_gangs(shards: Shards, gangs: Gangs, options: GangOptions) -> tuple[pd.DataFrame, Entries]:
     """A row for each gang, and the edges within gangs, by their ends' places among the members."""
-    roster = Roster.of(gangs, shards.vertices)
-    group = np.append(gangs.group, -1).astype(np.int32)[roster.member]
+    index = MemberIndex.of(gangs, shards.vertices)
+    group = np.append(gangs.group, -1).astype(np.int32)[index.member]
     alpha, dissent = float(options.alpha), float(options.dissent)
     # Outsiders below what the solver saw in a member cannot matter, and they are very many.
-    bar = 0.999 * per_camp(np.minimum, roster.camp, gangs.reward)
+    threshold = 0.999 * reduce_by_side(np.minimum, index.global_side, gangs.reward)
 
     def visit(block: Block) -> tuple[Entries, Array]:
-        offers, best = offers_above(block, roster, alpha, dissent, bar), np.zeros(len(bar))
-        np.maximum.at(best, offers.camp, offers.reward)
+        rewards, best = (
+            rewards_above(block, index, alpha, dissent, threshold),
+            np.zeros(len(threshold)),
+        )
+        np.maximum.at(best, rewards.global_side, rewards.reward)
         return edges_within(block, group), best
 
-    parts, outsiders = zip(*shards.scan(visit), strict=True)
-    src, dst, weight = Entries.join(list(parts))
-    edges = Entries(roster.member[src], roster.member[dst], weight)
+    parts, best_outsider = zip(*shards.scan(visit), strict=True)
+    src, dst, weight = Entries.concat(list(parts))
+    edges = Entries(index.member[src], index.member[dst], weight)
     edges = edges.take(np.argsort(group[src], kind="stable"))
-    return gang_table(gangs, edges, reduce(np.maximum, outsiders), options), edges
+    return gang_table(gangs, edges, reduce(np.maximum, best_outsider), options), edges
 
 
 def gang_table(
-    gangs: Gangs, edges: Entries, outsiders: Array, options: GangOptions
+    gangs: Gangs, edges: Entries, best_outsider: Array, options: GangOptions
 ) -> pd.DataFrame:
-    """`edges` join members, by their places. `outsiders` has each camp's best offer."""
-    k, group, camp, x = gangs.side_counts, gangs.group, gangs.camp, gangs.weight
+    """`edges` join members, by their places. `best_outsider` has each camp's best offer."""
+    k, group, global_side, x = gangs.side_counts, gangs.group, gangs.global_side, gangs.weight
     u, v = np.concatenate([edges.src, edges.dst]), np.concatenate([edges.dst, edges.src])
-    allied, size = camp[u] == camp[v], np.bincount(camp)[camp]
-    signed = np.tile(edges.weight, 2) * np.where(allied, 1, -1)
-    fit, misfit = np.maximum(signed, 0), np.maximum(-signed, 0)
-    pull = x[v] * np.where(allied, 1, options.alpha)
+    same_side, size = global_side[u] == global_side[v], np.bincount(global_side)[global_side]
+    signed = np.tile(edges.weight, 2) * np.where(same_side, 1, -1)
+    agreeing, disagreeing = np.maximum(signed, 0), np.maximum(-signed, 0)
+    factor = x[v] * np.where(same_side, 1, options.alpha)
 
     def per_gang(values: Array) -> Array:
-        return np.bincount(group[u], values, gangs.total).astype(float)
+        return np.bincount(group[u], values, gangs.n_gangs).astype(float)
 
-    reward = np.bincount(u, pull * (fit - options.dissent * misfit), len(x)).astype(float)
+    reward = np.bincount(u, factor * (agreeing - options.dissent * disagreeing), len(x)).astype(
+        float
+    )
     can_grow = x < 1 / options.min_size - 1e-6
-    best = np.maximum(per_camp(np.maximum, camp, np.where(can_grow, reward, 0)), outsiders)
-    gap = np.zeros(gangs.total)
-    np.maximum.at(gap, group, (best - per_camp(np.minimum, camp, reward))[camp])
+    best = np.maximum(
+        reduce_by_side(np.maximum, global_side, np.where(can_grow, reward, 0)), best_outsider
+    )
+    gap = np.zeros(gangs.n_gangs)
+    np.maximum.at(gap, group, (best - reduce_by_side(np.minimum, global_side, reward))[global_side])
 
-    table = pd.DataFrame({"group": np.arange(gangs.total), "k": k, "size": gangs.sizes})
-    table["objective"] = per_gang(x[u] * pull * fit)
-    mean = fit / (size[u] * (size[v] - allied))
-    table["cohesion"] = per_gang(mean * allied) / k
-    table["opposition"] = per_gang(mean * ~allied) / (k * (k - 1))
+    table = pd.DataFrame({"group": np.arange(gangs.n_gangs), "k": k, "size": gangs.sizes})
+    table["objective"] = per_gang(x[u] * factor * agreeing)
+    mean = agreeing / (size[u] * (size[v] - same_side))
+    table["cohesion"] = per_gang(mean * same_side) / k
+    table["opposition"] = per_gang(mean * ~same_side) / (k * (k - 1))
     table = table.assign(ham=harmonic_mean(table.cohesion, table.opposition), kkt_gap=gap)
-    weight = per_gang(fit + misfit)
-    table["agreement"] = per_gang(fit) / np.where(weight > 0, weight, 1)
+    weight = per_gang(agreeing + disagreeing)
+    table["agreement"] = per_gang(agreeing) / np.where(weight > 0, weight, 1)
     # F grows with k², but this is the F of an average two of the sides.
-    within = per_gang(x[u] * pull * fit * allied)
+    within = per_gang(x[u] * factor * agreeing * same_side)
     return table.assign(score=2 * (within + (table.objective - within) / (k - 1)) / k)
 
 
-def sums(groups: pd.DataFrame) -> Counter[str]:
+def summable_totals(groups: pd.DataFrame) -> Counter[str]:
     """What adds up over the parts of a table."""
     totals = {
         name: groups[name].to_numpy().sum().item() for name in ("size", "cohesion", "opposition")
@@ -76,7 +83,7 @@ def sums(groups: pd.DataFrame) -> Counter[str]:
     return Counter(gangs=len(groups), **totals)
 
 
-def overall(totals: Counter[str]) -> dict[str, float]:
+def overall_scores(totals: Counter[str]) -> dict[str, float]:
     """MAC, MAO and their harmonic mean HAM."""
     mac, mao = (totals[name] / max(totals["gangs"], 1) for name in ("cohesion", "opposition"))
     return {"gangs": totals["gangs"], "mac": mac, "mao": mao, "ham": float(harmonic_mean(mac, mao))}

@@ -7,54 +7,54 @@ with the lowest random numbers, and an edge's number follows from the ids of its
 import numpy as np
 import scipy.sparse as sp
 
-from factions.core.hashing import chance
+from factions.core.hashing import hash_uniform
 from factions.core.matrix import Block
 from factions.core.native import Array, even_ranges
 from factions.runtime.shards import Shards
 
 # Scores this close are the same but for the solver's tolerance, and a tie counts against a gang.
-TIE = 1e-5
+TIE_TOLERANCE = 1e-5
 # More strengths than a scale of ratings has, and fewer than correlations to two decimals.
-GRADES = 12
-UNFAIR = (
+MAX_RATING_LEVELS = 12
+CORRELATION_WARNING = (
     "Warning: these weights look like correlations, which are balanced by construction, so even "
     "noise can beat its shuffled copies. Do not trust p_value. Test the correlations themselves, "
     "as `factions build correlation` does."
 )
 
 
-def edge_numbers(one: Array, other: Array, copy: int) -> Array:
+def edge_uniforms(one: Array, other: Array, copy: int) -> Array:
     """From the hashes of the two ends."""
-    return chance(one + other, copy)
+    return hash_uniform(one + other, copy)
 
 
-def near_bar(numbers: Array, edges: int, negative: int) -> tuple[int, Array]:
+def values_near_cutoff(uniforms: Array, edges: int, negative: int) -> tuple[int, Array]:
     """The bar is within ten standard deviations of its mean: the count below, and those within."""
     margin = 5 * np.sqrt(edges) + 10
     low, high = (negative - margin) / edges, (negative + margin) / edges
-    return int((numbers <= low).sum()), numbers[(low < numbers) & (numbers <= high)]
+    return int((uniforms <= low).sum()), uniforms[(low < uniforms) & (uniforms <= high)]
 
 
-def bar_of(parts: list[tuple[int, Array]], negative: int) -> float:
+def negative_cutoff(parts: list[tuple[int, Array]], negative: int) -> float:
     """The highest number of a negative edge. The parts have every edge twice."""
     below, near = zip(*parts, strict=True)
     return float(np.sort(np.concatenate([[0], *near]))[2 * negative - sum(below)])
 
 
-def signed(weights: Array, numbers: Array, bar: float) -> Array:
-    return np.asarray(np.copysign(weights, np.where(numbers <= bar, -1.0, 1.0)))
+def assign_signs(weights: Array, uniforms: Array, cutoff: float) -> Array:
+    return np.asarray(np.copysign(weights, np.where(uniforms <= cutoff, -1.0, 1.0)))
 
 
-def dealt(matrix: sp.csr_array, vertex_hash: Array, copy: int) -> sp.csr_array:
-    numbers = np.empty(matrix.nnz)
+def shuffle_signs(matrix: sp.csr_array, vertex_hash: Array, copy: int) -> sp.csr_array:
+    uniforms = np.empty(matrix.nnz)
     for first, stop in even_ranges(matrix.indptr, 1 + matrix.nnz // 1_000_000):  # to spare memory
         block = Block.of(matrix, first, stop)
-        found = edge_numbers(vertex_hash[block.sources()], vertex_hash[block.indices], copy)
-        numbers[matrix.indptr[first] : matrix.indptr[stop]] = found
+        found = edge_uniforms(vertex_hash[block.sources()], vertex_hash[block.indices], copy)
+        uniforms[matrix.indptr[first] : matrix.indptr[stop]] = found
     negative = int((matrix.data < 0).sum()) // 2
-    bar = bar_of([near_bar(numbers, matrix.nnz // 2, negative)], negative)
+    cutoff = negative_cutoff([values_near_cutoff(uniforms, matrix.nnz // 2, negative)], negative)
     return sp.csr_array(
-        (signed(matrix.data, numbers, bar), matrix.indices, matrix.indptr), matrix.shape
+        (assign_signs(matrix.data, uniforms, cutoff), matrix.indices, matrix.indptr), matrix.shape
     )
 
 
@@ -63,16 +63,18 @@ def looks_like_correlations(shards: Shards) -> bool:
 
     def visit(block: Block) -> tuple[float, Array, int, int]:
         sizes = np.abs(block.weights)
-        grades = np.unique(sizes)[: GRADES + 1]
-        return sizes.max(initial=0), grades, int((sizes == 1).sum()), len(sizes)
+        magnitudes = np.unique(sizes)[: MAX_RATING_LEVELS + 1]
+        return sizes.max(initial=0), magnitudes, int((sizes == 1).sum()), len(sizes)
 
-    largest, grades, whole, entries = zip(*shards.scan(visit), strict=True)
+    largest, magnitudes, unit_weights, entries = zip(*shards.scan(visit), strict=True)
     # A few variables have few pairs, each listed twice.
-    graded = len(np.unique(np.concatenate(grades))) > np.clip(sum(entries) // 4, 2, GRADES)
-    return bool(max(largest) <= 1 + 1e-6 and graded and 2 * sum(whole) < sum(entries))
+    is_continuous = len(np.unique(np.concatenate(magnitudes))) > np.clip(
+        sum(entries) // 4, 2, MAX_RATING_LEVELS
+    )
+    return bool(max(largest) <= 1 + 1e-6 and is_continuous and 2 * sum(unit_weights) < sum(entries))
 
 
 def p_values(scores: Array, best_of_copies: Array) -> Array:
     """The share of all searches, the real one included, whose best gang is at least as good."""
-    weaker = np.searchsorted(np.sort(best_of_copies), scores * (1 - TIE))
+    weaker = np.searchsorted(np.sort(best_of_copies), scores * (1 - TIE_TOLERANCE))
     return (1 + len(best_of_copies) - weaker) / (1 + len(best_of_copies))

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from factions.algorithms.tracking.matching import Roll, match
-from factions.core.columns import key_among
+from factions.core.columns import group_column
 from factions.core.ids import number_ids
 from factions.core.native import Array, offsets
 
@@ -25,7 +25,7 @@ class Tracked(NamedTuple):
 
 def members_of(table: pa.Table) -> pa.Table:
     """Any job's members as group, side and vertex, less those in no group."""
-    group = table[key_among(table.column_names)].to_numpy()
+    group = table[group_column(table.column_names)].to_numpy()
     side = table["side"] if "group" in table.column_names else np.zeros(len(group), np.int64)
     return pa.table({"group": group, "side": side, "vertex": table["vertex"]}).filter(group >= 0)
 

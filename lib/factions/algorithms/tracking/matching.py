@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from factions.core.hashing import mixed
+from factions.core.hashing import rehash
 from factions.core.native import Array
 
 # A group carries a track on from this Jaccard index; or from the second, if most of the smaller of
@@ -31,8 +31,8 @@ class Roll(NamedTuple):
         """Equal for groups with the same sides, however those are numbered."""
         camps, camp = np.unique(self.group.astype(np.int64) << 20 | self.side, return_inverse=True)
         sides, groups = np.zeros(len(camps), np.int64), np.zeros(self.total, np.int64)
-        np.add.at(sides, camp, mixed(self.vertex, 0))
-        np.add.at(groups, camps >> 20, mixed(sides, 1))
+        np.add.at(sides, camp, rehash(self.vertex, 0))
+        np.add.at(groups, camps >> 20, rehash(sides, 1))
         return groups
 
 

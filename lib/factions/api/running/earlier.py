@@ -11,7 +11,7 @@ from factions.algorithms.tracking.changes import Tracked, members_of
 from factions.api.running.engines import Engine
 from factions.core.arrow import from_frame
 from factions.core.errors import InputError
-from factions.core.ids import places
+from factions.core.ids import indices_of
 from factions.core.native import Array
 from factions.io.results import folder
 from factions.result import Result
@@ -52,7 +52,7 @@ class Earlier:
 
     def vertices(self, names: pa.Array) -> Array:
         """Where each of its members is among these names, or -1."""
-        return places(names, self.members["vertex"].combine_chunks())
+        return indices_of(names, self.members["vertex"].combine_chunks())
 
     def is_unchanged(self, graph: SignedGraph, options: Any) -> bool:
         """Whether the same question was asked of the same edges. Then so is the answer."""

@@ -11,7 +11,7 @@ from factions.algorithms.dac.pruning import Components
 from factions.algorithms.gangs.rounds.search import Journal
 from factions.api.running.handover import Series, Tables
 from factions.api.running.options import RunOptions, is_spark_frame
-from factions.core.matrix import Entries, Rule, View
+from factions.core.matrix import Entries, MergeRule, View
 from factions.datasets.options import RatingOptions
 from factions.datasets.ratings import Comparison
 from factions.io.results.folder import Claim
@@ -58,7 +58,7 @@ class Engine(Protocol):
 
     def journal(self, name: str, topics: Sequence[str]) -> Journal: ...
 
-    def read(self, source: Any, rule: Rule) -> Builder: ...
+    def read(self, source: Any, rule: MergeRule) -> Builder: ...
 
     def parcel_rows(self, source: Any, parcel: Parceller, topic: str) -> Kept:
         """Read the rows into parcels of one topic, and notes."""

@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from factions.core.matrix import Entries
-from factions.core.progress import is_glancing
+from factions.core.progress import is_preview
 from factions.io.results import folder
 from factions.io.storage.paths import StoragePath
 from factions.result import Result
@@ -92,7 +92,7 @@ def from_memory(
 
 
 def from_files(home: StoragePath, files: folder.Files, record: dict[str, Any]) -> Result[Any]:
-    most = 1 if is_glancing() else None
+    most = 1 if is_preview() else None
     tables = {
         name: folder.read_files([home / name / part for part in parts[:most]])
         for name, parts in files.items()
@@ -102,5 +102,5 @@ def from_files(home: StoragePath, files: folder.Files, record: dict[str, Any]) -
 
 def edge_table(graph: SignedGraph) -> pa.Table:
     arcs = graph.view == "arcs"
-    src, dst, weight = Entries.join(graph.shards.scan(lambda block: block.entries(arcs)))
+    src, dst, weight = Entries.concat(graph.shards.scan(lambda block: block.entries(arcs)))
     return pa.table({"src": graph.names.take(src), "dst": graph.names.take(dst), "weight": weight})

@@ -6,9 +6,9 @@ from factions.api.running.engines import Builder, Engine, Recognised
 from factions.api.running.graph_notes import graph_notes
 from factions.api.running.options import RunOptions
 from factions.core.errors import InputError
-from factions.core.matrix import Rule, View
+from factions.core.matrix import MergeRule, View
 from factions.core.progress import log
-from factions.core.words import how_many
+from factions.core.words import pluralize
 from factions.io.tables.options import ReadOptions
 from factions.runtime.graph import Rider, SignedGraph
 
@@ -41,7 +41,7 @@ class Input:
     ) -> None:
         self.engine, self.given, self.run, self.lasting = engine, given, run, lasting
         self.directed = given.source.directed if reading.directed is None else reading.directed
-        self.rule = Rule(reading.merge, reading.weights)
+        self.rule = MergeRule(reading.merge, reading.weights)
         self._builder: Builder | None = None
         self._graphs: dict[tuple[View, bool], SignedGraph] = {}
 
@@ -82,8 +82,8 @@ class Loaded:
 
 
 def counted(counts: dict[str, int], view: View) -> str:
-    links = how_many(counts["edges"], "arc" if view == "arcs" else "edge")
-    line = f"{how_many(counts['vertices'], 'vertex', 'vertices')}, {links}"
+    links = pluralize(counts["edges"], "arc" if view == "arcs" else "edge")
+    line = f"{pluralize(counts['vertices'], 'vertex', 'vertices')}, {links}"
     line += f" ({counts['negative']:,} negative)"
     fates = (f"{fate}: {counts[name]:,}" for name, fate in FATES.items() if counts[name])
     return "; ".join([line, *fates]) + "."

@@ -5,16 +5,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from factions.core.arrow import from_frame
-from factions.core.columns import key_among
+from factions.core.columns import group_column
 from factions.core.defaults import MAPPED_GROUPS, MAPPED_VERTICES
-from factions.core.ids import places
+from factions.core.ids import indices_of
 from factions.core.matrix import Block, Entries
-from factions.core.native import runs
+from factions.core.native import concat_ranges
 from factions.runtime.graph import SignedGraph
 
 
 def mapped(members: pa.Table) -> pa.Array:
-    key = key_among(members.column_names)
+    key = group_column(members.column_names)
     members = members.filter(pc.greater_equal(members[key], 0))
     if len(members) > MAPPED_VERTICES:
         frame = members.filter(pc.less(members[key], MAPPED_GROUPS)).to_pandas()
@@ -27,18 +27,18 @@ def mapped(members: pa.Table) -> pa.Array:
 
 
 def links_among(graph: SignedGraph, ids: pa.Array) -> pa.Table:
-    names, vertex = graph.some_names(lambda part: np.flatnonzero(places(ids, part) >= 0))
+    names, vertex = graph.some_names(lambda part: np.flatnonzero(indices_of(ids, part) >= 0))
     arcs = graph.view == "arcs"
 
     def visit(block: Block) -> Entries:
         own = np.flatnonzero((block.first <= vertex) & (vertex < block.vertices.stop))
         starts = block.indptr[vertex[own] - block.first]
         lengths = block.indptr[vertex[own] - block.first + 1] - starts
-        at, src = runs(starts, lengths), own.repeat(lengths)
+        at, src = concat_ranges(starts, lengths), own.repeat(lengths)
         dst = np.minimum(np.searchsorted(vertex, block.indices[at]), len(vertex) - 1)
         return Entries(src, dst, block.weights[at]).take(
             (vertex[dst] == block.indices[at]) & (arcs | (src < dst))
         )
 
-    src, dst, weight = Entries.join(graph.shards.scan(visit) if len(vertex) else [])
+    src, dst, weight = Entries.concat(graph.shards.scan(visit) if len(vertex) else [])
     return pa.table({"src": names.take(src), "dst": names.take(dst), "weight": weight})

@@ -14,8 +14,8 @@ from factions.api.running.engines import Builder, Compared, Parceller, Recognise
 from factions.api.running.options import RunOptions, is_spark_frame
 from factions.core.errors import InputError
 from factions.core.ids import sum_by_id
-from factions.core.matrix import Rule, View, adjacency_matrix, count_listing
-from factions.core.native import thread_stream
+from factions.core.matrix import MergeRule, View, adjacency_matrix, count_listed_pairs
+from factions.core.native import thread_imap
 from factions.core.progress import stage
 from factions.datasets.options import RatingOptions
 from factions.datasets.ratings import Comparison
@@ -59,7 +59,7 @@ class LocalEngine:
     def journal(self, name: str, topics: Sequence[str]) -> Journal:
         return Unsaved()
 
-    def read(self, source: Source, rule: Rule) -> Builder:
+    def read(self, source: Source, rule: MergeRule) -> Builder:
         with stage("read"):
             names, entries, tally = number_rows(source.batches())
             pa.default_memory_pool().release_unused()
@@ -68,7 +68,7 @@ class LocalEngine:
             with stage("canonicalise"):
                 counts = tally.copy()
                 if listing:
-                    counts.update(count_listing(entries, 0, len(names)))
+                    counts.update(count_listed_pairs(entries, 0, len(names)))
                 matrix = adjacency_matrix(entries, len(names), view, rule)
                 return SignedGraph.in_memory(Whole(matrix, names), counts, view)
 
@@ -98,7 +98,7 @@ class LocalEngine:
             plan.cut_ratings(rated.renumbered(users, items)),
             strict=True,
         )
-        edges = thread_stream(lambda cut: plan.edges(cut[0][0], [cut[0][1], cut[1][1]]), tasks)
+        edges = thread_imap(lambda cut: plan.edges(cut[0][0], [cut[0][1], cut[1][1]]), tasks)
         return users, plan, linked.tally + rated.tally, edges
 
     def hand_over(

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from factions.core.errors import InputError, quoted
-from factions.core.ids import id_array, places
+from factions.core.ids import id_array, indices_of
 from factions.core.native import Array
 from factions.runtime.graph import SignedGraph
 
@@ -18,8 +18,8 @@ SUGGESTIONS, SHORTLIST = 3, 2_000
 
 def look_up(graph: SignedGraph, wanted: Sequence[object]) -> Array:
     ids = id_array(wanted)
-    names, vertices = graph.some_names(lambda part: np.flatnonzero(places(ids, part) >= 0))
-    if ((found := places(names, ids)) < 0).any():
+    names, vertices = graph.some_names(lambda part: np.flatnonzero(indices_of(ids, part) >= 0))
+    if ((found := indices_of(names, ids)) < 0).any():
         missing = str(wanted[int(found.argmin())])
         names = graph.some_names(partial(_near, missing))[0]
         near = " or ".join(quoted(str(name)) for name in names.take(_near(missing, names)))

@@ -18,7 +18,7 @@ from factions.api.running.engines import Builder, Compared, Parceller, Recognise
 from factions.api.running.handover import Parted, Series, Tables
 from factions.api.running.options import RunOptions, is_spark_frame
 from factions.core.errors import InputError
-from factions.core.matrix import Rule
+from factions.core.matrix import MergeRule
 from factions.core.native import thread_limit, thread_map
 from factions.core.progress import log
 from factions.datasets.options import RatingOptions
@@ -119,7 +119,7 @@ class SparkEngine:
     def journal(self, name: str, topics: Sequence[str]) -> Journal:
         return Checkpoint(self.workspace, name, topics)
 
-    def read(self, source: Any, rule: Rule) -> Builder:
+    def read(self, source: Any, rule: MergeRule) -> Builder:
         return partial(loading.build, self.workspace, *loading.read(self.workspace, source), rule)
 
     def parcel_rows(self, source: Any, parcel: Parceller, topic: str) -> Kept:

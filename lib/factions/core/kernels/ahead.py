@@ -14,50 +14,50 @@ _WARM_UP = """
 import importlib, sys
 sys.path[:] = sys.argv[3:]
 from factions.core.kernels import interpreted
-with interpreted.only(False):
+with interpreted.force(False):
     getattr(importlib.import_module(sys.argv[1]), sys.argv[2])()
 """
 
 
 @dataclass(eq=False)
-class _Helper:
+class _BackgroundCompile:
     kernel: Any
     warm_up: Callable[[], object]
-    later: list[Callable[[], object]]
+    meanwhile: list[Callable[[], object]]
     process: "subprocess.Popen[bytes] | None" = None
 
 
-_helpers: list[_Helper] = []
+_pending: list[_BackgroundCompile] = []
 _starting = threading.Lock()
 
 
 @contextmanager
-def expecting(
-    kernel: Any, warm_up: Callable[[], object], later: Callable[[], object]
+def compile_in_background(
+    kernel: Any, warm_up: Callable[[], object], meanwhile: Callable[[], object]
 ) -> Iterator[None]:
     """If anything gets compiled inside, `warm_up` meanwhile compiles `kernel` elsewhere.
 
-    While this process waits for that, `later` compiles what comes after.
+    While this process waits for that, `meanwhile` compiles what comes after.
     """
-    _helpers.append(helper := _Helper(kernel, warm_up, [later]))
+    _pending.append(task := _BackgroundCompile(kernel, warm_up, [meanwhile]))
     try:
         yield
     finally:
-        _helpers.remove(helper)
-        if helper.process is not None:
-            helper.process.kill()
-            helper.process.wait()
+        _pending.remove(task)
+        if task.process is not None:
+            task.process.kill()
+            task.process.wait()
 
 
 def before_compiling(kernel: Any) -> None:
-    for helper in list(_helpers):
+    for task in list(_pending):
         with _starting, suppress(OSError):  # then it is compiled here
-            if not (helper.process or helper.kernel is kernel or helper.kernel.cached_files()):
-                helper.process = start_warm_up(helper.warm_up, stderr=subprocess.DEVNULL)
-        if helper.process is not None and helper.kernel is kernel:
-            with suppress(IndexError), interpreted.only(False):
-                helper.later.pop()()
-            helper.process.wait()
+            if not (task.process or task.kernel is kernel or task.kernel.cached_files()):
+                task.process = start_warm_up(task.warm_up, stderr=subprocess.DEVNULL)
+        if task.process is not None and task.kernel is kernel:
+            with suppress(IndexError), interpreted.force(False):
+                task.meanwhile.pop()()
+            task.process.wait()
 
 
 def start_warm_up(warm_up: Callable[[], object], **streams: Any) -> "subprocess.Popen[bytes]":

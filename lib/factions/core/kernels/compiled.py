@@ -20,7 +20,7 @@ from factions.core.kernels import ahead, interpreted
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 # Marks an install whose own cache was filled ahead.
-SHIPPED = Path(__file__).parent / "__pycache__/compiled-ahead"
+PRECOMPILED_MARKER = Path(__file__).parent / "__pycache__/compiled-ahead"
 
 
 @functools.cache
@@ -38,7 +38,7 @@ def _fingerprint(module: str) -> int:
 
 
 @contextmanager
-def _without_collecting() -> Iterator[None]:
+def _gc_disabled() -> Iterator[None]:
     """The compiler makes so many objects that looking for garbage takes a tenth of its time."""
     collecting = gc.isenabled()
     gc.disable()
@@ -79,7 +79,7 @@ class Kernel:
             return numba.njit(function, **options)
         # numba passes over a cache that it cannot write to, as in an image or a shipped archive.
         own, used = Path(inspect.getfile(function)).parent / "__pycache__", entry.stats.cache_path
-        if Path(used) != own and SHIPPED.exists() and not self._files_in(used):
+        if Path(used) != own and PRECOMPILED_MARKER.exists() and not self._files_in(used):
             with suppress(OSError):
                 for file in self._files_in(own):  # the index comes last
                     copy = shutil.copyfile(file, Path(used) / f".{os.getpid()}.{file.name}.copy")
@@ -101,22 +101,22 @@ class Kernel:
     def __call__(self, *arguments: Any) -> Any:
         if self._loaded is not None and not interpreted.state.always:
             return self._loaded(*arguments)
-        if interpreted.pays(arguments, self._was_cached):
+        if interpreted.should_interpret(arguments, self._was_cached):
             return interpreted.run(self, arguments)
         if not self._was_cached and self.entry.stats.cache_path:
             ahead.before_compiling(self)
-        with nullcontext() if self._was_cached else _without_collecting():
+        with nullcontext() if self._was_cached else _gc_disabled():
             found = self.entry(*arguments)
         self._loaded = self.entry
         return found
 
 
-def every_cached_file() -> dict[str, Path]:
+def all_cached_files() -> dict[str, Path]:
     """By the name that each has in an install that is compiled ahead."""
     package = Path(__file__).parents[2]
     found: dict[str, Path] = {}
     for source in package.rglob("*.py"):
-        if re.search("^@(kernel|lean|inlined)$", source.read_text("utf-8"), re.MULTILINE):
+        if re.search("^@(kernel|no_alloc|inlined)$", source.read_text("utf-8"), re.MULTILINE):
             parts = source.relative_to(package.parent).with_suffix("").parts
             module = import_module(".".join(parts))
             for kernel in vars(module).values():

@@ -17,12 +17,12 @@ from typing import Any
 import numpy as np
 
 # The longest array of a tiny input, and the seconds after which compiling would have paid.
-MOST_ITEMS, MOST_SECONDS = 4_096, 4.0
-state = SimpleNamespace(seconds=MOST_SECONDS, always=False)
+MAX_ITEMS, MAX_SECONDS = 4_096, 4.0
+state = SimpleNamespace(seconds=MAX_SECONDS, always=False)
 
 
 @contextmanager
-def only(interpreting: bool) -> Iterator[None]:
+def force(interpreting: bool) -> Iterator[None]:
     """Take one way, whatever the input."""
     before = dict(vars(state))
     state.seconds, state.always = math.inf if interpreting else 0.0, interpreting
@@ -32,57 +32,59 @@ def only(interpreting: bool) -> Iterator[None]:
         vars(state).update(before)
 
 
-def pays(arguments: tuple[Any, ...], cached: bool) -> bool:
+def should_interpret(arguments: tuple[Any, ...], cached: bool) -> bool:
     return bool(state.always or (not cached and state.seconds > 0 and _is_tiny(arguments)))
 
 
 def _is_tiny(value: Any) -> bool:
     if isinstance(value, tuple):
         return all(map(_is_tiny, value))
-    return not isinstance(value, np.ndarray) or value.size <= MOST_ITEMS
+    return not isinstance(value, np.ndarray) or value.size <= MAX_ITEMS
 
 
 def run(kernel: Any, arguments: tuple[Any, ...]) -> Any:
     started = time.thread_time()
     with np.errstate(all="ignore"):
-        found = _twin(kernel)(*_converted(arguments, _wide))
+        found = _python_function(kernel)(*_map_nested(arguments, _widen))
     state.seconds -= time.thread_time() - started
-    return _converted(found, lambda value: value.item() if isinstance(value, np.generic) else value)
+    return _map_nested(
+        found, lambda value: value.item() if isinstance(value, np.generic) else value
+    )
 
 
-def _converted(value: Any, convert: Any) -> Any:
+def _map_nested(value: Any, convert: Any) -> Any:
     if not isinstance(value, tuple):
         return convert(value)
-    items = [_converted(item, convert) for item in value]
+    items = [_map_nested(item, convert) for item in value]
     return type(value)(*items) if hasattr(value, "_fields") else tuple(items)
 
 
-def _wide(value: Any) -> Any:
-    return np.int64(value) if type(value) is int else _wide_float(value)
+def _widen(value: Any) -> Any:
+    return np.int64(value) if type(value) is int else _widen_float(value)
 
 
-def _wide_float(value: Any) -> Any:
+def _widen_float(value: Any) -> Any:
     return np.float64(value) if type(value) is float else value
 
 
 @cache
-def _twin(kernel: Any) -> FunctionType:
+def _python_function(kernel: Any) -> FunctionType:
     function = kernel.py_func
     code = function.__code__
-    code = code.replace(co_consts=_converted(code.co_consts, _wide_float))
+    code = code.replace(co_consts=_map_nested(code.co_consts, _widen_float))
     known = function.__globals__
-    names = {name: _stand_in(known[name]) for name in code.co_names if name in known}
+    names = {name: _python_equivalent(known[name]) for name in code.co_names if name in known}
     return FunctionType(code, names | {"__builtins__": known["__builtins__"]})
 
 
-def _stand_in(value: Any) -> Any:
+def _python_equivalent(value: Any) -> Any:
     if hasattr(value, "as_python"):
         return value.as_python
     if hasattr(value, "py_func"):
-        return lambda *arguments: _twin(value)(*map(_wide, arguments))
+        return lambda *arguments: _python_function(value)(*map(_widen, arguments))
     if value is np or (inspect.ismodule(value) and value.__name__.startswith("factions.")):
         return _Module(value)
-    return _wide_float(value)
+    return _widen_float(value)
 
 
 class _Module:
@@ -92,7 +94,7 @@ class _Module:
     def __getattr__(self, name: str) -> Any:
         # numpy has logarithms of its own, which can differ from the C library's in the last bit.
         exact = self._module is np and name in ("log", "exp")
-        found = _scalar(name) if exact else _stand_in(getattr(self._module, name))
+        found = _scalar(name) if exact else _python_equivalent(getattr(self._module, name))
         setattr(self, name, found)
         return found
 

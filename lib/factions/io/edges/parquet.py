@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from factions.core.errors import InputError
-from factions.core.native import thread_stream
+from factions.core.native import thread_imap
 from factions.io.edges.rows import Rows, Source
 from factions.io.edges.typed import SAMPLE_ROWS, Selection, select, to_rows
 from factions.io.storage.paths import StoragePath
@@ -61,7 +61,7 @@ def parquet_source(
     ]
 
     def batches() -> Iterator[Rows]:
-        for found in thread_stream(lambda part: list(rows_of(part, selection)), parts):
+        for found in thread_imap(lambda part: list(rows_of(part, selection)), parts):
             yield from found
 
     read_as = f"Parquet, {selection.read_as}"

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from factions.core.ids import number_ids, same_type
+from factions.core.ids import number_ids, to_common_type
 from factions.core.matrix import Entries
 from factions.core.native import Array
 from factions.io.tables.times import TimeParser
@@ -73,7 +73,7 @@ class Numbered(NamedTuple):
 
 def without_non_edges(rows: Rows) -> tuple[Rows, list[pa.Array], Counter[str]]:
     """Also gives the ids that may be left without a row."""
-    src, dst = same_type([rows.src, rows.dst])
+    src, dst = to_common_type([rows.src, rows.dst])
     loop, zero = pc.equal(src, dst).to_numpy(zero_copy_only=False), rows.weight == 0
     tally = Counter(rows=len(loop) + rows.skipped, bad_rows=rows.skipped, loops=int(loop.sum()))
     tally["zero_weights"] = int((zero & ~loop).sum())

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from factions.core.arrow import from_series
 from factions.core.errors import InputError, quoted
-from factions.core.ids import id_array, places
+from factions.core.ids import id_array, indices_of
 from factions.io.tables.roles import words
 from factions.io.tables.spellings import normalize_whole_numbers
 
@@ -85,7 +85,7 @@ class Attributes:
         return cls(keys, pa.table(kept), about | {"columns": shown}, notes)
 
     def joined(self, members: pa.Table) -> pa.Table:
-        at = places(self.keys, members["vertex"].combine_chunks())
+        at = indices_of(self.keys, members["vertex"].combine_chunks())
         for title in self.table.column_names:
             members = members.append_column(
                 title, self.table[title].take(pa.array(at, mask=at < 0))
@@ -94,7 +94,7 @@ class Attributes:
 
     def vertex_called(self, name: object) -> object:
         """The id of a name; anything else is taken for an id."""
-        if "name" not in self.table.column_names or places(self.keys, id_array([name]))[0] >= 0:
+        if "name" not in self.table.column_names or indices_of(self.keys, id_array([name]))[0] >= 0:
             return name
         found = self.keys.filter(
             pc.equal(self.table["name"], str(name)).combine_chunks()
@@ -128,7 +128,7 @@ def _spelt(column: pa.Array) -> pa.Array | None:
 
 def _key(where: str, columns: dict[str, pa.Array], names: pa.Array) -> tuple[str, int]:
     own, spelt = _spelt(names), {title: _spelt(column) for title, column in columns.items()}
-    found = {title: places(ids, own) for title, ids in spelt.items() if ids is not None}
+    found = {title: indices_of(ids, own) for title, ids in spelt.items() if ids is not None}
     hits = {title: int((at >= 0).sum()) for title, at in found.items()}
     best, rows = max(hits.values(), default=0), len(next(iter(columns.values()), ""))
     if len(names) and (not best or best < CHANCE * min(len(names), rows)):
@@ -151,9 +151,9 @@ def _rows(
 ) -> tuple[pa.Array, pa.Array]:
     """The vertices that have a row, and that row. An id that is written just so comes first."""
     exact, spelt = column.cast(pa.string()), _spelt(column)
-    at = places(exact, names)
+    at = indices_of(exact, names)
     if not keyed and spelt is not None:
-        at = np.where(at >= 0, at, places(spelt, _spelt(names)))
+        at = np.where(at >= 0, at, indices_of(spelt, _spelt(names)))
         ids = pd.Series(spelt.to_pandas())
         used = ids.isin(ids.iloc[at[at >= 0]]).to_numpy() & ids.duplicated(keep=False).to_numpy()
         differing = ids[used][~frame[used].astype(str).duplicated().to_numpy()]

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from factions.core.arrow import without_views
 from factions.core.errors import InputError, quoted
-from factions.core.ids import number_ids, places
+from factions.core.ids import indices_of, number_ids
 from factions.core.native import Array
 from factions.io.edges.sources import open_source
 from factions.io.tables.files import is_location
@@ -41,7 +41,7 @@ class Labels:
 
     def known(self, names: pa.Array) -> Array:
         """A number for each vertex's label, or -1."""
-        return np.asarray(self._label[places(self._vertices, names)])
+        return np.asarray(self._label[indices_of(self._vertices, names)])
 
     def of(self, names: pa.Array) -> Array:
         """The same, but some vertex must have one."""
@@ -60,7 +60,9 @@ class Labels:
 
         def best(key: int, inbox: Inbox) -> list[Parcel]:
             (names,), (part,) = inbox["names"], inbox["about"]
-            return [(NOTE, key, names.take(places(part[0].combine_chunks(), names).argsort()[-1:]))]
+            return [
+                (NOTE, key, names.take(indices_of(part[0].combine_chunks(), names).argsort()[-1:]))
+            ]
 
         found = (split.names + split.dealt(self.table)).gather(best, split.keys, light=True)
         self.of(pa.concat_arrays(found.collect()))

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from factions.core.errors import InputError, quoted
-from factions.core.ids import number_ids, places
+from factions.core.ids import indices_of, number_ids
 from factions.core.matrix import Entries
 from factions.core.native import Array
 from factions.io.edges.rows import Rows, number_rows
@@ -30,8 +30,8 @@ class Chunk(NamedTuple):
         return self.items, np.bincount(self.entries.dst)
 
     def renumbered(self, users: pa.Array, items: pa.Array) -> Entries:
-        user = places(users, self.users)
-        other = user if self.items is None else places(items, self.items)
+        user = indices_of(users, self.users)
+        other = user if self.items is None else indices_of(items, self.items)
         return Entries(user[self.entries.src], other[self.entries.dst], self.entries.weight)
 
 

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from factions.core.errors import InputError
 from factions.core.native import Array
-from factions.core.words import how_many
+from factions.core.words import pluralize
 from factions.io.tables import decoding, fields, limits
 from factions.io.tables.layout import (
     MAX_TITLE_LINES,
@@ -67,7 +67,7 @@ def text_cells(name: str, content: bytes, options: ReadOptions) -> Cells:
 
     read_as = describe_format(layout.delimiter, encoding, titles, header is not None)
     bad = int((~keep & (found.state != fields.COMMENT)).sum())
-    read_as += [f"{how_many(bad, 'bad row')} skipped"] * (bad > 0)
+    read_as += [f"{pluralize(bad, 'bad row')} skipped"] * (bad > 0)
     return Cells(header, columns, found.line[keep] + first, ", ".join(read_as))
 
 

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from factions.core.errors import InputError
-from factions.core.words import how_many
+from factions.core.words import pluralize
 from factions.io.tables import decoding, limits
 from factions.io.tables.fields import split_line
 from factions.io.tables.options import DELIMITERS, SPACES, ReadOptions
@@ -48,7 +48,7 @@ def describe_format(delimiter: str, encoding: str, titles: int, has_header: bool
     """What a run says of any delimited file, whatever its columns mean."""
     names = {mark: name for name, mark in DELIMITERS.items()}
     parts = [f"{names.get(delimiter, delimiter)}-separated", encoding]
-    parts += [f"{how_many(titles, 'title line')} skipped"] * (titles > 0)
+    parts += [f"{pluralize(titles, 'title line')} skipped"] * (titles > 0)
     return [*parts, "header" if has_header else "no header"]
 
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from factions.core.errors import quoted
-from factions.core.ids import id_array, places
+from factions.core.ids import id_array, indices_of
 from factions.core.native import Array
 
 # A whole number as pandas or R writes one that it holds as a real. 007 is not among them.
@@ -70,7 +70,7 @@ def spelling_warning(select_names: Callable[[Callable[[pa.Array], Array]], pa.Ar
     if not odd:
         return None
     wanted = pa.array(list(odd.values()))
-    present = select_names(lambda names: np.flatnonzero(places(wanted, names) >= 0))
+    present = select_names(lambda names: np.flatnonzero(indices_of(wanted, names) >= 0))
     first = {name: name for name in present.to_pylist()}
     pairs = [
         f"{quoted(name)} and {quoted(first[plain])}"

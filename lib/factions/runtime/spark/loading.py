@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from factions.core.matrix import Entries, Rule, View, canonical_block, count_listing
+from factions.core.matrix import Entries, MergeRule, View, canonical_block, count_listed_pairs
 from factions.core.native import Array
 from factions.core.progress import stage
 from factions.io.edges.rows import Rows, Source, number_rows
@@ -41,7 +41,7 @@ def build(
     chunks: Chunks,
     numbering: Numbering,
     bounds: Array,
-    rule: Rule,
+    rule: MergeRule,
     view: View,
     listing: bool,
     rider: Rider | None,
@@ -116,19 +116,19 @@ def _deal_names(firsts: Array, bounds: Array, key: int, listed: Listed) -> Itera
 
 def _build(
     bounds: Array,
-    rule: Rule,
+    rule: MergeRule,
     view: View,
     listing: bool,
     rider: Rider | None,
     key: int,
     inbox: Inbox,
 ) -> Iterator[Parcel]:
-    rows, (first, stop) = Entries.join(inbox.pop("rows", [])), map(int, bounds[key : key + 2])
+    rows, (first, stop) = Entries.concat(inbox.pop("rows", [])), map(int, bounds[key : key + 2])
     block = canonical_block(rows, first, stop, view, rule)
     yield "block", key, block
     yield "names", key, (names := pa.concat_arrays(inbox["names"]))
     yield NOTE, key, _Counted(census(block))
     if listing:
-        yield NOTE, key, _Counted(count_listing(rows, first, stop))
+        yield NOTE, key, _Counted(count_listed_pairs(rows, first, stop))
     if rider:
         yield from rider.visit(key, block, names, bounds)

@@ -40,9 +40,11 @@ def pack(folder: Path) -> list[str]:
         for file in sorted(PACKAGE.rglob("*"))
         if file.is_file() and "__pycache__" not in file.parts
     }
-    own |= compiled.every_cached_file()
+    own |= compiled.all_cached_files()
     stamps = [(name, str(file), file.stat().st_mtime) for name, file in own.items()]
-    own[str(compiled.SHIPPED.relative_to(PACKAGE.parent))] = PACKAGE / "py.typed"  # any empty file
+    own[str(compiled.PRECOMPILED_MARKER.relative_to(PACKAGE.parent))] = (
+        PACKAGE / "py.typed"
+    )  # any empty file
     libraries: dict[str, metadata.Distribution] = {}
     dependencies("factions", libraries)
     versions = sorted((name, library.version) for name, library in libraries.items())

@@ -8,10 +8,10 @@ import scipy.sparse as sp
 
 from factions.algorithms.cluster.proof import cycles
 from factions.algorithms.cluster.proof.cycles import Market, Pool, Roads, Scout
-from factions.core.hashing import mixed
+from factions.core.hashing import rehash
 from factions.core.matrix import Entries
-from factions.core.native import Array, offsets, runs
-from factions.core.progress import advance
+from factions.core.native import Array, concat_ranges, offsets
+from factions.core.progress import report_progress
 
 # By how much an edge's price rises when its load grows by its weight.
 RATE = 0.5
@@ -49,14 +49,16 @@ def _tidied(pool: Pool, room: int) -> Pool:
     """Without idle cycles, with copies merged, and with room for more."""
     count = int(pool.used[0])
     starts, amounts = pool.starts[: count + 1], pool.amounts[:count]
-    hashes = np.diff(np.append(0, np.cumsum(mixed(pool.edges[: starts[-1]], 0)))[starts])
+    hashes = np.diff(np.append(0, np.cumsum(rehash(pool.edges[: starts[-1]], 0)))[starts])
     _, first, which = np.unique(hashes, return_index=True, return_inverse=True)
     amounts = np.bincount(first[which], amounts, count)
     kept = np.flatnonzero(amounts > 0)
     lengths = np.diff(starts)[kept]
     return Pool(
         np.pad(offsets(lengths), (0, room)),
-        np.pad(pool.edges[runs(starts[kept], lengths)], (0, 8 * room + 2 * cycles.LONGEST)),
+        np.pad(
+            pool.edges[concat_ranges(starts[kept], lengths)], (0, 8 * room + 2 * cycles.LONGEST)
+        ),
         np.pad(amounts[kept].astype(float), (0, room)),
         np.array([len(kept)]),
     )
@@ -96,7 +98,7 @@ def pack(
         bounds.append(_bound(pool, size))
         if bounds[-1] - bounds[-2] < CLOSING * (enough - bounds[-2]):
             margin, budget = margin * 0.7, budget * 3 // 2
-        advance("prove", (time.monotonic() - started) / (deadline - started))
+        report_progress("prove", (time.monotonic() - started) / (deadline - started))
         if len(bounds) > PATIENCE and max(bounds) <= max(bounds[:-PATIENCE]) * (1 + GAIN):
             break
     count = pool.used[0]

@@ -12,7 +12,7 @@ from sklearn.exceptions import ConvergenceWarning
 
 from factions.algorithms.cluster.options import ClusterOptions
 from factions.algorithms.cluster.partition import Partition
-from factions.core.matrix import in_typical_weights
+from factions.core.matrix import scale_to_unit_mean
 from factions.core.native import Array
 
 # Up to here a dense solver is quicker, and exact.
@@ -37,7 +37,7 @@ class Signs(NamedTuple):
 
     @classmethod
     def of(cls, adjacency: sp.csr_array) -> "Signs":
-        scaled = in_typical_weights(adjacency)
+        scaled = scale_to_unit_mean(adjacency)
         friends, foes = scaled.maximum(0), (-scaled).maximum(0)
         return cls(friends, foes, friends.sum(axis=1), foes.sum(axis=1))
 

@@ -25,7 +25,7 @@ from factions.core.native import (
     inlined,
     int64,
     kernel,
-    lean,
+    no_alloc,
     thread_count,
     thread_map,
     uniform,
@@ -72,7 +72,7 @@ def visits(graph: sp.csr_array, walks: int, seed: int) -> sp.csr_array:
     return block._replace(weights=chance).matrix(graph.shape[0])
 
 
-@lean
+@no_alloc
 def _walk(
     block: Block,
     wheel: Array,

@@ -16,7 +16,7 @@ from scipy.sparse.csgraph import connected_components
 
 from factions.algorithms.cluster.options import ClusterOptions
 from factions.algorithms.cluster.partition import Partition, by_size
-from factions.core.matrix import Block, in_typical_weights
+from factions.core.matrix import Block, scale_to_unit_mean
 from factions.core.native import Array, kernel, offsets
 
 STEPS = 10  # l, section 2.3
@@ -43,7 +43,7 @@ def approximate(arcs: sp.csr_array, options: ClusterOptions) -> Partition:
 
 
 def _divide(arcs: sp.csr_array, k: int | None, approximately: bool) -> Partition:
-    arcs = in_typical_weights(arcs)
+    arcs = scale_to_unit_mean(arcs)
     count, part = connected_components(arcs, directed=False)
     parts = Parts(Block.of(arcs), Block.of(arcs.T.tocsr()), part, np.zeros((2, len(part))))
     components = np.split(np.argsort(part, kind="stable"), offsets(np.bincount(part))[1:-1])

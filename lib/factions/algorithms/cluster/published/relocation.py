@@ -8,7 +8,7 @@ from factions.algorithms.cluster.partition import Partition, at_least
 from factions.algorithms.cluster.published.spectral import balanced_cut
 from factions.algorithms.cluster.search.moves import ROUNDING, move_vertices, shuffled_rows
 from factions.algorithms.cluster.search.potts import Potts, weight_inside
-from factions.core.matrix import Block, in_typical_weights
+from factions.core.matrix import Block, scale_to_unit_mean
 from factions.core.native import Array, draw_seed, int64, kernel, thread_map
 from factions.runtime.shards import LocalShards
 
@@ -44,7 +44,7 @@ def ratio_association(adjacency: sp.csr_array, options: ClusterOptions) -> Parti
     Starts from its spectral relaxation, `bnc`, in place of the paper's coarsening, and refines by
     incremental kernel k-means.
     """
-    start, block = balanced_cut(adjacency, options), Block.of(in_typical_weights(adjacency))
+    start, block = balanced_cut(adjacency, options), Block.of(scale_to_unit_mean(adjacency))
     label = at_least(start.label, options.clusters)
     enmity = np.bincount(block.sources(), np.maximum(-block.weights, 0), len(label))
     _raise_ratios(block, label, _pulls(block, label, options.clusters), enmity)

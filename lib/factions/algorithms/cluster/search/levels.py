@@ -4,7 +4,7 @@ import numpy as np
 
 from factions.algorithms.cluster.search.potts import Potts, Tally, gather, toll_between
 from factions.core.matrix import Block
-from factions.core.native import Array, int64, kernel, lean
+from factions.core.native import Array, int64, kernel, no_alloc
 
 
 def refine(block: Block, potts: Potts, label: Array, rows: Array) -> Array:
@@ -14,7 +14,7 @@ def refine(block: Block, potts: Potts, label: Array, rows: Array) -> Array:
     return piece
 
 
-@lean
+@no_alloc
 def _join(
     block: Block,
     potts: Potts,

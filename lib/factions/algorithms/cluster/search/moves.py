@@ -6,7 +6,7 @@ import numpy as np
 
 from factions.algorithms.cluster.search.potts import Potts, Tally, gather, toll_between
 from factions.core.matrix import Block
-from factions.core.native import Array, inlined, int64, lean, uniform
+from factions.core.native import Array, inlined, int64, no_alloc, uniform
 
 # Gains within this many units are equal but for rounding.
 ROUNDING = 1e-9
@@ -58,7 +58,7 @@ def move_vertices(
     return moves
 
 
-@lean
+@no_alloc
 def _sweep(
     block: Block,
     potts: Potts,

@@ -16,7 +16,7 @@ from factions.algorithms.cluster.search.moves import move_vertices, shuffled_row
 from factions.algorithms.cluster.search.potts import Potts, weight_inside
 from factions.core.matrix import Block
 from factions.core.native import Array, draw_seed, thread_count, thread_limit, thread_map
-from factions.core.progress import advance, counted
+from factions.core.progress import report_progress, track_steps
 
 # Runs at effort 1. One run in three lets the largest camp swallow the second.
 RUNS = 4
@@ -80,13 +80,13 @@ def multilevel(
     with thread_limit(min(thread_count(), 2) if large else None):
         found = thread_map(lambda s: search.run(first, s), [draw_seed(rng) for _ in range(runs)])
         while len(found) > 1:
-            advance("cluster", 1 - len(found) / (2 * runs))
+            report_progress("cluster", 1 - len(found) / (2 * runs))
             pairs = [(found[i], found[i + 1], draw_seed(rng)) for i in range(0, len(found) - 1, 2)]
             found = found[2 * len(pairs) :] + thread_map(lambda p: search.recombine(*p), pairs)
     if start is not None and (k == 0 or start.max() < k):
         found.append(start)
     label, hot = max(found, key=search.value), replace(search, heats=MELTING)
-    for _ in counted("reheat", range(round(REHEATS * (effort - breadth)))):
+    for _ in track_steps("reheat", range(round(REHEATS * (effort - breadth)))):
         label = search.recombine(hot.cycle(label, rng), label, draw_seed(rng))
     # A cycle ends on its top level, which can leave single vertices a last step to take.
     label = label.astype(np.int32)

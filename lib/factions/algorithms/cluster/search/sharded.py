@@ -17,7 +17,7 @@ from factions.algorithms.cluster.search.multilevel import COLDEST, STALLED, WARM
 from factions.algorithms.cluster.search.potts import Potts, weight_inside
 from factions.core.matrix import Block
 from factions.core.native import Array, draw_seed, even_ranges, offsets
-from factions.core.progress import advance, stage
+from factions.core.progress import report_progress, stage
 from factions.runtime.shards import Shards, map_copies, per_vertex
 
 # The share of vertices that may move in a pass. Neighbours that both move can swap for ever.
@@ -49,7 +49,7 @@ def search(
     rng, rounds = np.random.default_rng(options.seed), 1 + round(options.effort)
     label, worth = np.arange(shards.vertices, dtype=np.int32) if start is None else start, -np.inf
     for number in range(MOST_ROUNDS * rounds if options.effort else 1):
-        advance("rounds", number / max(rounds, number + 1))
+        report_progress("rounds", number / max(rounds, number + 1))
         label = move(shards, potts, label, k, WARM, rng)
         label = _one_level_up(shards, options, potts, label, k, options.region_edges, rng)
         before, worth = worth, value(shards, potts, label)

@@ -9,11 +9,11 @@ With dissent, `friends` and `foes` also hold the edges of the other sign, as neg
 import numpy as np
 import scipy.sparse as sp
 
-from factions.core.hashing import race
+from factions.core.hashing import sampling_keys
 from factions.core.native import Array
 
 ZERO, TOLERANCE = 1e-7, 1e-4
-MOST_STEPS, MOST_ROUNDS = 20_000, 200
+MAX_STEPS, MAX_ROUNDS = 20_000, 200
 
 
 def iocg(
@@ -22,20 +22,20 @@ def iocg(
     k: int,
     vertex_hash: Array,
     tries: Array,
-    hopeful: Array,
+    eligible: Array,
 ) -> list[int]:
     """Algorithm 3, with races for its wheels. Fewer than k seeds if the opposition runs out."""
-    times = race(vertex_hash, tries, friends.sum(axis=1) + ZERO)
-    seeds = [int(np.where(hopeful, times, np.inf).argmin())]
+    keys = sampling_keys(vertex_hash, tries, friends.sum(axis=1) + ZERO)
+    seeds = [int(np.where(eligible, keys, np.inf).argmin())]
     while len(seeds) < k:
         opposition = foes[seeds].sum(axis=0)
         opposition[seeds] = 0
         if not len(rivals := np.flatnonzero(opposition)):
             break
-        times = race(
+        keys = sampling_keys(
             vertex_hash[rivals] ^ vertex_hash[seeds[-1]], tries[seeds[0]], opposition[rivals]
         )
-        seeds.append(int(rivals[times.argmin()]))
+        seeds.append(int(rivals[keys.argmin()]))
     return seeds
 
 
@@ -44,19 +44,19 @@ def focg(
 ) -> Array:
     """Algorithm 2: optimise each column of X in turn, until none of them moves."""
     x = start.copy()
-    for _ in range(MOST_ROUNDS):
+    for _ in range(MAX_ROUNDS):
         before = x.copy()
         for j in range(x.shape[1]):
             others = np.delete(x, j, axis=1).sum(axis=1)
-            x[:, j] = lua(friends, alpha * (foes @ others) - beta * others, x[:, j])
+            x[:, j] = locate_and_update(friends, alpha * (foes @ others) - beta * others, x[:, j])
         if np.abs(x - before).max() < TOLERANCE / 10:
             break
     return x
 
 
-def lua(friends: sp.csr_array, m: Array, x: Array) -> Array:
+def locate_and_update(friends: sp.csr_array, m: Array, x: Array) -> Array:
     """Algorithm 1, for one side x, given the vector M of Equation 4."""
-    for _ in range(MOST_ROUNDS):
+    for _ in range(MAX_ROUNDS):
         x = locate(friends, m, x)
         r = friends @ x + m
         q = x @ r
@@ -77,7 +77,7 @@ def locate(friends: sp.csr_array, m: Array, x: Array) -> Array:
     members = np.flatnonzero(x)
     a, m, y = friends[members][:, members], m[members], x[members]
     shift = ZERO - 2 * min(m.min(), 0) - min(a.min(), 0)
-    for _ in range(MOST_STEPS):
+    for _ in range(MAX_STEPS):
         by = a @ y + m + m @ y + shift  # B y, with B from Equation 14
         mean = y @ by
         if np.abs(by - mean)[y > ZERO].max() < TOLERANCE * mean / 2:

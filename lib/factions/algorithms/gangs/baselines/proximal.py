@@ -8,7 +8,7 @@ import scipy.sparse as sp
 
 from factions.core.native import Array
 
-TOLERANCE, MOST_STEPS = 1e-4, 20_000
+TOLERANCE, MAX_STEPS = 1e-4, 20_000
 
 
 def proximal_gradient(
@@ -16,7 +16,7 @@ def proximal_gradient(
 ) -> Array:
     x, step = start, 1.0
     reward = rewards(friends, foes, x, alpha, beta)
-    for _ in range(MOST_STEPS):
+    for _ in range(MAX_STEPS):
         best, worst = reward.max(axis=0), np.where(x > 0, reward, np.inf).min(axis=0)
         if (best - worst <= TOLERANCE * np.abs(best)).all():
             break
@@ -41,6 +41,6 @@ def rewards(
 
 def project(point: Array) -> Array:
     """The nearest point of the simplex."""
-    falling = np.sort(point[point > point.max() - 1])[::-1]
-    levels = (np.cumsum(falling) - 1) / np.arange(1, len(falling) + 1)
-    return np.maximum(point - levels[falling > levels][-1], 0)
+    descending = np.sort(point[point > point.max() - 1])[::-1]
+    levels = (np.cumsum(descending) - 1) / np.arange(1, len(descending) + 1)
+    return np.maximum(point - levels[descending > levels][-1], 0)

@@ -7,67 +7,71 @@ not, it gets the best anchored one, whose `kkt_gap` shows how much better off th
 
 import numpy as np
 
-from factions.algorithms.gangs.groups import Gangs, grade
+from factions.algorithms.gangs.groups import Gangs, quantize_objective
 from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.peeling.seeding import complete_starts, draw_seeds
 from factions.algorithms.gangs.solver.adjacency import SplitAdjacency
 from factions.algorithms.gangs.solver.solve import Solver
 from factions.core.native import Array
 
-STARTS = 8  # for each vertex, at effort 1
-SCREENED = 8  # seeds drawn for each start
-DRAWS = 2  # foes tried for each seed; with more, all seeds would be alike
+STARTS_PER_ANCHOR = 8  # for each vertex, at effort 1
+SEEDS_PER_START = 8  # seeds drawn for each start
+DRAWS_PER_SEED = 2  # foes tried for each seed; with more, all seeds would be alike
 
 
-def around(network: SplitAdjacency, options: GangOptions, anchors: Array) -> Gangs:
+def search_around(graph: SplitAdjacency, options: GangOptions, anchors: Array) -> Gangs:
     """Disjoint gangs, best first. A vertex that is in another's gang gets none of its own."""
-    solver, alive = Solver(network, options), np.ones(network.vertices, np.bool_)
-    best = {int(v): _best(solver, alive, options, v) for v in np.unique(anchors)}
+    solver, alive = Solver(graph, options), np.ones(graph.vertices, np.bool_)
+    best = {int(v): _best_gang(solver, alive, options, v) for v in np.unique(anchors)}
     accepted = []
-    while best := {v: gang for v, gang in best.items() if alive[v] and gang.total}:
-        v = max(best, key=lambda v: (grade(best[v].objective)[0], network.vertex_hash[v]))
-        if best[v].intact(alive).all():
+    while best := {v: gang for v, gang in best.items() if alive[v] and gang.n_gangs}:
+        v = max(
+            best, key=lambda v: (quantize_objective(best[v].objective)[0], graph.vertex_hash[v])
+        )
+        if best[v].all_alive(alive).all():
             accepted.append(best[v])
             alive[best[v].vertex] = False
         else:
-            best[v] = _best(solver, alive, options, v)
-    return Gangs.join(accepted).take(slice(options.top)).ranked(network.vertex_hash)
+            best[v] = _best_gang(solver, alive, options, v)
+    return Gangs.concat(accepted).take(slice(options.top)).ranked(graph.vertex_hash)
 
 
-def _best(solver: Solver, alive: Array, options: GangOptions, v: int) -> Gangs:
-    held = solver.solve(_starts(solver, alive, options, v), alive, anchor=v)
-    held = held.ranked(solver.network.vertex_hash).distinct()
-    free = solver.solve(held, alive).ranked(solver.network.vertex_hash)
-    kept = free.take(free.group[free.vertex == v])
-    return (kept if kept.total else held).take(slice(1))
+def _best_gang(solver: Solver, alive: Array, options: GangOptions, v: int) -> Gangs:
+    anchored = solver.solve(_anchor_starts(solver, alive, options, v), alive, anchor=v)
+    anchored = anchored.ranked(solver.graph.vertex_hash).distinct()
+    released = solver.solve(anchored, alive).ranked(solver.graph.vertex_hash)
+    kept = released.take(released.group[released.vertex == v])
+    return (kept if kept.n_gangs else anchored).take(slice(1))
 
 
-def _starts(solver: Solver, alive: Array, options: GangOptions, v: int) -> Gangs:
+def _anchor_starts(solver: Solver, alive: Array, options: GangOptions, v: int) -> Gangs:
     """Start from v and its foes; failing that, from v, a friend and that friend's foes."""
-    network, count = solver.network, max(1, round(STARTS * options.effort))
-    starts = _best_drawn(solver, alive, options, np.full(SCREENED * count, v), count)
-    if starts.total:
+    graph, count = solver.graph, max(1, round(STARTS_PER_ANCHOR * options.effort))
+    starts = _draw_best_starts(solver, alive, options, np.full(SEEDS_PER_START * count, v), count)
+    if starts.n_gangs:
         return starts
-    friends = network.indices[network.indptr[2 * v] : network.indptr[2 * v + 1]]
-    hostile = network.indptr[2 * friends + 2] > network.indptr[2 * friends + 1]
+    friends = graph.indices[graph.indptr[2 * v] : graph.indptr[2 * v + 1]]
+    hostile = graph.indptr[2 * friends + 2] > graph.indptr[2 * friends + 1]
     friends = friends[hostile & alive[friends]]
-    friends = friends[np.argsort(network.vertex_hash[friends])]
-    firsts = np.resize(friends, SCREENED * count * bool(len(friends)))
+    friends = friends[np.argsort(graph.vertex_hash[friends])]
+    firsts = np.resize(friends, SEEDS_PER_START * count * bool(len(friends)))
     others = alive.copy()
     others[v] = False
-    starts = _best_drawn(solver, others, options, firsts, count)
+    starts = _draw_best_starts(solver, others, options, firsts, count)
     at = starts.indptr[:-1]
     vertex, side = np.insert(starts.vertex, at, v), np.insert(starts.side, at, 0)
     ones = np.ones(len(vertex))
     return Gangs.of(starts.sizes + 1, vertex, side, ones, ones, starts.objective)
 
 
-def _best_drawn(
+def _draw_best_starts(
     solver: Solver, alive: Array, options: GangOptions, firsts: Array, count: int
 ) -> Gangs:
     """Draw a start for each first vertex, and return the `count` distinct ones estimated best."""
-    k = options.first_sides
-    with solver.ground(alive) as ground:
-        seeds = draw_seeds(ground, solver.terms, k, firsts, np.arange(len(firsts)), DRAWS)
-        starts = complete_starts(ground, k, seeds)
-    return starts.ranked(solver.network.vertex_hash).distinct().take(slice(count))
+    k = options.initial_sides
+    with solver.thread_context(alive) as context:
+        seeds = draw_seeds(
+            context, solver.params, k, firsts, np.arange(len(firsts)), DRAWS_PER_SEED
+        )
+        starts = complete_starts(context, k, seeds)
+    return starts.ranked(solver.graph.vertex_hash).distinct().take(slice(count))

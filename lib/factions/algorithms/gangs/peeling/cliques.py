@@ -8,20 +8,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from factions.algorithms.gangs.peeling.estimate import Counts
-from factions.algorithms.gangs.solver.adjacency import Ground, SplitAdjacency
+from factions.algorithms.gangs.peeling.estimate import CliqueSizes
+from factions.algorithms.gangs.solver.adjacency import SolverContext, SplitAdjacency
 from factions.core.kernels.intrinsics import prefetch
-from factions.core.native import Array, find, inlined, int64, kernel, lean, uniform
+from factions.core.native import Array, binary_search, inlined, int64, kernel, no_alloc, uniform
 
 # A larger clique is left for the solver to find.
-MOST_MEMBERS = 32
+MAX_MEMBERS = 32
 # A clique grows from a sample of about this many common neighbours for each side.
-SAMPLE = 16
+SAMPLE_SIZE = 16
 # The side of a candidate that is a foe of every member.
 NEW_SIDE = -1
 # Walking a row beats one binary search in it for up to this many entries.
 WALK_PER_SEARCH = 24
-# The sets in `Ground.marks`: a vertex's friends, its foes, and the foes of the first foe it drew.
+# The bit sets in `SolverContext.marks`: a vertex's friends, its foes, and the foes of the first foe
+# that it drew.
 FRIEND, FOE, FOE_OF_FIRST = map(int64, range(3))
 # Python's own booleans would each get a compilation of `intersect`.
 COUNTING, LISTING = np.False_, np.True_
@@ -41,15 +42,15 @@ class Clique(NamedTuple):
 
 @kernel
 def new_clique() -> Clique:
-    members, room = MOST_MEMBERS, 12 * SAMPLE
+    members, room = MAX_MEMBERS, 12 * SAMPLE_SIZE
     vertex, side = np.empty(members, np.int64), np.empty(members, np.int64)
     candidate, candidate_side = np.empty(room, np.int64), np.empty(room, np.int64)
     return Clique(vertex, side, np.empty(members, np.int64), candidate, candidate_side)
 
 
 @inlined
-def in_row(network: SplitAdjacency, row: int, v: int) -> bool:
-    return find(network.indices, network.indptr[row], network.indptr[row + 1], v) >= 0
+def has_edge(graph: SplitAdjacency, row: int, v: int) -> bool:
+    return binary_search(graph.indices, graph.indptr[row], graph.indptr[row + 1], v) >= 0
 
 
 @inlined
@@ -57,36 +58,38 @@ def _is_marked(marks: Array, v: Any) -> Any:
     return (marks[v >> WORD] >> (v & BIT)) & np.uint32(1)
 
 
-@lean
-def toggle_marks(ground: Ground, row: int, mark_set: int) -> None:
+@no_alloc
+def toggle_marks(context: SolverContext, row: int, mark_set: int) -> None:
     """Put the row's alive vertices in an empty set, or take them out of it again."""
-    indptr, indices, marks = ground.network.indptr, ground.network.indices, ground.marks[mark_set]
+    indptr, indices, marks = context.graph.indptr, context.graph.indices, context.marks[mark_set]
     for i in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):
         v = indices[i]
-        marks[v >> WORD] ^= np.uint32(ground.alive[v]) << (v & BIT)
+        marks[v >> WORD] ^= np.uint32(context.alive[v]) << (v & BIT)
 
 
-@lean
-def intersect(ground: Ground, marked: int, mark_set: int, other: int, listing: np.bool) -> int:
-    """Count the alive vertices of both rows. With `listing`, put them in `ground.listed` too.
+@no_alloc
+def intersect(
+    context: SolverContext, marked: int, mark_set: int, other: int, listing: np.bool
+) -> int:
+    """Count the alive vertices of both rows. With `listing`, put them in `context.buffer` too.
 
     The row `marked` must be in the set `mark_set`. A hub's row is searched, not walked.
     """
-    network, marks, listed, count = (
-        ground.network,
-        ground.marks[mark_set],
-        ground.listed,
+    graph, marks, buffer, count = (
+        context.graph,
+        context.marks[mark_set],
+        context.buffer,
         np.uint64(0),
     )
-    indptr, indices = network.indptr, network.indices
+    indptr, indices = graph.indptr, graph.indices
     start, stop = np.uint64(indptr[other]), np.uint64(indptr[other + 1])
     if indptr[other + 1] - indptr[other] >= WALK_PER_SEARCH * (indptr[marked + 1] - indptr[marked]):
         for v in indices[indptr[marked] : indptr[marked + 1]]:
-            listed[count] = v
-            count += np.uint64(ground.alive[v] and in_row(network, other, v))
+            buffer[count] = v
+            count += np.uint64(context.alive[v] and has_edge(graph, other, v))
     elif listing:
         for v in indices[start:stop]:
-            listed[count] = v
+            buffer[count] = v
             count += np.uint64(_is_marked(marks, v))
     else:  # without the stores, the loads overlap
         for i in range(start, stop):
@@ -95,27 +98,29 @@ def intersect(ground: Ground, marked: int, mark_set: int, other: int, listing: n
 
 
 @inlined
-def count_common_neighbours(ground: Ground, k: int, v: int, u: int) -> Counts:
+def count_common_neighbours(context: SolverContext, k: int, v: int, u: int) -> CliqueSizes:
     """Count who could stand with v, with its foe u, and with neither. v must be marked."""
-    with_v = intersect(ground, 2 * v, FRIEND, 2 * u + 1, COUNTING)
-    with_u = intersect(ground, 2 * v + 1, FOE, 2 * u, COUNTING)
-    with_neither = intersect(ground, 2 * v + 1, FOE, 2 * u + 1, COUNTING) if k > 2 else 0
-    return Counts(1 + with_v, 1 + with_u, 2 + with_neither)
+    with_v = intersect(context, 2 * v, FRIEND, 2 * u + 1, COUNTING)
+    with_u = intersect(context, 2 * v + 1, FOE, 2 * u, COUNTING)
+    with_neither = intersect(context, 2 * v + 1, FOE, 2 * u + 1, COUNTING) if k > 2 else 0
+    return CliqueSizes(1 + with_v, 1 + with_u, 2 + with_neither)
 
 
-@lean
-def grow(ground: Ground, clique: Clique, most: Counts, k: int, salt: int) -> tuple[int, Counts]:
+@no_alloc
+def grow(
+    context: SolverContext, clique: Clique, upper: CliqueSizes, k: int, salt: int
+) -> tuple[int, CliqueSizes]:
     """Extend a clique of two foes, and return its number of members and its counts.
 
-    The first foe must be marked, and `most` counts their common neighbours. The smallest side that
+    The first foe must be marked, and `upper` counts their common neighbours. The smallest side that
     has a candidate grows first.
     """
-    network = ground.network
-    count = _sample(ground, clique, most, salt)
+    graph = context.graph
+    count = _sample_candidates(context, clique, upper, salt)
     size = sides = 2
     clique.side[0], clique.side[1], clique.side_size[0], clique.side_size[1] = 0, 1, 1, 1
-    while count and size < MOST_MEMBERS:
-        pick = _choose(network, clique, count, salt + 1) if count > 1 else 0
+    while count and size < MAX_MEMBERS:
+        pick = _choose_candidate(graph, clique, count, salt + 1) if count > 1 else 0
         v, side = clique.candidate[pick], clique.candidate_side[pick]
         opens = side == NEW_SIDE
         if opens:
@@ -125,46 +130,48 @@ def grow(ground: Ground, clique: Clique, most: Counts, k: int, salt: int) -> tup
         clique.side_size[side] += 1
         size += 1
         kept = 0
-        start, stop = network.indptr[2 * v], network.indptr[2 * v + 2]
+        start, stop = graph.indptr[2 * v], graph.indptr[2 * v + 2]
         for i in range(start, stop if count > 1 else start, 16 + (stop - start) // (8 * count)):
-            prefetch(network.indices, i)  # or each step of each search would wait for memory
+            prefetch(graph.indices, i)  # or each step of each search would wait for memory
         for c in range(count if count > 1 else 0):
             u, its_side = clique.candidate[c], clique.candidate_side[c]
-            if opens and its_side == NEW_SIDE and (sides == k or in_row(network, 2 * v, u)):
+            if opens and its_side == NEW_SIDE and (sides == k or has_edge(graph, 2 * v, u)):
                 its_side = side
             clique.candidate[kept], clique.candidate_side[kept] = u, its_side
-            kept += in_row(network, 2 * v + (its_side != side), u)
+            kept += has_edge(graph, 2 * v + (its_side != side), u)
         count = kept
-    return size, Counts(clique.side_size[0], clique.side_size[1], sides)
+    return size, CliqueSizes(clique.side_size[0], clique.side_size[1], sides)
 
 
 @inlined
-def _sample(ground: Ground, clique: Clique, most: Counts, salt: int) -> int:
+def _sample_candidates(
+    context: SolverContext, clique: Clique, upper: CliqueSizes, salt: int
+) -> int:
     """Fill the candidates with a sample of each kind of common neighbour, and count them."""
     v, u, count = clique.vertex[0], clique.vertex[1], 0
     for side in (0, 1, NEW_SIDE):
-        if most[side] > 1 + (side == NEW_SIDE):
+        if upper[side] > 1 + (side == NEW_SIDE):
             mark_set = FRIEND if side == 0 else FOE
-            length = intersect(ground, 2 * v + (side != 0), mark_set, 2 * u + (side != 1), LISTING)
-            for w in ground.listed[:length]:
+            length = intersect(context, 2 * v + (side != 0), mark_set, 2 * u + (side != 1), LISTING)
+            for w in context.buffer[:length]:
                 clique.candidate[count], clique.candidate_side[count] = w, side
                 drawn = (
-                    length <= SAMPLE
-                    or uniform(salt, ground.network.vertex_hash[w]) * length < SAMPLE
+                    length <= SAMPLE_SIZE
+                    or uniform(salt, context.graph.vertex_hash[w]) * length < SAMPLE_SIZE
                 )
                 count += drawn and count + 1 < len(clique.candidate)
     return count
 
 
 @inlined
-def _choose(network: SplitAdjacency, clique: Clique, count: int, salt: int) -> int:
+def _choose_candidate(graph: SplitAdjacency, clique: Clique, count: int, salt: int) -> int:
     """Return the index of a random candidate among those for the smallest side."""
     pick, least = 0, np.inf
     for c in range(count):
         side = clique.candidate_side[c]
         key = 0.0 if side == NEW_SIDE else 1.0 * clique.side_size[side]
         if key < least:
-            key += uniform(salt, network.vertex_hash[clique.candidate[c]])
+            key += uniform(salt, graph.vertex_hash[clique.candidate[c]])
             if key < least:
                 pick, least = c, key
     return pick

@@ -18,12 +18,12 @@ class Effort(NamedTuple):
     """
 
     draws: int
-    lead: int
-    first_starts: float
-    rest: int
-    ahead: int
-    margin: int
-    failures: int
+    start_lead: int
+    undelayed_starts: float
+    restart_gap: int
+    restart_lead: int
+    neighbour_lead: int
+    max_failures: int
 
     @classmethod
     def of(cls, effort: float) -> "Effort":
@@ -31,10 +31,10 @@ class Effort(NamedTuple):
         scale = max(effort, 1 / 8)
         return cls(
             draws=min(max(round(32 * scale), 2), 512),
-            lead=min(int(scale), 32),
-            first_starts=2 * scale,
-            rest=math.ceil(4 / scale),
-            ahead=int(4 * scale),
-            margin=int(24 * scale),
-            failures=math.ceil(12 * scale),
+            start_lead=min(int(scale), 32),
+            undelayed_starts=2 * scale,
+            restart_gap=math.ceil(4 / scale),
+            restart_lead=int(4 * scale),
+            neighbour_lead=int(24 * scale),
+            max_failures=math.ceil(12 * scale),
         )

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factions.algorithms.gangs.solver.working_set import Terms
-from factions.core.native import lean
+from factions.algorithms.gangs.solver.working_set import ObjectiveParams
+from factions.core.native import no_alloc
 
 # The solver finds a larger clique than a greedy pass does. A side is credited with this many more
 # members for each e-fold of the common neighbours that the pass left out.
@@ -16,7 +16,7 @@ DENSITY_CREDIT = 1.5
 BIPARTITE_CREDIT = 0.1
 
 
-class Counts(NamedTuple):
+class CliqueSizes(NamedTuple):
     """The sizes of the sides of two foes, and the number of sides that are all opposed."""
 
     first: int
@@ -24,7 +24,7 @@ class Counts(NamedTuple):
     sides: int
 
 
-class Evidence(NamedTuple):
+class EdgeFeatures(NamedTuple):
     """What the neighbourhood of a negative edge says about the gangs that hold it.
 
     Attributes:
@@ -36,46 +36,55 @@ class Evidence(NamedTuple):
 
     enmity: float
     friendship: float
-    most: Counts
+    upper: CliqueSizes
     shared_foes: int
 
 
-@lean
-def estimate_objective(terms: Terms, k: int, evidence: Evidence, clique: Counts) -> float:
-    """Estimate F for k sides, given a balanced clique. Given `evidence.most`, return a ceiling.
+@no_alloc
+def estimate_objective(
+    params: ObjectiveParams, k: int, features: EdgeFeatures, clique: CliqueSizes
+) -> float:
+    """Estimate F for k sides, given a balanced clique. Given `features.upper`, return a ceiling.
 
     A gang grows around a clique or around a complete bipartite graph of foes, whichever gives more.
     Each side or member that the options demand beyond those hangs on by one edge.
     """
-    return max(_from_clique(terms, k, evidence, clique), _from_bipartite(terms, k, evidence))
+    return max(_from_clique(params, k, features, clique), _from_bipartite(params, k, features))
 
 
-@lean
-def _from_clique(terms: Terms, k: int, evidence: Evidence, clique: Counts) -> float:
-    most, min_size = evidence.most, 1 / terms.cap
-    sides = min(1.0 * k, _credited(clique.sides, most.sides, CLIQUE_CREDIT))
-    opposition = 2 * terms.alpha * evidence.enmity * (sides * (sides - 1) / 2 + k - sides)
+@no_alloc
+def _from_clique(
+    params: ObjectiveParams, k: int, features: EdgeFeatures, clique: CliqueSizes
+) -> float:
+    upper, min_size = features.upper, 1 / params.max_weight
+    sides = min(1.0 * k, _extrapolate(clique.sides, upper.sides, CLIQUE_CREDIT))
+    opposition = 2 * params.alpha * features.enmity * (sides * (sides - 1) / 2 + k - sides)
 
     # A clique of n members has a cohesion of 1 - 1/n (Motzkin and Straus).
-    first = max(min_size, _credited(clique.first, most.first, CLIQUE_CREDIT))
-    second = max(min_size, _credited(clique.second, most.second, CLIQUE_CREDIT))
-    cohesion = sides * evidence.friendship * (1 - 0.5 / first - 0.5 / second)
+    first = max(min_size, _extrapolate(clique.first, upper.first, CLIQUE_CREDIT))
+    second = max(min_size, _extrapolate(clique.second, upper.second, CLIQUE_CREDIT))
+    cohesion = sides * features.friendship * (1 - 0.5 / first - 0.5 / second)
 
-    linked = _credited(clique.first + clique.second, most.first + most.second, DENSITY_CREDIT)
+    linked = _extrapolate(clique.first + clique.second, upper.first + upper.second, DENSITY_CREDIT)
     linked = min(2 * min_size, linked)
     edges = linked * (linked - 1) / 2 + 2 * min_size - linked
     return (cohesion + opposition) * edges / (min_size * (2 * min_size - 1))
 
 
-@lean
-def _from_bipartite(terms: Terms, k: int, evidence: Evidence) -> float:
+@no_alloc
+def _from_bipartite(params: ObjectiveParams, k: int, features: EdgeFeatures) -> float:
     """Two shared foes are common by chance. Each further one suggests another that was not seen."""
-    shared, members = evidence.shared_foes, k / terms.cap
+    shared, members = features.shared_foes, k / params.max_weight
     half = min(1.0 * max(shared, 2 * shared - 2), members / 2)
-    opposition = 2 * terms.alpha * evidence.enmity * (half * half + members - 2 * half)
-    return opposition * terms.cap * terms.cap * (1 + BIPARTITE_CREDIT * np.log(1.0 * shared))
+    opposition = 2 * params.alpha * features.enmity * (half * half + members - 2 * half)
+    return (
+        opposition
+        * params.max_weight
+        * params.max_weight
+        * (1 + BIPARTITE_CREDIT * np.log(1.0 * shared))
+    )
 
 
-@lean
-def _credited(found: int, most: int, credit: float) -> float:
-    return found + credit * np.log(1.0 + most - found) if most > found else 1.0 * found
+@no_alloc
+def _extrapolate(found: int, upper: int, credit: float) -> float:
+    return found + credit * np.log(1.0 + upper - found) if upper > found else 1.0 * found

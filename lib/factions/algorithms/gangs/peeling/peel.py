@@ -16,20 +16,20 @@ from factions.algorithms.gangs.groups import Gangs, accept_disjoint
 from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.peeling.effort import Effort
 from factions.algorithms.gangs.peeling.seeding import Seeds, complete_starts, draw_seeds
-from factions.algorithms.gangs.solver.adjacency import Ground, SplitAdjacency, without_dead
+from factions.algorithms.gangs.solver.adjacency import SolverContext, SplitAdjacency, alive_subgraph
 from factions.algorithms.gangs.solver.solve import Solver
-from factions.core.hashing import chance
-from factions.core.native import Array, lean, thread_map, thread_stream
-from factions.core.progress import advance
+from factions.core.hashing import hash_uniform
+from factions.core.native import Array, no_alloc, thread_imap, thread_map
+from factions.core.progress import report_progress
 
 # Each level's F over the next one's.
-STEP = 1.01
+LEVEL_RATIO = 1.01
 # Vertices with the same neighbours would find the same gang, so each waits a random number of
 # levels. The number of those who have started grows e-fold in this many levels.
 LEVELS_PER_FOLD = 1.5
 # A start in no short cycle says nothing of its neighbourhood, and most vertices have only such
 # starts. It waits as if this many others competed for each member that it lacks.
-CROWD_PER_MEMBER = 300
+COMPETITORS_PER_MEMBER = 300
 # Of two candidates of one level, the one with fewer foes spoils fewer others. Having e times as
 # many counts like this share less of F.
 FOE_PENALTY = 0.01
@@ -43,24 +43,26 @@ NEVER = -(2**30)
 def level_of(value: Array) -> Array:
     """Return the highest level whose threshold each value reaches, or NEVER for 0."""
     with np.errstate(divide="ignore"):
-        return np.clip(np.floor(np.log(value) / np.log(STEP)), NEVER, -NEVER).astype(np.int32)
+        return np.clip(np.floor(np.log(value) / np.log(LEVEL_RATIO)), NEVER, -NEVER).astype(
+            np.int32
+        )
 
 
 class Peeling:
     """The state of a peel-off: what is left of the graph, and the gangs taken from it."""
 
-    def __init__(self, network: SplitAdjacency, options: GangOptions) -> None:
+    def __init__(self, graph: SplitAdjacency, options: GangOptions) -> None:
         self.options, self.effort = options, Effort.of(options.effort)
-        self.solver = Solver(network, options)
-        self.alive = np.ones(network.vertices, np.bool_)
-        self.foes = (network.indptr[2::2] - network.indptr[1::2]).astype(np.int32)
+        self.solver = Solver(graph, options)
+        self.alive = np.ones(graph.vertices, np.bool_)
+        self.foes = (graph.indptr[2::2] - graph.indptr[1::2]).astype(np.int32)
         # For each vertex: its starts, the failed starts that held it, and the levels that it waits.
-        self.attempts, self.failures, self.delay = np.zeros((3, network.vertices), np.int32)
+        self.attempts, self.failures, self.delay = np.zeros((3, graph.vertices), np.int32)
         # The level at which each vertex makes its next start, and the candidates of each level.
-        self.due = np.full(network.vertices, NEVER, np.int32)
+        self.due = np.full(graph.vertices, NEVER, np.int32)
         self.candidates: defaultdict[int, list[Gangs]] = defaultdict(list)
         self.accepted: list[Gangs] = []
-        self.total = 0
+        self.n_accepted = 0
         self._dead_entries = 0
 
     def next_level(self) -> int:
@@ -75,63 +77,71 @@ class Peeling:
         """Estimate a start for every vertex that has a foe, to learn when it is due."""
 
         def draw(batch: slice) -> None:
-            with self.solver.ground(self.alive) as ground:
-                self._draw(ground, hostile[batch])
+            with self.solver.thread_context(self.alive) as context:
+                self._draw(context, hostile[batch])
 
         hostile = np.flatnonzero(self.foes)
         batches = self.solver.batches(len(hostile), DRAWS_PER_BATCH // self.effort.draws)
-        for done, _ in enumerate(thread_stream(draw, batches)):
-            advance("seed", done / len(batches))
+        for done, _ in enumerate(thread_imap(draw, batches)):
+            report_progress("seed", done / len(batches))
 
-    def _draw(self, ground: Ground, vertices: Array) -> Seeds:
+    def _draw(self, context: SolverContext, vertices: Array) -> Seeds:
         """Draw the next seeds of these vertices, and set the level at which each is due."""
-        terms, k, attempts = self.solver.terms, self.options.first_sides, self.attempts[vertices]
-        seeds = draw_seeds(ground, terms, k, vertices, attempts, self.effort.draws)
+        params, k, attempts = (
+            self.solver.params,
+            self.options.initial_sides,
+            self.attempts[vertices],
+        )
+        seeds = draw_seeds(context, params, k, vertices, attempts, self.effort.draws)
         self.delay[vertices] = self._delays(vertices, seeds)
-        levels = level_of(seeds.estimate) + self.effort.lead - self.delay[vertices]
+        levels = level_of(seeds.estimate) + self.effort.start_lead - self.delay[vertices]
         self.due[vertices] = np.where(seeds.size > 0, levels, NEVER)
         return seeds
 
     def _delays(self, vertices: Array, seeds: Seeds) -> Array:
-        lacking = self.options.first_sides * self.options.min_size - 1
-        crowd = np.where(seeds.crowd > 0, seeds.crowd + 2, CROWD_PER_MEMBER * lacking)
-        waits = -np.log(chance(self.solver.network.vertex_hash[vertices], self.attempts[vertices]))
-        folds = np.log1p(crowd * waits / self.effort.first_starts)
+        lacking = self.options.initial_sides * self.options.min_size - 1
+        competitors = np.where(
+            seeds.short_cycles > 0, seeds.short_cycles + 2, COMPETITORS_PER_MEMBER * lacking
+        )
+        waits = -np.log(
+            hash_uniform(self.solver.graph.vertex_hash[vertices], self.attempts[vertices])
+        )
+        folds = np.log1p(competitors * waits / self.effort.undelayed_starts)
         return np.asarray(LEVELS_PER_FOLD * folds, np.int32)
 
-    def start(self, level: int) -> None:
+    def solve_due(self, level: int) -> None:
         """Solve from the vertices that are due, unless their estimates have fallen since."""
         if len(due := np.flatnonzero(self.due == level)):
             batches = self.solver.batches(len(due))
-            parts = thread_map(lambda batch: self._start(due[batch], level), batches)
+            parts = thread_map(lambda batch: self._solve_batch(due[batch], level), batches)
             for vertices, starts, solved in parts:
                 self._postpone_neighbours(vertices, solved, level)
                 self._count_failures(starts.take(solved.sizes == 0).vertex)
-            self._offer(Gangs.join([solved for _, _, solved in parts]), level)
+            self._queue_candidates(Gangs.concat([solved for _, _, solved in parts]), level)
 
     def _count_failures(self, vertices: Array) -> None:
         """A failed start counts against all its members, so that few failures cover a region."""
         np.add.at(self.failures, vertices, 1)
-        self.due[vertices[self.failures[vertices] >= self.effort.failures]] = NEVER
+        self.due[vertices[self.failures[vertices] >= self.effort.max_failures]] = NEVER
 
     def _postpone_neighbours(self, vertices: Array, solved: Gangs, level: int) -> None:
         """A start that fails, or falls far short, shows that the estimates near it are too high."""
-        found = level_of(solved.objective) + self.effort.margin
+        found = level_of(solved.objective) + self.effort.neighbour_lead
         ceilings = np.where(solved.sizes > 0, found, level - 1)
         short = ceilings < level
-        _postpone(self.solver.network, vertices[short], ceilings[short], self.delay, self.due)
+        _postpone(self.solver.graph, vertices[short], ceilings[short], self.delay, self.due)
 
-    def _start(self, vertices: Array, level: int) -> tuple[Array, Gangs, Gangs]:
+    def _solve_batch(self, vertices: Array, level: int) -> tuple[Array, Gangs, Gangs]:
         """Return those of the vertices that are still due, their starts, and what these led to.
 
         Batches run side by side, and each writes only to its own vertices' entries.
         """
-        with self.solver.ground(self.alive) as ground:
-            seeds = self._draw(ground, vertices)
+        with self.solver.thread_context(self.alive) as context:
+            seeds = self._draw(context, vertices)
             now = self.due[vertices] >= level
             vertices, seeds = vertices[now], seeds.take(now)
-            starts = complete_starts(ground, self.options.first_sides, seeds)
-            solved = self.solver.solve_on(ground, starts)
+            starts = complete_starts(context, self.options.initial_sides, seeds)
+            solved = self.solver.solve_on(context, starts)
 
         self._reschedule(vertices, seeds, solved, level)
         self.due[vertices[starts.sizes == 0]] = NEVER  # too few foes are left for k sides
@@ -142,12 +152,12 @@ class Peeling:
         effort, failed = self.effort, solved.sizes == 0
         self.attempts[vertices] += 1
         # Another try is worth it only where short cycles show that there is something to find.
-        hopeless = failed & (seeds.crowd == 0)
-        near = np.where(failed, level, level_of(solved.objective) + effort.ahead)
-        again = np.minimum(level - effort.rest, near) - self._delays(vertices, seeds)
-        self.due[vertices] = np.where(hopeless, NEVER, again)
+        exhausted = failed & (seeds.short_cycles == 0)
+        near = np.where(failed, level, level_of(solved.objective) + effort.restart_lead)
+        again = np.minimum(level - effort.restart_gap, near) - self._delays(vertices, seeds)
+        self.due[vertices] = np.where(exhausted, NEVER, again)
 
-    def _offer(self, solved: Gangs, ceiling: int) -> None:
+    def _queue_candidates(self, solved: Gangs, ceiling: int) -> None:
         """File the candidates under their levels. At effort 0, none waits for a later level."""
         levels = np.minimum(level_of(solved.objective), ceiling)
         if not self.options.effort:
@@ -158,54 +168,56 @@ class Peeling:
     def accept(self, level: int) -> None:
         """Accept disjoint candidates, best first. One that loses members is solved again."""
         while level in self.candidates:
-            gangs = Gangs.join(self.candidates.pop(level))
-            worth = gangs.objective * gangs.totals(self.foes[gangs.vertex]) ** -FOE_PENALTY
+            gangs = Gangs.concat(self.candidates.pop(level))
+            priority = gangs.objective * gangs.sum_by_gang(self.foes[gangs.vertex]) ** -FOE_PENALTY
             ranked = gangs.take(
-                gangs._replace(objective=worth).ranking(self.solver.network.vertex_hash)
+                gangs._replace(objective=priority).rank_order(self.solver.graph.vertex_hash)
             )
             ranked = ranked.distinct()
             taken = accept_disjoint(ranked, self.alive)
             self._remove(ranked.take(taken))
             if self.options.effort and not taken.all():
-                self._offer(self.solver.solve(ranked.take(~taken), self.alive), level)
+                self._queue_candidates(self.solver.solve(ranked.take(~taken), self.alive), level)
 
     def _remove(self, gangs: Gangs) -> None:
         self.accepted.append(gangs)
-        self.total += gangs.total
+        self.n_accepted += gangs.n_gangs
         self.due[gangs.vertex] = NEVER
-        rows, indptr = 2 * gangs.vertex, self.solver.network.indptr
+        rows, indptr = 2 * gangs.vertex, self.solver.graph.indptr
         self._dead_entries += int((indptr[rows + 2] - indptr[rows]).sum())
         if self._dead_entries > DEAD_SHARE * indptr[-1]:
-            self.solver.network = without_dead(self.solver.network, self.alive)
+            self.solver.graph = alive_subgraph(self.solver.graph, self.alive)
             self._dead_entries = 0
 
 
-@lean
+@no_alloc
 def _postpone(
-    network: SplitAdjacency, vertices: Array, ceilings: Array, delay: Array, due: Array
+    graph: SplitAdjacency, vertices: Array, ceilings: Array, delay: Array, due: Array
 ) -> None:
     for at in range(len(vertices)):
         v = vertices[at]
-        for u in network.indices[network.indptr[2 * v] : network.indptr[2 * v + 2]]:
+        for u in graph.indices[graph.indptr[2 * v] : graph.indptr[2 * v + 2]]:
             due[u] = min(due[u], ceilings[at] - delay[u])
 
 
-def peel(network: SplitAdjacency, options: GangOptions, least: float = 0) -> Gangs:
+def peel(graph: SplitAdjacency, options: GangOptions, min_objective: float = 0) -> Gangs:
     """Find disjoint gangs in a graph or a region of one, and return them best first.
 
     Unlike the paper, it stops once no opposition is left. It also stops at `options.top` gangs, and
-    once the threshold is below `least`.
+    once the threshold is below `min_objective`.
     """
-    peeling = Peeling(network, options)
-    vertex_hash = network.vertex_hash
-    del network  # so that its memory is freed as the graph shrinks
+    peeling = Peeling(graph, options)
+    vertex_hash = graph.vertex_hash
+    del graph  # so that its memory is freed as the graph shrinks
     peeling.schedule()
-    whole = peeling.work_left()
-    lowest = max(int(level_of(np.array(least))), NEVER + 1)
-    while (level := peeling.next_level()) >= lowest and peeling.total < (options.top or np.inf):
-        peeling.start(level)
+    initial_work = peeling.work_left()
+    lowest = max(int(level_of(np.array(min_objective))), NEVER + 1)
+    while (level := peeling.next_level()) >= lowest and peeling.n_accepted < (
+        options.top or np.inf
+    ):
+        peeling.solve_due(level)
         peeling.accept(level)
-        found = min(peeling.total / (options.top or np.inf), 1)
-        advance("mine", max(found, 1 - peeling.work_left() / whole))
+        found = min(peeling.n_accepted / (options.top or np.inf), 1)
+        report_progress("mine", max(found, 1 - peeling.work_left() / initial_work))
     # A gang is a KKT point among the vertices that earlier ones left, so only later ones can go.
-    return Gangs.join(peeling.accepted).take(slice(options.top)).ranked(vertex_hash)
+    return Gangs.concat(peeling.accepted).take(slice(options.top)).ranked(vertex_hash)

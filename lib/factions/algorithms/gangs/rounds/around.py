@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from factions.algorithms.gangs.options import GangOptions
-from factions.algorithms.gangs.peeling.around import around
+from factions.algorithms.gangs.peeling.around import search_around
 from factions.algorithms.gangs.rounds.finds import Finds
 from factions.algorithms.gangs.rounds.regions import DEGREES_PER_EDGE, Region, announce, in_regions
 from factions.algorithms.gangs.rounds.settle import offers_to
@@ -30,7 +30,7 @@ def around_in_regions(whole: Survey, options: GangOptions, anchors: Array) -> Fi
 
     def work(key: int, region: Region) -> Iterator[Parcel]:
         places = locate(region.vertex, anchors)
-        gangs = around(
+        gangs = search_around(
             split_by_sign(region.matrix, region.vertex_hash), options, places[places >= 0]
         )
         yield (
@@ -42,7 +42,7 @@ def around_in_regions(whole: Survey, options: GangOptions, anchors: Array) -> Fi
     for _ in range(MOST_REGIONS):
         announced = whole.homes.each(partial(_wished, pd.unique(wish)))
         ((finds, region),) = in_regions(whole, announced, 1, options.region_edges, work).collect()
-        contacts = Entries.join(whole.blocks.each(partial(_contacts, finds.vertex)).collect())
+        contacts = Entries.concat(whole.blocks.each(partial(_contacts, finds.vertex)).collect())
         finds, offers, beats = offers_to(finds, contacts, options)
         if not len(better := np.setdiff1d(offers.vertex[beats], region)):
             break

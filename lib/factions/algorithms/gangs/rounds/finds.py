@@ -38,8 +38,8 @@ class Finds(NamedTuple):
         vertex, vertex_hash, rival = joined([part[:3] for part in parts], np.int32, np.int64, float)
         order = np.argsort(vertex, kind="stable")
         places = [locate(vertex[order], part.vertex) for part in parts]
-        gangs = Gangs.join([p.gangs.renamed(at) for p, at in zip(parts, places, strict=True)])
-        edges = Entries.join([p.edges.renamed(at) for p, at in zip(parts, places, strict=True)])
+        gangs = Gangs.concat([p.gangs.relabel(at) for p, at in zip(parts, places, strict=True)])
+        edges = Entries.concat([p.edges.relabel(at) for p, at in zip(parts, places, strict=True)])
         edges = edges.take(np.argsort(edges.src.astype(np.int64) << 32 | edges.dst, kind="stable"))
         return cls(
             vertex[order], vertex_hash[order], rival[order], gangs.ranked(vertex_hash[order]), edges
@@ -50,9 +50,9 @@ class Finds(NamedTuple):
         kept = np.zeros(len(self.vertex), np.bool_)
         kept[gangs.vertex] = True
         place = np.cumsum(kept, dtype=np.int32) - np.int32(1)
-        edges = self.edges.take(kept[self.edges.src]).renamed(place)
+        edges = self.edges.take(kept[self.edges.src]).relabel(place)
         return Finds(
-            self.vertex[kept], self.vertex_hash[kept], self.rival[kept], gangs.renamed(place), edges
+            self.vertex[kept], self.vertex_hash[kept], self.rival[kept], gangs.relabel(place), edges
         )
 
     @property

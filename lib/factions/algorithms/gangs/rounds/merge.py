@@ -21,15 +21,17 @@ def merge(candidates: list[Finds], most: int | None) -> tuple[Finds, float]:
     """Also gives the most that the members who are held back might be worth."""
     vertex, vertex_hash = joined([part[:2] for part in candidates], np.int32, np.int64)
     vertex, first = np.unique(vertex, return_index=True)
-    gangs = Gangs.join([part.gangs.renamed(locate(vertex, part.vertex)) for part in candidates])
-    order = gangs.ranking(vertex_hash[first])
-    accepted = np.zeros(gangs.total, np.bool_)
+    gangs = Gangs.concat([part.gangs.relabel(locate(vertex, part.vertex)) for part in candidates])
+    order = gangs.rank_order(vertex_hash[first])
+    accepted = np.zeros(gangs.n_gangs, np.bool_)
     ranked = gangs.take(order)
-    taken, waiting = _accept(ranked, ranked.camp, len(vertex))
+    taken, waiting = _accept(ranked, ranked.global_side, len(vertex))
     if most is not None:  # only the best count, so none may pass one that waits
         taken &= ranked.objective >= min(waiting, ranked.objective.max(initial=0))
     accepted[order[np.flatnonzero(taken)[:most]]] = True
-    shares = np.split(accepted, offsets(np.array([part.gangs.total for part in candidates]))[1:-1])
+    shares = np.split(
+        accepted, offsets(np.array([part.gangs.n_gangs for part in candidates]))[1:-1]
+    )
     found = Finds.join([part.take(share) for part, share in zip(candidates, shares, strict=True)])
     return found, waiting
 

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from factions.algorithms.gangs.rounds.finds import Finds
-from factions.core.ids import rows_for
+from factions.core.ids import lookup_rows
 from factions.core.native import Array
 from factions.runtime.flows import Flow, Inbox, Parcel
 from factions.runtime.graph import Split
@@ -33,12 +33,12 @@ class Range(NamedTuple):
 
 def _merits(finds: Finds) -> Array:
     """What sorts gangs best first."""
-    return np.rec.fromarrays(finds.gangs.merits(finds.vertex_hash), _MERIT).view(np.ndarray)
+    return np.rec.fromarrays(finds.gangs.sort_keys(finds.vertex_hash), _MERIT).view(np.ndarray)
 
 
 def sample(finds: Finds) -> Array:
     return np.sort(_merits(finds))[
-        :: max(1, SAMPLED_ONE_IN * finds.gangs.total // max(len(finds.vertex), 1))
+        :: max(1, SAMPLED_ONE_IN * finds.gangs.n_gangs // max(len(finds.vertex), 1))
     ]
 
 
@@ -63,7 +63,7 @@ def in_ranges(
     def name(key: int, inbox: Inbox) -> Iterator[Parcel]:
         sizes = np.zeros((count, 2), np.int64)
         for to, part in inbox["part"]:
-            sizes[to] = part.gangs.total, len(part.vertex)
+            sizes[to] = part.gangs.n_gangs, len(part.vertex)
             yield "part", to, part
         yield from (("before", to, sizes[:to].sum(axis=0)) for to in range(count))
         if inbox["asked"]:
@@ -71,7 +71,7 @@ def in_ranges(
             for to in np.unique(which):
                 names = inbox["names"][0].take(np.sort(vertex[which == to]) - bounds[key])
                 yield "names", to, names
-                yield from (("about", to, rows_for(part, names)) for part in inbox["about"])
+                yield from (("about", to, lookup_rows(part, names)) for part in inbox["about"])
 
     def assemble(key: int, inbox: Inbox) -> Iterable[Parcel]:
         names = pa.concat_arrays([pa.array([], kind), *inbox["names"]])

@@ -9,9 +9,9 @@ import scipy.sparse as sp
 
 from factions.algorithms.gangs.rounds.survey import Home, Survey
 from factions.algorithms.gangs.rounds.wishes import Wishes
-from factions.core.bits import lowest
+from factions.core.bits import lowest_bit
 from factions.core.matrix import Block, Entries, adjacency_matrix
-from factions.core.native import Array, grown, kernel
+from factions.core.native import Array, ensure_capacity, kernel
 from factions.runtime.flows import Flow, Inbox, Parcel
 from factions.runtime.routes import heard, joined, locate
 from factions.runtime.shards import split_by_key
@@ -77,12 +77,12 @@ def _shared(
                 continue
             most = out + 8 * (stop - start)
             if most > len(src):
-                region, src = grown(region, most), grown(src, most)
-                dst, weight = grown(dst, most), grown(weight, most)
+                region, src = ensure_capacity(region, most), ensure_capacity(src, most)
+                dst, weight = ensure_capacity(dst, most), ensure_capacity(weight, most)
             for i in range(start, stop):
                 both = np.uint64(own[at, word] & masks[place[i], word] if place[i] >= 0 else 0)
                 while both:
-                    region[out], src[out] = 8 * word + lowest(both), block.first + row
+                    region[out], src[out] = 8 * word + lowest_bit(both), block.first + row
                     dst[out], weight[out] = block.indices[i], block.weights[i]
                     both &= both - np.uint64(1)
                     out += 1
@@ -91,7 +91,7 @@ def _shared(
 
 def _assemble(inbox: Inbox, budget: int) -> Region:
     vertex, vertex_hash, worth = joined(inbox.pop("vertices"), np.int32, np.int64, float)
-    src, dst, weight = Entries.join(inbox.pop("edges"))
+    src, dst, weight = Entries.concat(inbox.pop("edges"))
     edges = Entries(locate(vertex, src), locate(vertex, dst), weight)
     del src, dst, weight
     if len(edges.src) > budget:
@@ -99,6 +99,6 @@ def _assemble(inbox: Inbox, budget: int) -> Region:
         added = np.bincount(np.maximum(rank[edges.src], rank[edges.dst]), minlength=len(rank))
         kept = (np.cumsum(added) <= budget)[rank]
         place = np.cumsum(kept, dtype=np.int32) - np.int32(1)
-        edges = edges.take(kept[edges.src] & kept[edges.dst]).renamed(place)
+        edges = edges.take(kept[edges.src] & kept[edges.dst]).relabel(place)
         vertex, vertex_hash = vertex[kept], vertex_hash[kept]
     return Region(vertex, vertex_hash, adjacency_matrix(edges, len(vertex)))

@@ -22,9 +22,9 @@ from factions.algorithms.gangs.rounds.regions import DEGREES_PER_EDGE, Region, a
 from factions.algorithms.gangs.rounds.survey import Survey, next_survey, propose
 from factions.algorithms.gangs.rounds.wishes import Plan, Wishes, wishes
 from factions.algorithms.gangs.search import search
-from factions.core.hashing import mixed
+from factions.core.hashing import rehash
 from factions.core.native import Array
-from factions.core.progress import advance, log, stage
+from factions.core.progress import log, report_progress, stage
 from factions.runtime.flows import NOTE, Flow, Inbox, Kept, Parcel
 from factions.runtime.routes import joined, locate, to_owners
 
@@ -92,7 +92,7 @@ def search_in_rounds(whole: Survey, options: GangOptions, journal: Journal) -> F
         log.info("Resuming after round %d, with %d gangs.", len(rounds), _told(rounds).gangs)
     while not (told := _told(rounds)).last and told.gangs < (options.top or math.inf):
         # A sweep breaks most gangs up. Only a lone quarrel is sure to survive it, and to grow back.
-        pairs = options.first_sides == 2 and options.min_size == 1 and options.top is None
+        pairs = options.initial_sides == 2 and options.min_size == 1 and options.top is None
         may_sweep = pairs and not told.fruitless
         sweeping = may_sweep and told.head_is_settled
         # Seeded rounds take little of the graph, so the first sweep needs no new survey.
@@ -102,7 +102,7 @@ def search_in_rounds(whole: Survey, options: GangOptions, journal: Journal) -> F
                 survey, surveyed = next_survey(survey, _all(rounds[:known], "spent"), known), known
         if not survey.counts["seeds"]:
             break
-        advance("rounds", 1 - survey.counts["seeds"] / whole.counts["seeds"])
+        report_progress("rounds", 1 - survey.counts["seeds"] / whole.counts["seeds"])
         rest, plan = replace(options, top=options.top and options.top - told.gangs), None
         if survey.edges > options.region_edges and not sweeping:
             with stage("seed"):
@@ -156,7 +156,7 @@ def _seeded(survey: Survey, options: GangOptions, plan: Plan) -> Flow:
         found = _peeled(region, replace(options, top=most), plan.least)
         # A region that stopped early has not tried its seeds, and one that was cut lacks some.
         failed = seeds[(locate(region.vertex, seeds) >= 0) & (locate(found.vertex, seeds) < 0)]
-        yield "candidates", 0, (found, failed[: 0 if found.gangs.total == most else None])
+        yield "candidates", 0, (found, failed[: 0 if found.gangs.n_gangs == most else None])
 
     def accept(_: int, inbox: Inbox) -> Iterator[Parcel]:
         candidates, failed = zip(*inbox["candidates"], strict=True)
@@ -168,7 +168,7 @@ def _seeded(survey: Survey, options: GangOptions, plan: Plan) -> Flow:
             NOTE,
             0,
             Tidings(
-                best=found.gangs.objective[:HEAD], waiting=waiting if found.gangs.total else -1
+                best=found.gangs.objective[:HEAD], waiting=waiting if found.gangs.n_gangs else -1
             ),
         )
 
@@ -199,7 +199,7 @@ def _sweep(survey: Survey, homes: Flow, options: GangOptions, number: int) -> Fl
         dealt = home.hostile.copy() if hostile_only else home.degree > 0
         dealt[vertex[died] - home.routes.first] = False
         rows = np.flatnonzero(dealt)
-        region = mixed(home.vertex_hash[rows], number) % count
+        region = rehash(home.vertex_hash[rows], number) % count
         yield from announce(key, home, Wishes(rows, region, np.zeros(len(rows))), count)
 
     def peel(key: int, region: Region) -> Iterator[Parcel]:
@@ -214,7 +214,7 @@ def _sweep(survey: Survey, homes: Flow, options: GangOptions, number: int) -> Fl
 
 def _peeled(region: Region, options: GangOptions, least: float = 0) -> Finds:
     return Finds.of(
-        search(region.matrix, region.vertex_hash, options, least=least),
+        search(region.matrix, region.vertex_hash, options, min_objective=least),
         region.matrix,
         region.vertex,
         region.vertex_hash,
@@ -225,4 +225,4 @@ def hand_over(found: Finds, bounds: Array) -> Iterator[Parcel]:
     holder = found.vertex_hash[found.gangs.vertex[found.gangs.indptr[:-1]]] % (len(bounds) - 1)
     yield from (("found", int(key), found.take(holder == key)) for key in np.unique(holder))
     yield from to_owners("spent", bounds, found.vertex, np.ones(len(found.vertex), np.bool_))
-    yield NOTE, 0, Tidings(gangs=found.gangs.total)
+    yield NOTE, 0, Tidings(gangs=found.gangs.n_gangs)

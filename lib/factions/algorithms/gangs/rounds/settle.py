@@ -18,14 +18,20 @@ from typing import NamedTuple
 import numpy as np
 
 from factions.algorithms.gangs.options import GangOptions
-from factions.algorithms.gangs.rewards import Offers, Roster, best_offers, offers_above, per_camp
+from factions.algorithms.gangs.rewards import (
+    MemberIndex,
+    OutsiderRewards,
+    reduce_by_side,
+    rewards_above,
+    top_rewards,
+)
 from factions.algorithms.gangs.rounds.finds import Finds
 from factions.algorithms.gangs.rounds.ranking import sample
 from factions.algorithms.gangs.rounds.survey import Survey
 from factions.algorithms.gangs.solver import working_set
 from factions.algorithms.gangs.solver.adjacency import split_by_sign
 from factions.algorithms.gangs.solver.solve import Solver
-from factions.algorithms.gangs.solver.update import ADMITTED
+from factions.algorithms.gangs.solver.update import ADMITTED_PER_SIDE
 from factions.core.matrix import Block, Entries, adjacency_matrix
 from factions.core.native import Array, offsets
 from factions.core.progress import log
@@ -34,7 +40,7 @@ from factions.runtime.routes import heard, joined, locate, to_owners
 from factions.runtime.shards import split_by_key
 
 # Above the solver's own lead, so that it takes up every offer that is reported.
-LEAD = 5 * working_set.LEAD
+LEAD = 5 * working_set.ADMISSION_MARGIN
 # Vertices this close to a member's reward come along too. They often get in once weights shift,
 # and that saves a pass.
 NEAR = 0.9
@@ -121,7 +127,9 @@ def _contacts(holders: int, key: int, inbox: Inbox) -> Iterator[Parcel]:
     yield "free", key, (np.flatnonzero(claimable) + block.first, vertex_hash[claimable], among)
 
 
-def offers_to(finds: Finds, contacts: Entries, options: GangOptions) -> tuple[Finds, Offers, Array]:
+def offers_to(
+    finds: Finds, contacts: Entries, options: GangOptions
+) -> tuple[Finds, OutsiderRewards, Array]:
     """Given edges from members to free vertices: the gangs with their rivals noted, the best
     offers to those that can improve, and which of these offers beat a member."""
     gangs, members = finds.gangs, len(finds.vertex)
@@ -130,28 +138,30 @@ def offers_to(finds: Finds, contacts: Entries, options: GangOptions) -> tuple[Fi
     rows = Block(
         members, offsets(counts), locate(finds.vertex, contacts.src[order]), contacts.weight[order]
     )
-    roster = Roster.of(gangs, members + len(free))
-    bar = per_camp(np.minimum, roster.camp, gangs.reward)
-    offers = offers_above(rows, roster, float(options.alpha), float(options.dissent), NEAR * bar)
-    best, beaten = np.zeros(len(bar)), np.zeros(gangs.total, np.bool_)
-    np.maximum.at(best, offers.camp, offers.reward)
+    roster = MemberIndex.of(gangs, members + len(free))
+    bar = reduce_by_side(np.minimum, roster.global_side, gangs.reward)
+    offers = rewards_above(rows, roster, float(options.alpha), float(options.dissent), NEAR * bar)
+    best, beaten = np.zeros(len(bar)), np.zeros(gangs.n_gangs, np.bool_)
+    np.maximum.at(best, offers.global_side, offers.reward)
     beaten[roster.gang[best > (1 + LEAD) * bar]] = True
-    offers = Offers(*(column[beaten[roster.gang[offers.camp]]] for column in offers))
-    offers = best_offers(offers._replace(vertex=free[offers.vertex - members]), ADMITTED)
-    finds = finds._replace(rival=np.maximum(finds.rival, best[roster.camp[finds.member]]))
-    return finds, offers, offers.reward > (1 + LEAD) * bar[offers.camp]
+    offers = OutsiderRewards(
+        *(column[beaten[roster.gang[offers.global_side]]] for column in offers)
+    )
+    offers = top_rewards(offers._replace(vertex=free[offers.vertex - members]), ADMITTED_PER_SIDE)
+    finds = finds._replace(rival=np.maximum(finds.rival, best[roster.global_side[finds.member]]))
+    return finds, offers, offers.reward > (1 + LEAD) * bar[offers.global_side]
 
 
 def _claim(bounds: Array, options: GangOptions, key: int, inbox: Inbox) -> Iterator[Parcel]:
     yield from (("free", key, part) for part in inbox["free"])
     if not inbox["found"]:
         return
-    contacts = Entries.join(inbox["contacts"])
+    contacts = Entries.concat(inbox["contacts"])
     finds, offers, beats = offers_to(Finds.join(inbox["found"]), contacts, options)
-    gang = Roster.of(finds.gangs, len(finds.vertex)).gang[offers.camp]
+    gang = MemberIndex.of(finds.gangs, len(finds.vertex)).gang[offers.global_side]
     # A gang's best offer comes first, so that few gangs are left with nothing.
-    rank = np.arange(len(gang)) - np.searchsorted(offers.camp, offers.camp)
-    urgency = np.where(beats, rank, 2 * ADMITTED).astype(np.int8)
+    rank = np.arange(len(gang)) - np.searchsorted(offers.global_side, offers.global_side)
+    urgency = np.where(beats, rank, 2 * ADMITTED_PER_SIDE).astype(np.int8)
     holder = np.full(len(gang), key, np.int32)
     yield from to_owners("claims", bounds, offers.vertex, urgency, holder, gang)
     claimed = contacts.take(locate(np.unique(offers.vertex), contacts.dst) >= 0)
@@ -189,10 +199,10 @@ def _solve(bounds: Array, options: GangOptions, key: int, inbox: Inbox) -> Itera
         granted[0],
         granted[1],
         np.searchsorted(beaten, granted[2]),
-        Entries.join([contacts, *inbox["among"]]),
+        Entries.concat([contacts, *inbox["among"]]),
         options,
     )
-    finds = Finds.join([finds.take(np.delete(np.arange(finds.gangs.total), beaten)), new])
+    finds = Finds.join([finds.take(np.delete(np.arange(finds.gangs.n_gangs), beaten)), new])
     yield "found", key, finds
     yield from _roster(key, bounds, finds, new.vertex, np.setdiff1d(old.vertex, new.vertex))
     yield NOTE, key, (len(beaten), sample(finds), finds.gangs.objective.max(initial=0))
@@ -205,10 +215,10 @@ def _solved_with(
     order = np.argsort(vertex := np.append(old.vertex, free))
     vertex, vertex_hash = vertex[order], np.append(old.vertex_hash, vertex_hash)[order]
     group = np.append(old.gangs.group[old.member], gang)[order]
-    src, dst, weight = Entries.join([old.edges.renamed(old.vertex), edges])
+    src, dst, weight = Entries.concat([old.edges.relabel(old.vertex), edges])
     edges = Entries(locate(vertex, src), locate(vertex, dst), weight)
     edges = edges.take((edges.src >= 0) & (edges.dst >= 0))
     matrix = adjacency_matrix(edges.take(group[edges.src] == group[edges.dst]), len(vertex))
-    starts, alive = old.gangs.renamed(locate(vertex, old.vertex)), np.ones(len(vertex), np.bool_)
+    starts, alive = old.gangs.relabel(locate(vertex, old.vertex)), np.ones(len(vertex), np.bool_)
     solved = Solver(split_by_sign(matrix, vertex_hash), options).solve(starts, alive)
     return Finds.of(solved.ranked(vertex_hash), matrix, vertex, vertex_hash)

@@ -23,17 +23,21 @@ def shuffled(split: Split, whole: Survey, edges: int, negative: int, copy: int) 
         (block,), (own,) = inbox["block"], inbox["own"]
         vertex, vertex_hash = heard(inbox["vertex_hash"], own[:0])
         ends = own.repeat(np.diff(block.indptr)), vertex_hash[locate(vertex, block.indices)]
-        return block, shuffles.edge_numbers(*ends, copy)
+        return block, shuffles.edge_uniforms(*ends, copy)
 
     def look(key: int, inbox: Inbox) -> Iterator[Parcel]:
-        yield NOTE, key, shuffles.near_bar(numbered(inbox)[1], edges, negative)
+        yield NOTE, key, shuffles.values_near_cutoff(numbered(inbox)[1], edges, negative)
 
     def deal(key: int, inbox: Inbox) -> Iterator[Parcel]:
         block, numbers = numbered(inbox)
-        yield "block", key, block._replace(weights=shuffles.signed(block.weights, numbers, bar))
+        yield (
+            "block",
+            key,
+            block._replace(weights=shuffles.assign_signs(block.weights, numbers, bar)),
+        )
 
     told = whole.blocks + whole.homes.each(tell)
-    bar = shuffles.bar_of(told.gather(look, whole.keys).collect(), negative)
+    bar = shuffles.negative_cutoff(told.gather(look, whole.keys).collect(), negative)
     return split._replace(
         blocks=told.gather(deal, whole.keys).keep("block").topics["block"], ridden=None
     )

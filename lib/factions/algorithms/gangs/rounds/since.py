@@ -4,7 +4,7 @@ import numpy as np
 
 from factions.algorithms.gangs.groups import Gangs
 from factions.algorithms.gangs.options import GangOptions
-from factions.algorithms.gangs.peeling.since import prefer, solved_within
+from factions.algorithms.gangs.peeling.since import merge_with_previous, solve_again
 from factions.algorithms.gangs.rounds.finds import Finds
 from factions.algorithms.gangs.rounds.search import hand_over
 from factions.algorithms.gangs.rounds.survey import Survey
@@ -30,11 +30,11 @@ def carried_on(
     fresh = Finds.join(found.collect())
     inside = shards.scan(lambda block: edges_within(block, group))
     matrix = adjacency_matrix(
-        Entries.join([*inside, fresh.edges.renamed(fresh.vertex)]), len(vertex_hash)
+        Entries.concat([*inside, fresh.edges.relabel(fresh.vertex)]), len(vertex_hash)
     )
     solver = Solver(split_by_sign(matrix, vertex_hash), options)
-    kept = solved_within(solver, earlier, np.zeros(len(vertex_hash), np.bool_)).ranked(vertex_hash)
-    gangs = prefer(solver, kept, fresh.gangs.renamed(fresh.vertex)).ranked(vertex_hash)
+    kept = solve_again(solver, earlier, np.zeros(len(vertex_hash), np.bool_)).ranked(vertex_hash)
+    gangs = merge_with_previous(solver, kept, fresh.gangs.relabel(fresh.vertex)).ranked(vertex_hash)
     finds = Finds.of(
         gangs.take(slice(options.top)),
         matrix,

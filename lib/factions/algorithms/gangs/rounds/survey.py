@@ -14,9 +14,9 @@ import numpy as np
 import pyarrow as pa
 
 from factions.algorithms.gangs.options import GangOptions
-from factions.core.hashing import chance, vertex_hashes
+from factions.core.hashing import hash_uniform, vertex_hashes
 from factions.core.matrix import Block
-from factions.core.native import Array, find, int64, kernel, offsets
+from factions.core.native import Array, binary_search, int64, kernel, offsets
 from factions.runtime.flows import NOTE, Flow, Inbox, Parcel
 from factions.runtime.graph import Rider, Split
 from factions.runtime.routes import Routes, heard, joined, locate, to_owners
@@ -150,7 +150,7 @@ def _renew(bounds: Array, number: int, key: int, inbox: Inbox) -> Iterator[Parce
 def _surveyed(
     key: int, block: Block, vertex_hash: Array, failures: Array, bounds: Array, number: int
 ) -> Iterator[Parcel]:
-    foe, enmity = _spin(block, chance(vertex_hash, number))
+    foe, enmity = _spin(block, hash_uniform(vertex_hash, number))
     degree, hostile = np.diff(block.indptr).astype(np.int32), foe >= 0
     foe[failures >= MOST_FAILURES] = -1
     home, rows = (
@@ -221,7 +221,7 @@ def _triangles(block: Block, place: Array, foe: Array) -> tuple[Array, Array]:
             sieve[np.uint32(block.indices[i]) & mask] = 1
         for i in range(start, stop):
             if place[i] >= 0 and sieve[np.uint32(foe[place[i]]) & mask]:
-                at = find(block.indices, start, stop, int64(foe[place[i]]))
+                at = binary_search(block.indices, start, stop, int64(foe[place[i]]))
                 if at >= 0 and (block.weights[at] < 0) != (block.weights[i] < 0):
                     counts[place[i]] += 1
                     friendship[place[i]] += max(block.weights[at], block.weights[i])

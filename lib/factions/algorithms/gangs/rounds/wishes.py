@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from factions.algorithms.gangs.rounds.survey import Proposals
-from factions.core.hashing import chance
+from factions.core.hashing import hash_uniform
 from factions.core.matrix import Block
-from factions.core.native import Array, find, grown, int64, kernel, offsets
+from factions.core.native import Array, binary_search, ensure_capacity, int64, kernel, offsets
 from factions.runtime.routes import locate
 
 # The pull of a seed on a mere neighbour, beside 1 on a vertex that sides with it against its foe.
@@ -62,7 +62,7 @@ def wishes(block: Block, vertex_hash: Array, plan: Plan, many_sides: bool) -> Wi
 
     # A vertex costs edges in proportion to its degree, but hubs are often members too.
     degree = np.diff(block.indptr)
-    worth = pull * ((1 + chance(vertex_hash, 0) / 100) / np.sqrt(np.maximum(degree, 1)))[row]
+    worth = pull * ((1 + hash_uniform(vertex_hash, 0) / 100) / np.sqrt(np.maximum(degree, 1)))[row]
     falling = (~worth.astype(np.float32).view(np.uint32) >> 7).astype(np.int64) & 0xFFFFFF
     order = np.sort(region.astype(np.int64) << 54 | falling << 30 | np.arange(len(row))) & 2**30 - 1
     cost = offsets(np.minimum(degree, 1 + int(HUB_SHARE * plan.entries))[row[order]])
@@ -92,13 +92,15 @@ def _affinity(
             if totals[home[seed]] == 0:
                 touched[count] = home[seed]
                 count += 1
-            at = -1 if foe[seed] < 0 else find(block.indices, start, stop, int64(foe[seed]))
+            at = (
+                -1 if foe[seed] < 0 else binary_search(block.indices, start, stop, int64(foe[seed]))
+            )
             foes = 0 if at < 0 else int(block.weights[at] < 0) + int(block.weights[i] < 0)
             # With more than two sides, a foe of both belongs to a third.
             totals[home[seed]] += 1.0 if foes == 1 or (many_sides and foes == 2) else NEIGHBOUR
         if out + count > len(rows):
-            rows, region = grown(rows, out + count), grown(region, out + count)
-            pull = grown(pull, out + count)
+            rows, region = ensure_capacity(rows, out + count), ensure_capacity(region, out + count)
+            pull = ensure_capacity(pull, out + count)
         for j in range(count):
             rows[out], region[out], pull[out] = row, touched[j], totals[touched[j]]
             totals[touched[j]] = 0

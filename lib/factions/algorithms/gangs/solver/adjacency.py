@@ -10,8 +10,8 @@ from factions.core.kernels.intrinsics import prefetch
 from factions.core.matrix import Block
 from factions.core.native import (
     Array,
+    binary_search,
     even_ranges,
-    find,
     inlined,
     kernel,
     offsets,
@@ -20,7 +20,7 @@ from factions.core.native import (
 )
 
 # Keeps a weight that is vanishingly small beside the largest from rounding to "no edge".
-FAINTEST = 1e-30
+MIN_STRENGTH = 1e-30
 ENTRIES_PER_SPAN = 2**22
 
 
@@ -44,39 +44,39 @@ class SplitAdjacency(NamedTuple):
         return len(self.indptr) // 2
 
 
-class Ground(NamedTuple):
+class SolverContext(NamedTuple):
     """The graph that is left, and one thread's room to work on it.
 
     `sums` has a row of two numbers for each vertex, and `marks` has three sets of vertices as bits.
-    Both are all zero between steps. `listed` has room to list every vertex twice.
+    Both are all zero between steps. `buffer` has room to list every vertex twice.
     """
 
-    network: SplitAdjacency
+    graph: SplitAdjacency
     alive: Array
     sums: Array
     marks: Array
-    listed: Array
+    buffer: Array
 
 
 @inlined
-def strength_in(network: SplitAdjacency, row: int, v: int) -> float:
+def edge_strength(graph: SplitAdjacency, row: int, v: int) -> float:
     """Return the strength of the row's edge to v, or 0 if it has none."""
-    at = find(network.indices, network.indptr[row], network.indptr[row + 1], v)
-    return 0.0 if at < 0 else network.strength[at]
+    at = binary_search(graph.indices, graph.indptr[row], graph.indptr[row + 1], v)
+    return 0.0 if at < 0 else graph.strength[at]
 
 
 @inlined
-def prefetch_rows(network: SplitAdjacency, v: int) -> None:
+def prefetch_rows(graph: SplitAdjacency, v: int) -> None:
     """Start to load the beginnings of a vertex's two rows."""
     for row in range(2 * v, 2 * v + 2):
-        prefetch(network.indices, network.indptr[row])
-        prefetch(network.indices, network.indptr[row] + 16)
+        prefetch(graph.indices, graph.indptr[row])
+        prefetch(graph.indices, graph.indptr[row] + 16)
 
 
 def split_by_sign(adjacency: sp.csr_array, vertex_hash: Array) -> SplitAdjacency:
     block = Block.of(adjacency)
     largest = max(block.weights.max(initial=0), -block.weights.min(initial=0))
-    network = SplitAdjacency(
+    graph = SplitAdjacency(
         np.full(2 * adjacency.shape[0] + 1, adjacency.nnz, np.int64),
         np.empty(adjacency.nnz, np.uint32),
         np.empty(adjacency.nnz, np.float32),
@@ -84,8 +84,8 @@ def split_by_sign(adjacency: sp.csr_array, vertex_hash: Array) -> SplitAdjacency
         vertex_hash,
     )
     spans = _spans(block.indptr)
-    thread_map(lambda span: _split_rows(block, network, *span), spans)
-    return network
+    thread_map(lambda span: _split_rows(block, graph, *span), spans)
+    return graph
 
 
 def _spans(indptr: Array) -> list[tuple[int, int]]:
@@ -94,50 +94,50 @@ def _spans(indptr: Array) -> list[tuple[int, int]]:
 
 
 @kernel
-def _split_rows(block: Block, network: SplitAdjacency, first: int, stop: int) -> None:
+def _split_rows(block: Block, graph: SplitAdjacency, first: int, stop: int) -> None:
     for v in range(first, stop):
         friend = foe = block.indptr[v]
         for i in range(block.indptr[v], block.indptr[v + 1]):
             foe += block.weights[i] > 0
-        network.indptr[2 * v], network.indptr[2 * v + 1] = friend, foe
+        graph.indptr[2 * v], graph.indptr[2 * v + 1] = friend, foe
         for i in range(block.indptr[v], block.indptr[v + 1]):
             positive = block.weights[i] > 0
             at = friend if positive else foe
-            network.indices[at] = block.indices[i]
-            network.strength[at] = max(abs(block.weights[i]) / network.unit, FAINTEST)
+            graph.indices[at] = block.indices[i]
+            graph.strength[at] = max(abs(block.weights[i]) / graph.unit, MIN_STRENGTH)
             friend += positive
             foe += not positive
 
 
-def without_dead(network: SplitAdjacency, alive: Array) -> SplitAdjacency:
+def alive_subgraph(graph: SplitAdjacency, alive: Array) -> SplitAdjacency:
     """The same vertices, with only the edges among those alive."""
-    lengths = np.zeros(len(network.indptr) - 1, np.int64)
-    spans = _spans(network.indptr)
-    thread_map(lambda span: _count_alive(network, alive, lengths, *span), spans)
+    lengths = np.zeros(len(graph.indptr) - 1, np.int64)
+    spans = _spans(graph.indptr)
+    thread_map(lambda span: _count_alive(graph, alive, lengths, *span), spans)
     indptr = offsets(lengths)
     indices, strength = np.empty(indptr[-1], np.uint32), np.empty(indptr[-1], np.float32)
-    kept = network._replace(indptr=indptr, indices=indices, strength=strength)
-    thread_map(lambda span: _copy_alive(network, alive, kept, *span), spans)
+    kept = graph._replace(indptr=indptr, indices=indices, strength=strength)
+    thread_map(lambda span: _copy_alive(graph, alive, kept, *span), spans)
     return kept
 
 
 @kernel
 def _count_alive(
-    network: SplitAdjacency, alive: Array, lengths: Array, first: int, stop: int
+    graph: SplitAdjacency, alive: Array, lengths: Array, first: int, stop: int
 ) -> None:
     for row in range(first, stop):
         if alive[row >> 1]:
-            for i in range(network.indptr[row], network.indptr[row + 1]):
-                lengths[row] += alive[network.indices[i]]
+            for i in range(graph.indptr[row], graph.indptr[row + 1]):
+                lengths[row] += alive[graph.indices[i]]
 
 
 @kernel
 def _copy_alive(
-    network: SplitAdjacency, alive: Array, kept: SplitAdjacency, first: int, stop: int
+    graph: SplitAdjacency, alive: Array, kept: SplitAdjacency, first: int, stop: int
 ) -> None:
     for row in range(first, stop):
-        i, out = network.indptr[row], kept.indptr[row]
+        i, out = graph.indptr[row], kept.indptr[row]
         while out < kept.indptr[row + 1]:
-            kept.indices[out], kept.strength[out] = network.indices[i], network.strength[i]
-            out += alive[network.indices[i]]
+            kept.indices[out], kept.strength[out] = graph.indices[i], graph.strength[i]
+            out += alive[graph.indices[i]]
             i += 1

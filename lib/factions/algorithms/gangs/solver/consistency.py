@@ -11,28 +11,28 @@ from factions.core.native import Array, kernel
 # A sum must clear zero by this share of its terms, which may be in single precision.
 MARGIN = 1e-6
 # Among more sides than this, two may have no edge at all: sparse networks seldom link every pair.
-MOST_ALL_OPPOSED = 3
+MAX_SIDES_ALL_OPPOSED = 3
 
 
 @kernel
-def is_borne_out(weights: Array, side: Array, sides: int) -> bool:
+def is_consistent(weights: Array, side: Array, sides: int) -> bool:
     """Every two sides are foes, no side is hostile within, and each member's edges fit its place.
 
     `weights` is the adjacency matrix of the members.
     """
     balance = np.zeros((sides, sides))
     for s in range(len(weights)):
-        own = 0.0
+        member_balance = 0.0
         for t in range(len(weights)):
-            fit = weights[s, t] if side[s] == side[t] else -weights[s, t]
-            fit -= MARGIN * abs(fit)
-            own += fit
-            balance[side[s], side[t]] += fit
-        if own <= 0:
+            agreement = weights[s, t] if side[s] == side[t] else -weights[s, t]
+            agreement -= MARGIN * abs(agreement)
+            member_balance += agreement
+            balance[side[s], side[t]] += agreement
+        if member_balance <= 0:
             return False
     for one in range(sides):
         for other in range(one + 1):
-            strangers = other != one and balance[one, other] == 0
-            if balance[one, other] < 0 or (strangers and sides <= MOST_ALL_OPPOSED):
+            unlinked = other != one and balance[one, other] == 0
+            if balance[one, other] < 0 or (unlinked and sides <= MAX_SIDES_ALL_OPPOSED):
                 return False
     return True

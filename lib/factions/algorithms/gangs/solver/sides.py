@@ -7,70 +7,83 @@ The side stays if every two sides are then at least half as opposed as the most 
 import numpy as np
 
 from factions.algorithms.gangs.solver import working_set
-from factions.algorithms.gangs.solver.climb import between_sides, climb
-from factions.algorithms.gangs.solver.working_set import Slots, Terms
-from factions.algorithms.gangs.solver.adjacency import Ground
+from factions.algorithms.gangs.solver.adjacency import SolverContext
+from factions.algorithms.gangs.solver.climb import climb, side_pair_sums
 from factions.algorithms.gangs.solver.update import ENMITY, beats
-from factions.core.native import Array, find, int64, kernel
+from factions.algorithms.gangs.solver.working_set import ObjectiveParams, WorkingSet
+from factions.core.native import Array, binary_search, int64, kernel
 
-OPPOSED = 0.5
+MIN_OPPOSITION_RATIO = 0.5
 # A lone troublemaker can be the best challenger and yet start no side, so a few get a try.
-CHALLENGERS = 3
+SEEDS_PER_NEW_SIDE = 3
 
 
 @kernel
 def add_sides(
-    ground: Ground, terms: Terms, slots: Slots, count: int, sides: int
-) -> tuple[Slots, int, int]:
-    grown = opposition_range(slots, count, sides)[0] > 0
-    while grown:
-        grown, most = False, opposition_range(slots, count, sides)[1]
-        for v in _challengers(ground, slots, count, sides, OPPOSED * most / terms.alpha):
-            trial = working_set.new_slots(count + 32)
+    context: SolverContext, params: ObjectiveParams, work: WorkingSet, count: int, sides: int
+) -> tuple[WorkingSet, int, int]:
+    added = opposition_range(work, count, sides)[0] > 0
+    while added:
+        added, reference = False, opposition_range(work, count, sides)[1]
+        for v in _new_side_seeds(
+            context, work, count, sides, MIN_OPPOSITION_RATIO * reference / params.alpha
+        ):
+            trial = working_set.new_working_set(count + 32)
             for s in range(count):
-                working_set.put(trial, s, slots.vertex[s], slots.side[s], slots.weight[s])
-            working_set.put(trial, count, v, sides, 1.0)
-            trial, members = climb(ground, terms, trial, count + 1, sides + 1)
+                working_set.set_entry(trial, s, work.vertex[s], work.side[s], work.weight[s])
+            working_set.set_entry(trial, count, v, sides, 1.0)
+            trial, members = climb(context, params, trial, count + 1, sides + 1)
             weakest, strongest = opposition_range(trial, members, sides + 1)
-            if weakest >= OPPOSED * strongest > 0:
-                slots, count, sides, grown = trial, members, sides + 1, True
+            if weakest >= MIN_OPPOSITION_RATIO * strongest > 0:
+                work, count, sides, added = trial, members, sides + 1, True
                 break
-    return slots, count, sides
+    return work, count, sides
 
 
 @kernel
-def opposition_range(slots: Slots, count: int, sides: int) -> tuple[float, float]:
-    terms, least, most = between_sides(slots, count, sides, -np.inf), np.inf, 0.0
+def opposition_range(work: WorkingSet, count: int, sides: int) -> tuple[float, float]:
+    sums, weakest, strongest = side_pair_sums(work, count, sides, -np.inf), np.inf, 0.0
     for one in range(sides):
         for other in range(one):
-            least, most = min(least, terms[one, other]), max(most, terms[one, other])
-    return least, most
+            weakest, strongest = min(weakest, sums[one, other]), max(strongest, sums[one, other])
+    return weakest, strongest
 
 
 @kernel
-def _challengers(ground: Ground, slots: Slots, count: int, sides: int, bar: float) -> Array:
+def _new_side_seeds(
+    context: SolverContext, work: WorkingSet, count: int, sides: int, threshold: float
+) -> Array:
     """The best few free vertices whose opposition to every side is at least the bar."""
-    network, alive, scratch = ground.network, ground.alive, ground.sums[:, ENMITY]
-    indptr, indices, strength, _, vertex_hash = network
+    graph, alive, scratch = context.graph, context.alive, context.sums[:, ENMITY]
+    indptr, indices, strength, _, vertex_hash = graph
     for s in range(count):
-        for i in range(indptr[2 * slots.vertex[s] + 1], indptr[2 * slots.vertex[s] + 2]):
-            scratch[indices[i]] += slots.weight[s] * strength[i]
+        for i in range(indptr[2 * work.vertex[s] + 1], indptr[2 * work.vertex[s] + 2]):
+            scratch[indices[i]] += work.weight[s] * strength[i]
     for s in range(count):
-        scratch[slots.vertex[s]] = 0
-    best, worth, against = np.full(CHALLENGERS, -1), np.zeros(CHALLENGERS), np.zeros(sides)
+        scratch[work.vertex[s]] = 0
+    best, best_enmity, side_enmity = (
+        np.full(SEEDS_PER_NEW_SIDE, -1),
+        np.zeros(SEEDS_PER_NEW_SIDE),
+        np.zeros(sides),
+    )
     for s in range(count):
-        for i in range(indptr[2 * slots.vertex[s] + 1], indptr[2 * slots.vertex[s] + 2]):
+        for i in range(indptr[2 * work.vertex[s] + 1], indptr[2 * work.vertex[s] + 2]):
             v = indices[i]
             total, scratch[v] = scratch[v], 0
-            if total < sides * bar or total < worth[-1] or not alive[v]:
+            if total < sides * threshold or total < best_enmity[-1] or not alive[v]:
                 continue
-            against[:] = 0
+            side_enmity[:] = 0
             for t in range(count):
-                at = find(indices, indptr[2 * v + 1], indptr[2 * v + 2], slots.vertex[t])
-                against[slots.side[t]] += 0.0 if at < 0 else slots.weight[t] * strength[at]
-            if against.min() >= bar:
+                at = binary_search(indices, indptr[2 * v + 1], indptr[2 * v + 2], work.vertex[t])
+                side_enmity[work.side[t]] += 0.0 if at < 0 else work.weight[t] * strength[at]
+            if side_enmity.min() >= threshold:
                 new = int64(v)
-                for at in range(CHALLENGERS):
-                    if beats(total, worth[at], vertex_hash, new, vertex_hash[best[at]]):
-                        best[at], new, worth[at], total = new, best[at], total, worth[at]
+                for at in range(SEEDS_PER_NEW_SIDE):
+                    if beats(total, best_enmity[at], vertex_hash, new, vertex_hash[best[at]]):
+                        best[at], new, best_enmity[at], total = (
+                            new,
+                            best[at],
+                            total,
+                            best_enmity[at],
+                        )
     return best[: (best >= 0).sum()]

@@ -11,14 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from factions.algorithms.gangs.solver.working_set import Slots, Terms, put
-from factions.algorithms.gangs.solver.adjacency import Ground, prefetch_rows, strength_in
-from factions.core.native import Array, inlined, int64, lean
+from factions.algorithms.gangs.solver.adjacency import SolverContext, edge_strength, prefetch_rows
+from factions.algorithms.gangs.solver.working_set import ObjectiveParams, WorkingSet, set_entry
+from factions.core.native import Array, inlined, int64, no_alloc
 
 # Outsiders admitted per side and update. More means fewer walks over the members' edges, but a
 # larger matrix to fill.
-ADMITTED = 12
-# The columns of `Ground.sums`.
+ADMITTED_PER_SIDE = 12
+# The columns of `SolverContext.sums`.
 ENMITY, FRIENDSHIP = 0, 1
 MAX_HASH = 2**63 - 1
 
@@ -29,134 +29,152 @@ def beats(reward: Any, other: Any, vertex_hash: Array, v: int, other_hash: int) 
     return reward > other or (reward == other and other > 0 and vertex_hash[v] > other_hash)
 
 
-@lean
-def admit(ground: Ground, terms: Terms, slots: Slots, members: int, bars: Array) -> int:
+@no_alloc
+def admit(
+    context: SolverContext,
+    params: ObjectiveParams,
+    work: WorkingSet,
+    members: int,
+    thresholds: Array,
+) -> int:
     """Append each side's best outsiders whose reward is above its bar. Return the number of slots.
 
-    `bars` is in single precision. A side with an infinite bar admits nobody.
+    `thresholds` is in single precision. A side with an infinite bar admits nobody.
     """
-    lowest, count, hostile = np.float32(np.inf), members, int64(0)
-    for bar in bars:
-        lowest = min(lowest, bar)
+    lowest, count, n_hostile = np.float32(np.inf), members, int64(0)
+    for threshold in thresholds:
+        lowest = min(lowest, threshold)
     for s in range(members):
-        pull = np.float32(terms.alpha * slots.weight[s])
-        hostile = _spread(ground, 2 * slots.vertex[s] + 1, pull, lowest, hostile)
-    for side in range(len(bars)):
-        if bars[side] < np.inf:
-            listed = _spread_friendship(ground, terms, slots, members, side, bars[side], hostile)
-            count = _take_best(
-                ground, terms, slots, members, count, side, bars[side], hostile, listed
+        factor = np.float32(params.alpha * work.weight[s])
+        n_hostile = _accumulate_row(context, 2 * work.vertex[s] + 1, factor, lowest, n_hostile)
+    for side in range(len(thresholds)):
+        if thresholds[side] < np.inf:
+            n_listed = _accumulate_friendship(
+                context, params, work, members, side, thresholds[side], n_hostile
+            )
+            count = _admit_best(
+                context, params, work, members, count, side, thresholds[side], n_hostile, n_listed
             )
             for s in range(members):
-                ground.sums[slots.vertex[s], FRIENDSHIP] = 0
-                if slots.side[s] == side:
-                    _clear(ground, 2 * slots.vertex[s])
+                context.sums[work.vertex[s], FRIENDSHIP] = 0
+                if work.side[s] == side:
+                    _clear_row(context, 2 * work.vertex[s])
     for s in range(members):
-        _clear(ground, 2 * slots.vertex[s] + 1)
+        _clear_row(context, 2 * work.vertex[s] + 1)
     return count
 
 
 @inlined
-def _spread(ground: Ground, row: int, pull: Any, bar: Any, listed: int) -> int:
+def _accumulate_row(
+    context: SolverContext, row: int, factor: Any, threshold: Any, n_listed: int
+) -> int:
     """Add to the sums of a row's vertices, and list those who pass the bar by it."""
-    indptr, indices, strength, _, _ = ground.network
-    sums, column = ground.sums, np.uint64(ENMITY if row & 1 else FRIENDSHIP)
+    indptr, indices, strength, _, _ = context.graph
+    sums, column = context.sums, np.uint64(ENMITY if row & 1 else FRIENDSHIP)
     for i in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):
         v = indices[i]
         before, other = sums[v, column], sums[v, column ^ np.uint64(1)]
-        sums[v, column] = after = before + pull * strength[i]
-        if after + other > bar >= before + other and bar >= other:
-            ground.listed[listed] = v
-            listed += 1
-    return listed
+        sums[v, column] = after = before + factor * strength[i]
+        if after + other > threshold >= before + other and threshold >= other:
+            context.buffer[n_listed] = v
+            n_listed += 1
+    return n_listed
 
 
 @inlined
-def _clear(ground: Ground, row: int) -> None:
-    indptr, indices = ground.network.indptr, ground.network.indices
+def _clear_row(context: SolverContext, row: int) -> None:
+    indptr, indices = context.graph.indptr, context.graph.indices
     column = np.uint64(ENMITY if row & 1 else FRIENDSHIP)
     for i in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):
-        ground.sums[indices[i], column] = 0
+        context.sums[indices[i], column] = 0
 
 
 @inlined
-def _spread_friendship(
-    ground: Ground, terms: Terms, slots: Slots, members: int, side: int, bar: float, listed: int
+def _accumulate_friendship(
+    context: SolverContext,
+    params: ObjectiveParams,
+    work: WorkingSet,
+    members: int,
+    side: int,
+    threshold: float,
+    n_listed: int,
 ) -> int:
     """Sum the friendship with a side, less the penalty for a vertex that is a member already."""
     for s in range(members):
-        penalty = np.inf if slots.side[s] == side else terms.beta * slots.weight[s]
-        ground.sums[slots.vertex[s], FRIENDSHIP] -= np.float32(penalty)
+        penalty = np.inf if work.side[s] == side else params.beta * work.weight[s]
+        context.sums[work.vertex[s], FRIENDSHIP] -= np.float32(penalty)
     for s in range(members):
-        if slots.side[s] == side:
-            listed = _spread(ground, 2 * slots.vertex[s], np.float32(slots.weight[s]), bar, listed)
-    return listed
+        if work.side[s] == side:
+            n_listed = _accumulate_row(
+                context, 2 * work.vertex[s], np.float32(work.weight[s]), threshold, n_listed
+            )
+    return n_listed
 
 
 @inlined
-def _take_best(
-    ground: Ground,
-    terms: Terms,
-    slots: Slots,
+def _admit_best(
+    context: SolverContext,
+    params: ObjectiveParams,
+    work: WorkingSet,
     members: int,
     count: int,
     side: int,
-    bar: Any,
-    hostile: int,
-    listed: int,
+    threshold: Any,
+    n_hostile: int,
+    n_listed: int,
 ) -> int:
     """Append the best of the listed vertices to a side.
 
-    The first `hostile` of them passed the lowest bar by enmity alone. If that is not enough for
+    The first `n_hostile` of them passed the lowest bar by enmity alone. If that is not enough for
     this side, but friendship makes up for it, they are listed again among the rest.
     """
-    sums, vertex_hash = ground.sums, ground.network.vertex_hash
-    first, least, least_hash = count, bar, MAX_HASH
-    for at in range(listed):
-        v = int64(ground.listed[at])
+    sums, vertex_hash = context.sums, context.graph.vertex_hash
+    first, cutoff, cutoff_hash = count, threshold, MAX_HASH
+    for at in range(n_listed):
+        v = int64(context.buffer[at])
         reward = sums[v, ENMITY] + sums[v, FRIENDSHIP]
-        if at < hostile and sums[v, ENMITY] <= bar:
+        if at < n_hostile and sums[v, ENMITY] <= threshold:
             continue
-        if not beats(reward, least, vertex_hash, v, least_hash) or not ground.alive[v]:
+        if not beats(reward, cutoff, vertex_hash, v, cutoff_hash) or not context.alive[v]:
             continue
-        reward = _less_wrong_signs(ground, terms, slots, members, side, v, reward, least)
-        if beats(reward, least, vertex_hash, v, least_hash):
-            count = min(count + 1, first + ADMITTED)
+        reward = _subtract_dissent(context, params, work, members, side, v, reward, cutoff)
+        if beats(reward, cutoff, vertex_hash, v, cutoff_hash):
+            count = min(count + 1, first + ADMITTED_PER_SIDE)
             t = count - 1
             while t > first and beats(
-                reward, slots.reward[t - 1], vertex_hash, v, vertex_hash[slots.vertex[t - 1]]
+                reward, work.reward[t - 1], vertex_hash, v, vertex_hash[work.vertex[t - 1]]
             ):
-                slots.vertex[t], slots.reward[t] = slots.vertex[t - 1], slots.reward[t - 1]
+                work.vertex[t], work.reward[t] = work.vertex[t - 1], work.reward[t - 1]
                 t -= 1
-            slots.vertex[t], slots.reward[t] = v, reward
-            if count == first + ADMITTED:
-                least = np.float32(slots.reward[count - 1])
-                least_hash = vertex_hash[slots.vertex[count - 1]]
+            work.vertex[t], work.reward[t] = v, reward
+            if count == first + ADMITTED_PER_SIDE:
+                cutoff = np.float32(work.reward[count - 1])
+                cutoff_hash = vertex_hash[work.vertex[count - 1]]
     for t in range(first, count):
-        put(slots, t, slots.vertex[t], side, 0.0)
-        prefetch_rows(ground.network, slots.vertex[t])
+        set_entry(work, t, work.vertex[t], side, 0.0)
+        prefetch_rows(context.graph, work.vertex[t])
     return count
 
 
 @inlined
-def _less_wrong_signs(
-    ground: Ground,
-    terms: Terms,
-    slots: Slots,
+def _subtract_dissent(
+    context: SolverContext,
+    params: ObjectiveParams,
+    work: WorkingSet,
     members: int,
     side: int,
     v: int,
     reward: Any,
-    least: Any,
+    cutoff: Any,
 ) -> Any:
-    """Return v's exact reward, or any value below `least` once it cannot reach that."""
+    """Return v's exact reward, or any value below `cutoff` once it cannot reach that."""
     for s in range(members):
         # Enmity towards its own side was summed with the rest, and is taken back too.
-        across = slots.side[s] != side
-        cost = terms.dissent * terms.alpha if across else terms.dissent + terms.alpha
+        across = work.side[s] != side
+        cost = params.dissent * params.alpha if across else params.dissent + params.alpha
         if cost > 0:
-            wrong = strength_in(ground.network, 2 * slots.vertex[s] + 1 - across, v)
-            reward -= np.float32(cost * slots.weight[s] * wrong)
-            if reward < least:
+            wrong = edge_strength(context.graph, 2 * work.vertex[s] + 1 - across, v)
+            reward -= np.float32(cost * work.weight[s] * wrong)
+            if reward < cutoff:
                 break
     return reward

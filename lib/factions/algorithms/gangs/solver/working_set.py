@@ -15,142 +15,153 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factions.algorithms.gangs.solver.adjacency import SplitAdjacency, strength_in
-from factions.core.native import Array, inlined, int64, kernel, lean
+from factions.algorithms.gangs.solver.adjacency import SplitAdjacency, edge_strength
+from factions.core.native import Array, inlined, int64, kernel, no_alloc
 
 # Relative to a side's reward: the spread at which members count as level, and the lead that gets
 # an outsider in. The second is above the first and above single precision, or they would cycle.
-LEVEL, LEAD = 2e-6, 1e-5
+KKT_TOLERANCE, ADMISSION_MARGIN = 2e-6, 1e-5
 # A weight this small is a zero that the line search has only approached.
-DUST = 1e-5
-MOST_MOVES_PER_SLOT = 2_000
+ZERO_WEIGHT = 1e-5
+MAX_MOVES_PER_ENTRY = 2_000
 # Enough to draw a gang about its anchor, and to leave room for allies.
-HELD = 0.25
+ANCHOR_WEIGHT = 0.25
 
 
-class Terms(NamedTuple):
-    """The constants of F, in the network's units. No member weighs more than `cap`.
+class ObjectiveParams(NamedTuple):
+    """The constants of F, in the graph's unit of weight, and the constraints on a solution.
 
-    The vertex `anchor`, unless that is -1, weighs at least HELD on the first side. With `at_war`, a
-    point that is refuted, or where a side has no opponent, is a failed solve.
+    No member weighs more than `max_weight`. The vertex `anchor`, unless that is -1, weighs at least
+    ANCHOR_WEIGHT on the first side. With `require_opposition`, a solve fails if a side has no
+    opponent, or if the gang is inconsistent (see consistency.py).
     """
 
     alpha: float
     beta: float
     dissent: float
-    cap: float
+    max_weight: float
     anchor: int
-    at_war: bool
+    require_opposition: bool
 
 
-class Slots(NamedTuple):
+class WorkingSet(NamedTuple):
     """The working set. Row s of `payoff` is filled up to known[s], and only once s has weight."""
 
     vertex: Array
     side: Array
     weight: Array
     reward: Array
-    known: Array
+    filled: Array
     payoff: Array
 
 
 @kernel
-def new_slots(room: int) -> Slots:
-    vertex, side, known = (
-        np.empty(room, np.int64),
-        np.empty(room, np.int64),
-        np.empty(room, np.int64),
+def new_working_set(capacity: int) -> WorkingSet:
+    vertex, side, filled = (
+        np.empty(capacity, np.int64),
+        np.empty(capacity, np.int64),
+        np.empty(capacity, np.int64),
     )
-    return Slots(vertex, side, np.empty(room), np.empty(room), known, np.empty((room, room)))
+    return WorkingSet(
+        vertex, side, np.empty(capacity), np.empty(capacity), filled, np.empty((capacity, capacity))
+    )
 
 
 @kernel
-def with_room(slots: Slots, count: int, needed: int) -> Slots:
-    if needed <= len(slots.vertex):
-        return slots
-    wider = new_slots(needed + needed // 2)
+def reserve(work: WorkingSet, count: int, needed: int) -> WorkingSet:
+    if needed <= len(work.vertex):
+        return work
+    wider = new_working_set(needed + needed // 2)
     for s in range(count):
-        put(wider, s, slots.vertex[s], slots.side[s], slots.weight[s])
-        wider.reward[s] = slots.reward[s]
+        set_entry(wider, s, work.vertex[s], work.side[s], work.weight[s])
+        wider.reward[s] = work.reward[s]
     return wider
 
 
 @inlined
-def put(slots: Slots, s: int, vertex: int, side: int, weight: float) -> None:
-    slots.vertex[s], slots.side[s], slots.weight[s], slots.known[s] = vertex, side, weight, 0
+def set_entry(work: WorkingSet, s: int, vertex: int, side: int, weight: float) -> None:
+    work.vertex[s], work.side[s], work.weight[s], work.filled[s] = vertex, side, weight, 0
 
 
 @inlined
-def floor(terms: Terms, slots: Slots, s: int) -> float:
-    return min(HELD, terms.cap) if slots.vertex[s] == terms.anchor and slots.side[s] == 0 else 0.0
+def min_weight(params: ObjectiveParams, work: WorkingSet, s: int) -> float:
+    return (
+        min(ANCHOR_WEIGHT, params.max_weight)
+        if work.vertex[s] == params.anchor and work.side[s] == 0
+        else 0.0
+    )
 
 
-@lean
-def fill_row(network: SplitAdjacency, terms: Terms, slots: Slots, s: int, count: int) -> None:
-    v = slots.vertex[s]
-    for t in range(slots.known[s], count):
-        across = slots.side[t] != slots.side[s]
-        if slots.known[t] > s:
-            value = slots.payoff[t, s]
-        elif slots.vertex[t] == v:
-            value = -terms.beta if across else 0.0
+@no_alloc
+def fill_payoff_row(
+    graph: SplitAdjacency, params: ObjectiveParams, work: WorkingSet, s: int, count: int
+) -> None:
+    v = work.vertex[s]
+    for t in range(work.filled[s], count):
+        across = work.side[t] != work.side[s]
+        if work.filled[t] > s:
+            value = work.payoff[t, s]
+        elif work.vertex[t] == v:
+            value = -params.beta if across else 0.0
         else:
-            value = strength_in(network, 2 * v + across, slots.vertex[t])
-            if value == 0 and terms.dissent > 0:
-                value = -terms.dissent * strength_in(network, 2 * v + 1 - across, slots.vertex[t])
-            value *= terms.alpha if across else 1.0
-        slots.payoff[s, t] = value
-    slots.known[s] = count
+            value = edge_strength(graph, 2 * v + across, work.vertex[t])
+            if value == 0 and params.dissent > 0:
+                value = -params.dissent * edge_strength(graph, 2 * v + 1 - across, work.vertex[t])
+            value *= params.alpha if across else 1.0
+        work.payoff[s, t] = value
+    work.filled[s] = count
 
 
 @kernel
-def locate(network: SplitAdjacency, terms: Terms, slots: Slots, count: int, sides: int) -> bool:
+def locate(
+    graph: SplitAdjacency, params: ObjectiveParams, work: WorkingSet, count: int, sides: int
+) -> bool:
     """Move weight within each side until the working set is at a KKT point (Equation 13)."""
-    side, weight, reward, payoff = slots.side, slots.weight, slots.reward, slots.payoff
+    side, weight, reward, payoff = work.side, work.weight, work.reward, work.payoff
     for t in range(count):
         reward[t] = 0.0
     for s in range(count):
         if weight[s] > 0:
-            fill_row(network, terms, slots, s, count)
+            fill_payoff_row(graph, params, work, s, count)
             for t in range(count):
                 reward[t] += weight[s] * payoff[s, t]
-    order, bounds = _by_side(side, count, sides)
-    level, held, least = 0, -1, 0.0
-    for s in range(count if terms.anchor >= 0 else 0):
-        if floor(terms, slots, s):
-            held, least = s, floor(terms, slots, s)
-    for move in range(MOST_MOVES_PER_SLOT * count):
+    order, bounds = _sort_by_side(side, count, sides)
+    converged_sides, anchor_entry, anchor_minimum = 0, -1, 0.0
+    for s in range(count if params.anchor >= 0 else 0):
+        if min_weight(params, work, s):
+            anchor_entry, anchor_minimum = s, min_weight(params, work, s)
+    for move in range(MAX_MOVES_PER_ENTRY * count):
         j = move % sides
         best, worst, high, low = -1, -1, -np.inf, np.inf
         for i in range(bounds[j], bounds[j + 1]):
             s = order[i]
-            if weight[s] < terms.cap and reward[s] > high:
+            if weight[s] < params.max_weight and reward[s] > high:
                 best, high = s, reward[s]
-            if weight[s] > (least if s == held else 0.0) and reward[s] < low:
+            if weight[s] > (anchor_minimum if s == anchor_entry else 0.0) and reward[s] < low:
                 worst, low = s, reward[s]
-        if best < 0 or worst < 0 or high - low <= LEVEL * abs(high):
-            level += 1
-            if level == sides:
+        if best < 0 or worst < 0 or high - low <= KKT_TOLERANCE * abs(high):
+            converged_sides += 1
+            if converged_sides == sides:
                 return True
             continue
-        level = 0
-        if slots.known[best] < count:
-            fill_row(network, terms, slots, int64(best), count)
+        converged_sides = 0
+        if work.filled[best] < count:
+            fill_payoff_row(graph, params, work, int64(best), count)
         # F changes by 2 step (high - low) - 2 step² payoff[best, worst].
-        bottom = least if worst == held else 0.0
-        room, spare = terms.cap - weight[best], weight[worst] - bottom
+        lower_bound = anchor_minimum if worst == anchor_entry else 0.0
+        room, spare = params.max_weight - weight[best], weight[worst] - lower_bound
         step = min(spare, room)
         if 2 * step * payoff[best, worst] > high - low:
             step = (high - low) / (2 * payoff[best, worst])
-        weight[best] = terms.cap if step == room else weight[best] + step
-        weight[worst] = bottom if step == spare else weight[worst] - step
+        weight[best] = params.max_weight if step == room else weight[best] + step
+        weight[worst] = lower_bound if step == spare else weight[worst] - step
         for t in range(count):
             reward[t] += step * (payoff[best, t] - payoff[worst, t])
     return False
 
 
 @inlined
-def _by_side(side: Array, count: int, sides: int) -> tuple[Array, Array]:
+def _sort_by_side(side: Array, count: int, sides: int) -> tuple[Array, Array]:
     order, bounds = np.empty(count, np.uint32), np.zeros(sides + 2, np.int64)
     for s in range(count):
         bounds[side[s] + 2] += 1
@@ -162,22 +173,22 @@ def _by_side(side: Array, count: int, sides: int) -> tuple[Array, Array]:
     return order, bounds
 
 
-@lean
-def keep_members(slots: Slots, count: int) -> int:
+@no_alloc
+def drop_zero_weights(work: WorkingSet, count: int) -> int:
     """Shrink the working set to the slots that have weight, and return their number."""
     kept = 0
     for s in range(count):
-        if slots.weight[s] > DUST:
+        if work.weight[s] > ZERO_WEIGHT:
             column = 0
-            for t in range(slots.known[s]):
-                slots.payoff[kept, column] = slots.payoff[s, t]
-                column += slots.weight[t] > DUST
-            slots.known[kept] = column
+            for t in range(work.filled[s]):
+                work.payoff[kept, column] = work.payoff[s, t]
+                column += work.weight[t] > ZERO_WEIGHT
+            work.filled[kept] = column
             kept += 1
     kept = 0
     for s in range(count):
-        if slots.weight[s] > DUST:
-            slots.vertex[kept], slots.side[kept] = slots.vertex[s], slots.side[s]
-            slots.weight[kept], slots.reward[kept] = slots.weight[s], slots.reward[s]
+        if work.weight[s] > ZERO_WEIGHT:
+            work.vertex[kept], work.side[kept] = work.vertex[s], work.side[s]
+            work.weight[kept], work.reward[kept] = work.weight[s], work.reward[s]
             kept += 1
     return kept

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from factions.core.errors import InputError, quoted
-from factions.core.native import Array, thread_stream
+from factions.core.native import Array, thread_imap
 from factions.io.edges.rows import Rows, Source
 from factions.io.edges.text.dialect import Dialect
 from factions.io.storage.paths import StoragePath
@@ -43,7 +43,7 @@ def read_chunks(name: str, chunks: Iterator[bytes], dialect: Dialect) -> Iterato
     if dialect.leading:  # blanked, so that the lines below keep their numbers
         first = next(chunks, b"").splitlines(keepends=True)
         chunks = chain([b"\n" * dialect.leading + b"".join(first[dialect.leading :])], chunks)
-    for parsed in thread_stream(lambda chunk: parse(chunk, dialect), chunks):
+    for parsed in thread_imap(lambda chunk: parse(chunk, dialect), chunks):
         if parsed.problem:
             raise InputError(f"{name}, line {lines + parsed.problem[0]}: {parsed.problem[1]}")
         lines += parsed.lines
