@@ -12,7 +12,7 @@ from statistics import median
 from factions import read_result
 from factions.algorithms.camps.scores import Tally
 from factions.algorithms.camps.starts import spectral
-from factions.runtime.shards import LocalShards
+from factions.graph.shards import Shards
 from measure import command, edge_file, floor, job, loaded, scratch, show
 
 SUBMIT = Path(__file__).parents[1] / "spark-submit.sh"
@@ -27,7 +27,7 @@ def on_spark(path: Path, out: Path, *options: object) -> dict[str, float]:
 
 def quality(path: Path, out: Path) -> None:
     name, matrix = path.parent.name, loaded(path)
-    yardstick = Tally.of(LocalShards(matrix), spectral(matrix, 2), 2).metrics()
+    yardstick = Tally.of(Shards.of(matrix), spectral(matrix, 2), 2).metrics()
     show(f"{name}, Eigensign", **yardstick)
     for share in (0, 0.3):
         show(

@@ -16,8 +16,8 @@ from factions.algorithms.cluster.methods import divide
 from factions.algorithms.cluster.options import ClusterOptions
 from factions.core.native import thread_limit
 from factions.datasets import blocks
+from factions.graph.shards import Shards
 from factions.metrics.partition import judge
-from factions.runtime.shards import LocalShards
 from measure import edge_file, job, loaded, scratch, show, timed
 
 LARGE = "wikielect", "slashdot", "epinions"
@@ -39,7 +39,7 @@ def peer(data: Path) -> None:
         with thread_limit(1):
             ours, found = timed(search)
         labels = [found.label, *(np.unique(r.assignment, return_inverse=True)[1] for _, r in runs)]
-        mine, *theirs = (judge(LocalShards(matrix), c).metrics["frustration"] for c in labels)
+        mine, *theirs = (judge(Shards.of(matrix), c).metrics["frustration"] for c in labels)
         five = sum(seconds for seconds, _ in runs)
         show(name, ours=int(mine), kahip=int(min(theirs)), time_share=ours / five, five_runs_s=five)
 

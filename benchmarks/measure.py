@@ -96,11 +96,7 @@ def loaded(path: Path) -> Any:
     from factions.io.edges.sources import open_source
     from factions.io.tables.options import ReadOptions
 
-    return (
-        LocalEngine()
-        .read(open_source(path, ReadOptions()), MergeRule())("edges", False, None)
-        .matrix
-    )
+    return LocalEngine().read(open_source(path, ReadOptions()), MergeRule())("edges", False).matrix
 
 
 def show(label: str, **figures: object) -> None:

@@ -42,10 +42,10 @@ def read(data, workspace=None, **options):
     view = "symmetric" if source.directed or options.get("directed") else "edges"
     rule = MergeRule(options.get("merge", "mean"), options.get("weights", "raw"))
     if workspace is None:
-        return LocalEngine().read(source, rule)(view, False, None)
+        return LocalEngine().read(source, rule)(view, False)
     from factions.runtime.spark import loading
 
-    return loading.build(workspace, *loading.read(workspace, source), rule, view, False, None)
+    return loading.build(workspace, *loading.read(workspace, source), rule, view, False)
 
 
 def lines(template, rows=ROWS, number="{:g}".format):

@@ -11,8 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from factions import describe
+from factions.graph.shards import Shards
 from factions.metrics import structure
-from factions.runtime.shards import LocalShards
 from networks import dense, frame, random_edges
 
 
@@ -41,7 +41,7 @@ def test_the_figures_agree_with_networkx_and_brute_force(seed, density):
 def test_triangles_are_counted_once_across_blocks_and_groups(monkeypatch):
     monkeypatch.setattr(structure, "EDGES_PER_GROUP", 70)
     matrix = dense(random_edges(1, vertices=35, density=0.5))
-    counts = structure.count_triangles(LocalShards(sp.csr_array(matrix), 7), (matrix != 0).sum(1))
+    counts = structure.count_triangles(Shards.of(sp.csr_array(matrix), 7), (matrix != 0).sum(1))
     assert counts.tolist() == triangles_by_negatives(matrix)
 
 

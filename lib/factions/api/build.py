@@ -23,12 +23,12 @@ from factions.datasets.options import RatingOptions
 from factions.datasets.sampling import breadth_first
 from factions.datasets.synthetic import generator
 from factions.datasets.wordnet import adjective_network
+from factions.graph.shards import edges_within
 from factions.io.results.writing import check_target, write_tables
 from factions.io.storage.paths import Location, StoragePath, resolving_uris
 from factions.io.tables import decoding
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.roles import EDGES, NO_WEIGHTS, RATINGS
-from factions.runtime.shards import edges_within
 
 
 def delivered(

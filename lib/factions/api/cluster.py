@@ -22,13 +22,13 @@ from factions.core.native import Array
 from factions.core.progress import stage
 from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table, TableLike
 from factions.core.words import pluralize
+from factions.graph.shards import Shards, map_copies, per_vertex
 from factions.io.records.labels import Labels
 from factions.io.storage.paths import Location
 from factions.io.tables.options import ReadOptions
 from factions.metrics.partition import adjusted_rand, judge
 from factions.metrics.standing import standing
 from factions.result import Result
-from factions.runtime.shards import LocalShards, Shards, map_copies, per_vertex
 
 if TYPE_CHECKING:
     from factions.algorithms.cluster.proof.prove import Proof
@@ -271,9 +271,9 @@ class Subject:
     def shards(self) -> Shards:
         graph = self.job.graph
         if self.arcs:
-            return LocalShards((self.matrix + self.matrix.T).tocsr() / 2, LOCAL_BLOCKS)
+            return Shards.of((self.matrix + self.matrix.T).tocsr() / 2, LOCAL_BLOCKS)
         if graph.matrix is not None:
-            return LocalShards(self.matrix, LOCAL_BLOCKS)
+            return Shards.of(self.matrix, LOCAL_BLOCKS)
         if graph.linked.all() or not graph.linked.any():
             return graph.shards
         (degree,) = per_vertex(graph.shards, lambda block: (np.diff(block.indptr),))

@@ -17,12 +17,11 @@ from factions.algorithms.gangs import warm_up
 from factions.algorithms.gangs.options import GangOptions
 from factions.api.gang_searches import InRounds
 from factions.api.gang_tables import Question
-from factions.api.running.local import LocalEngine
 from factions.core.kernels import ahead, compiled
 from factions.core.native import thread_count
 from factions.core.progress import log
-from factions.runtime.graph import Split, Whole
-from factions.runtime.shards import LocalShards
+from factions.graph.shards import Shards
+from factions.graph.signed import Whole
 
 
 def compile_kernels() -> None:
@@ -70,7 +69,7 @@ def _edges() -> pd.DataFrame:
 
 
 def _whole() -> Whole:
-    held = factions.load(_edges())._graph.held
+    held = factions.load(_edges())._graph.whole
     assert isinstance(held, Whole)
     return held
 
@@ -97,7 +96,9 @@ def _gangs() -> None:
     for around in ((), (1,)):
         asked = GangOptions(region_edges=100, shuffles=1, around=around)
         anchors = np.array(around) if around else None
-        search = InRounds(network._graph, Split.of(whole, 3), asked, LocalEngine())
+        search = InRounds(
+            network._graph, Shards.of(whole.matrix, names=whole.names, partitions=3), asked
+        )
         question = Question(
             asked, 0.5, network.counts, False, anchors, search.best_of_copies(anchors)
         )
@@ -114,4 +115,4 @@ def _others() -> None:
     for method in METHODS.keys() - {"sssnet"}:  # which JAX compiles anew for each network
         for k in (2, 3, None)[: 2 + (METHODS[method].k != "needed")]:
             factions.find_clusters(edges, method=method, k=k, directed=k == 3)
-    in_regions(LocalShards(matrix, 3), matrix.nnz, ClusterOptions(region_edges=100))
+    in_regions(Shards.of(matrix, 3), matrix.nnz, ClusterOptions(region_edges=100))

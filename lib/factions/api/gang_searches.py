@@ -14,22 +14,21 @@ from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.peeling.since import PreviousGangs
 from factions.algorithms.gangs.rounds import ranking
 from factions.algorithms.gangs.rounds.around import around_in_regions
-from factions.algorithms.gangs.rounds.search import TOPICS, Journal, Unsaved, search_in_rounds
+from factions.algorithms.gangs.rounds.search import search_in_rounds
 from factions.algorithms.gangs.rounds.settle import Held, settle
 from factions.algorithms.gangs.rounds.shuffled import shuffled
 from factions.algorithms.gangs.rounds.since import carried_on
 from factions.algorithms.gangs.rounds.survey import Survey, first_survey
 from factions.algorithms.gangs.search import PreparedGraph
 from factions.api.gang_tables import Digest, Part, Question
-from factions.api.running.engines import Engine
 from factions.api.running.handover import Parted, Tables
 from factions.core.hashing import vertex_hashes
 from factions.core.native import Array
 from factions.core.progress import stage, track_steps
+from factions.graph.shards import Shards, stacked
+from factions.graph.signed import SignedGraph, Whole
 from factions.io.results.folder import TABLES
-from factions.runtime.flows import NOTE, Flow, Inbox, Parcel
-from factions.runtime.graph import SignedGraph, Split, Whole
-from factions.runtime.shards import stacked
+from factions.runtime.protocol import TO_DRIVER, Dataset, Inbox, Message
 
 # Each task gets the whole graph, and searches its share of the shuffled copies.
 SHUFFLE_TASKS = 16
@@ -44,12 +43,12 @@ class Search(Protocol):
     ) -> tuple[Tables, list[Digest]]: ...
 
 
-def search_of(graph: SignedGraph, engine: Engine, options: GangOptions) -> Search:
-    if isinstance(graph.held, Whole):
-        return InMemory(graph.held, options, graph.memo)
+def search_of(graph: SignedGraph, options: GangOptions) -> Search:
+    if graph.whole is not None:
+        return InMemory(graph.whole, options, graph.memo)
     if graph.counts["edges"] <= options.region_edges:
-        return InOneTask(graph.held, options)
-    return InRounds(graph, graph.held, options, engine)
+        return InOneTask(graph.shards, options)
+    return InRounds(graph, graph.shards, options)
 
 
 @dataclass(frozen=True)
@@ -86,30 +85,30 @@ class InMemory:
 
 @dataclass(frozen=True)
 class InOneTask:
-    split: Split
+    split: Shards
     options: GangOptions
 
-    def _copies(self, tasks: int) -> Flow:
-        def repeat(_: int, value: object) -> Iterator[Parcel]:
+    def _copies(self, tasks: int) -> Dataset:
+        def repeat(_: int, value: object) -> Iterator[Message]:
             topic = "names" if isinstance(value, pa.Array) else "block"
             return ((topic, task, value) for task in range(tasks))
 
-        return (self.split.blocks + self.split.names).each(repeat)
+        return (self.split.blocks + self.split.names).map(repeat)
 
     def best_of_copies(self, anchors: Array | None) -> list[float]:
         options, tasks = self.options, min(self.options.shuffles, SHUFFLE_TASKS)
 
-        def work(task: int, inbox: Inbox) -> Iterator[Parcel]:
+        def work(task: int, inbox: Inbox) -> Iterator[Message]:
             search = InMemory(_whole(inbox), options)
             copies = range(task, options.shuffles, tasks)
-            return ((NOTE, task, search.best_of(copy, anchors)) for copy in copies)
+            return ((TO_DRIVER, task, search.best_of(copy, anchors)) for copy in copies)
 
-        return self._copies(tasks).gather(work, range(tasks)).collect()
+        return self._copies(tasks).group_by_key(work, range(tasks)).collect()
 
     def answer(
         self, question: Question, truth: pa.Table | None, before: PreviousGangs | None
     ) -> tuple[Tables, list[Digest]]:
-        def work(key: int, inbox: Inbox) -> Iterator[Parcel]:
+        def work(key: int, inbox: Inbox) -> Iterator[Message]:
             known = pa.concat_tables(inbox["about"]) if inbox["about"] else None
             search = InMemory(_whole(inbox), question.options)
             return _sent(
@@ -121,11 +120,11 @@ class InOneTask:
 
         graph = self._copies(1)
         if truth is not None:
-            graph += self.split.dealt(truth).each(lambda _, part: [("about", 0, part)])
+            graph += self.split.partition_by_id(truth).map(lambda _, part: [("about", 0, part)])
         if before is not None:
-            graph += graph.beside([("before", 0, before)])
+            graph += graph.parallelize([("before", 0, before)])
         with stage("peel"):
-            return _kept(graph.gather(work, [0]), 1)
+            return _kept(graph.group_by_key(work, [0]), 1)
 
 
 def _whole(inbox: Inbox) -> Whole:
@@ -136,9 +135,8 @@ def _whole(inbox: Inbox) -> Whole:
 @dataclass(frozen=True)
 class InRounds:
     graph: SignedGraph
-    split: Split
+    split: Shards
     options: GangOptions
-    engine: Engine
 
     @cached_property
     def survey(self) -> Survey:
@@ -149,18 +147,18 @@ class InRounds:
         self,
         survey: Survey,
         anchors: Array | None,
-        journal: Journal,
+        checkpoint: str | None,
         before: PreviousGangs | None = None,
     ) -> Held:
         if anchors is not None:
             with stage("mine"):
                 finds = around_in_regions(survey, self.options, anchors)
             best = finds.gangs.objective.max(initial=0)
-            return Held(survey.blocks.beside([("found", 0, finds)]), [], best)
+            return Held(survey.blocks.parallelize([("found", 0, finds)]), [], best)
         if before is not None and before.unchanged:
-            found = survey.blocks.beside([])
+            found = survey.blocks.parallelize([])
         else:
-            found = search_in_rounds(survey, self.options, journal)
+            found = search_in_rounds(survey, self.options, checkpoint)
         if before is not None:
             vertex_hash = vertex_hashes(self.graph.names, self.options.seed)
             found = carried_on(
@@ -177,11 +175,11 @@ class InRounds:
         )
 
         def best(copy: int) -> float:
-            with self.engine.scratch():
+            with self.split.blocks.scratch():
                 survey = first_survey(
                     shuffled(self.split, whole, edges, negative, copy), self.options
                 )
-                return float(self._held(survey, anchors, Unsaved()).best)
+                return float(self._held(survey, anchors, None).best)
 
         return [best(copy) for copy in track_steps("shuffle", range(self.options.shuffles))]
 
@@ -191,22 +189,22 @@ class InRounds:
         # Named by the edges themselves: a path, a size and a time can all outlive a change.
         run = repr((__version__, self.options, self.survey.digests))
         name = hashlib.sha256(run.encode()).hexdigest()[:32]
-        held = self._held(self.survey, question.anchors, self.engine.journal(name, TOPICS), before)
+        held = self._held(self.survey, question.anchors, name, before)
 
-        def work(key: int, ranks: ranking.Range) -> Iterator[Parcel]:
+        def work(key: int, ranks: ranking.Range) -> Iterator[Message]:
             return _sent(key, question.of_range(ranks))
 
         with stage("score"):
             return _kept(*ranking.in_ranges(self.split, held.finds, held.samples, work, truth))
 
 
-def _sent(key: int, part: Part) -> Iterator[Parcel]:
+def _sent(key: int, part: Part) -> Iterator[Message]:
     tables, digest = part
-    yield NOTE, key, digest
+    yield TO_DRIVER, key, digest
     for name, table in tables.items():
         yield from ((name, key, piece) for piece in Parted.pieces(table))
 
 
-def _kept(parts: Flow, count: int) -> tuple[Tables, list[Digest]]:
-    topics, digests = parts.keep(*TABLES)
+def _kept(parts: Dataset, count: int) -> tuple[Tables, list[Digest]]:
+    topics, digests = parts.materialize(*TABLES)
     return {name: Parted(topics[name], count, digests[0].schemas[name]) for name in TABLES}, digests

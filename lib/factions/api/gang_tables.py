@@ -21,7 +21,7 @@ from factions.core.ids import id_array, indices_of, lookup_rows
 from factions.core.matrix import Entries
 from factions.core.native import Array
 from factions.core.progress import stage
-from factions.runtime.shards import LocalShards, touching
+from factions.graph.shards import Shards, touching
 
 
 class Digest(NamedTuple):
@@ -58,7 +58,7 @@ class Question:
             gangs = graph.search(self.options, self.anchors, before).canonical()
         with stage("score"):
             matrix = graph.adjacency
-            shards = LocalShards(matrix) if self.anchors is None else touching(matrix, gangs.vertex)
+            shards = Shards.of(matrix) if self.anchors is None else touching(matrix, gangs.vertex)
             scored = scores.score_gangs(shards, gangs, self.options)
             return self._part(gangs, names.take(gangs.vertex), *scored, truth, 0, 0)
 

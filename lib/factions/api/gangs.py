@@ -8,7 +8,6 @@ import numpy as np
 
 from factions.algorithms.gangs.options import COVERAGE, GangOptions
 from factions.algorithms.gangs.peeling.since import PreviousGangs, starts_from_members
-from factions.algorithms.gangs.rounds.survey import surveyor
 from factions.algorithms.gangs.shuffles import CORRELATION_WARNING, looks_like_correlations
 from factions.algorithms.gangs.warm_up import compiling_ahead
 from factions.api.gang_searches import search_of
@@ -21,10 +20,10 @@ from factions.api.running.options import RunOptions, VertexTables
 from factions.core.errors import check_number
 from factions.core.progress import log, stage
 from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table, TableLike, Vertex
+from factions.graph.signed import SignedGraph
 from factions.io.storage.paths import Location
 from factions.io.tables.options import ReadOptions
 from factions.result import Result
-from factions.runtime.graph import SignedGraph
 
 
 def find_gangs(
@@ -220,7 +219,7 @@ def find_gangs(
     vertex_tables = VertexTables(attributes=attributes, name=name, truth=truth)
     with (
         compiling_ahead(options),
-        start(data, run, reading, vertex_tables, rider=surveyor(options)) as job,
+        start(data, run, reading, vertex_tables) as job,
     ):
         earlier, labels = job.earlier(since, "gangs"), job.labels(truth)
         graph, copies = job.graph, []
@@ -230,7 +229,7 @@ def find_gangs(
             called = tuple(map(job.attributes.vertex_called, options.around))
             options = replace(options, around=called)  # type: ignore[arg-type]
         anchors = look_up(graph, options.around) if options.around else None
-        search = search_of(graph, job.engine, options)
+        search = search_of(graph, options)
         if shuffles and graph.counts["negative"]:
             log.info("Searching %d copies with shuffled signs.", shuffles)
             with stage("shuffle"):

@@ -22,7 +22,8 @@ from factions.core.progress import nested_job
 from factions.io.edges.rows import Rows
 from factions.io.tables.options import ReadOptions
 from factions.result import Result
-from factions.runtime.flows import NOTE, Flow, Inbox, LocalFlow, Parcel
+from factions.runtime.local import LocalDataset
+from factions.runtime.protocol import TO_DRIVER, Dataset, Inbox, Message
 
 # Smaller batches are joined before they are dealt, so that a bucket has few pieces.
 DEALT_ROWS = 500_000
@@ -41,7 +42,7 @@ class Found(NamedTuple):
 class Buckets:
     """Parcels of (bucket, Rows), and what the driver knows of each bucket."""
 
-    pieces: Flow
+    pieces: Dataset
     rows: Counter[Bucket] = field(default_factory=Counter)
     digests: Counter[Bucket] = field(default_factory=Counter)
     keys: defaultdict[Bucket, list[int]] = field(default_factory=lambda: defaultdict(list))
@@ -61,8 +62,8 @@ class Buckets:
         return found
 
     def names(self) -> pa.Array:
-        found = self.pieces.each(
-            lambda key, piece: [(NOTE, key, number_ids(list(piece[1][:2]))[0])]
+        found = self.pieces.map(
+            lambda key, piece: [(TO_DRIVER, key, number_ids(list(piece[1][:2]))[0])]
         )
         return number_ids(found.collect())[0]
 
@@ -85,7 +86,7 @@ def _joined(batches: Iterable[Rows]) -> Iterator[Rows]:
             waiting = []
 
 
-def _dealt(ruler: Ruler, batches: Iterable[Rows], first: int) -> Iterator[Parcel]:
+def _dealt(ruler: Ruler, batches: Iterable[Rows], first: int) -> Iterator[Message]:
     for key, rows in enumerate(_joined(batches), first):
         assert rows.times is not None
         labelled = pa.types.is_string(rows.times.type)
@@ -104,7 +105,11 @@ def _dealt(ruler: Ruler, batches: Iterable[Rows], first: int) -> Iterator[Parcel
                 digest.update(buffer or b"")
             counts[bucket], digests[bucket] = len(at), int(digest.hexdigest()[:16], 16)
             yield "piece", key, (bucket, piece)
-        yield NOTE, key, (key, counts, digests, rows.skipped, pa.types.is_string(rows.src.type))
+        yield (
+            TO_DRIVER,
+            key,
+            (key, counts, digests, rows.skipped, pa.types.is_string(rows.src.type)),
+        )
 
 
 class _Slice(Loaded):
@@ -121,9 +126,9 @@ class Miner:
     reading: ReadOptions
     text_ids: bool
 
-    def __call__(self, engine: Engine, pieces: Flow) -> Found:
+    def __call__(self, engine: Engine, pieces: Dataset) -> Found:
         if self.text_ids:  # one text id, in any period, makes all ids text
-            pieces = pieces.each(
+            pieces = pieces.map(
                 lambda key, r: [("rows", key, r._replace(src=r.src.cast(pa.string())))]
             )
         given = Recognised(engine.source_of(pieces), "the period", [])
@@ -135,9 +140,9 @@ class Miner:
         tables = {name: getattr(result, name) for name in ("members", "groups", "edges", "links")}
         return Found({n: from_frame(t) for n, t in tables.items() if t is not None}, result.run)
 
-    def in_task(self, key: int, inbox: Inbox) -> list[Parcel]:
-        pieces = LocalFlow([("rows", at, rows) for at, rows in inbox["rows"]])
-        return [(NOTE, key, self(LocalEngine(), pieces))]
+    def in_task(self, key: int, inbox: Inbox) -> list[Message]:
+        pieces = LocalDataset.parallelize(("rows", at, rows) for at, rows in inbox["rows"])
+        return [(TO_DRIVER, key, self(LocalEngine(), pieces))]
 
 
 def mined(
@@ -152,7 +157,9 @@ def mined(
         )
         if batch and (period is None or size > small_rows or full):
             yield from (
-                _routed(buckets.pieces, batch).gather(miner.in_task, range(len(batch))).collect()
+                _routed(buckets.pieces, batch)
+                .group_by_key(miner.in_task, range(len(batch)))
+                .collect()
             )
             batch = []
         if period is not None and size > small_rows:
@@ -161,25 +168,25 @@ def mined(
             batch.append(period)
 
 
-def _in_order(buckets: Buckets, period: Period) -> Flow:
+def _in_order(buckets: Buckets, period: Period) -> Dataset:
     """Later buckets get higher keys, as --merge last needs."""
     places = [(bucket, key) for bucket in period.buckets for key in buckets.keys[bucket]]
     number = {place: at for at, place in enumerate(places)}
 
-    def route(key: int, piece: tuple[Bucket, Rows]) -> list[Parcel]:
+    def route(key: int, piece: tuple[Bucket, Rows]) -> list[Message]:
         return [("rows", number[piece[0], key], piece[1])] if (piece[0], key) in number else []
 
-    return buckets.pieces.each(route)
+    return buckets.pieces.map(route)
 
 
-def _routed(pieces: Flow, periods: list[Period]) -> Flow:
+def _routed(pieces: Dataset, periods: list[Period]) -> Dataset:
     wanted = [{bucket: at for at, bucket in enumerate(period.buckets)} for period in periods]
 
-    def route(_: int, piece: tuple[Bucket, Rows]) -> list[Parcel]:
+    def route(_: int, piece: tuple[Bucket, Rows]) -> list[Message]:
         return [
             ("rows", key, (at[piece[0]], piece[1]))
             for key, at in enumerate(wanted)
             if piece[0] in at
         ]
 
-    return pieces.each(route)
+    return pieces.map(route)

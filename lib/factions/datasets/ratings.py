@@ -17,7 +17,7 @@ import scipy.sparse as sp
 from factions.core.matrix import Block, Entries
 from factions.core.native import Array, ensure_capacity, even_ranges, kernel, offsets
 from factions.datasets.options import RatingOptions
-from factions.runtime.shards import split_by_key
+from factions.graph.shards import split_by_key
 
 # Ratings per group of users: enough to pay for a task, and few enough for a worker.
 GROUPS, FEWEST_RATINGS, MOST_RATINGS = 4, 20_000, 500_000

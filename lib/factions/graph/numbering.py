@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 
 from factions.core.ids import check_vertices, number_ids, split_by_range
 from factions.core.native import Array, offsets
-from factions.runtime.flows import NOTE, Flow, Inbox, Parcel
+from factions.runtime.protocol import TO_DRIVER, Dataset, Inbox, Message
 
 # Ids that each chunk shows the driver.
 SAMPLED = 128
@@ -46,8 +46,8 @@ class Listed(NamedTuple):
 class Numbering(NamedTuple):
     """Range r has the vertices from firsts[r], and `costs` are summed likewise."""
 
-    ranges: Flow  # a Listed for each range
-    places: Flow  # for each chunk, a Places from each range
+    ranges: Dataset  # a Listed for each range
+    places: Dataset  # for each chunk, a Places from each range
     firsts: Array
     costs: Array
     kind: pa.DataType
@@ -61,7 +61,7 @@ class Places(NamedTuple):
     place: Array
 
 
-def number(listed: Flow, samples: list[Listed]) -> Numbering:
+def number(listed: Dataset, samples: list[Listed]) -> Numbering:
     """`listed` has the ids of each chunk, under its key."""
     names, codes = number_ids([sample.names for sample in samples])
     weights = np.bincount(codes, np.concatenate([np.empty(0), *(s.rows for s in samples)]))
@@ -70,17 +70,17 @@ def number(listed: Flow, samples: list[Listed]) -> Numbering:
         weights = weights * np.maximum(1, lengths * (IDS_PER_RANGE / BYTES_PER_RANGE))
     count = 1 + int(weights.sum()) // IDS_PER_RANGE
     cuts = np.searchsorted(np.cumsum(weights), weights.sum() * np.arange(1, count) / count)
-    dealt = listed.each(partial(_deal, names.take(np.unique(cuts))))
-    kept = dealt.gather(_merge, range(count)).keep("ids", "places")
+    dealt = listed.map(partial(_deal, names.take(np.unique(cuts))))
+    kept = dealt.group_by_key(_merge, range(count)).materialize("ids", "places")
     sizes, costs = np.zeros((2, count), np.int64)
-    for key, size, cost in kept.notes:
+    for key, size, cost in kept.driver_messages:
         sizes[key], costs[key] = size, cost
     check_vertices(int(sizes.sum()))
     ranges, places = kept.topics["ids"], kept.topics["places"]
     return Numbering(ranges, places, offsets(sizes), offsets(costs), names.type)
 
 
-def _deal(splitters: pa.Array, chunk: int, listed: Listed) -> Iterator[Parcel]:
+def _deal(splitters: pa.Array, chunk: int, listed: Listed) -> Iterator[Message]:
     names = listed.names.cast(splitters.type)  # one text id, anywhere, makes all ids text
     for key, at in enumerate(split_by_range(names, splitters, names.type == listed.names.type)):
         if len(rows := listed.rows[at]):
@@ -91,7 +91,7 @@ def _deal(splitters: pa.Array, chunk: int, listed: Listed) -> Iterator[Parcel]:
             )
 
 
-def _merge(key: int, inbox: Inbox) -> Iterator[Parcel]:
+def _merge(key: int, inbox: Inbox) -> Iterator[Message]:
     chunks, ats, parts = zip(*inbox["ids"], strict=True)
     names, codes = number_ids([part.names for part in parts])
     rows = np.bincount(codes, np.concatenate([part.rows for part in parts])).astype(np.int64)
@@ -99,7 +99,7 @@ def _merge(key: int, inbox: Inbox) -> Iterator[Parcel]:
     for chunk, at, span in zip(chunks, ats, spans, strict=True):
         yield "places", chunk, Places(key, at, codes[slice(*span)])
     yield "ids", key, (merged := Listed(names, rows))
-    yield NOTE, key, (key, len(names), int(merged.costs.sum()))
+    yield TO_DRIVER, key, (key, len(names), int(merged.costs.sum()))
 
 
 def numbers_of(places: list[Places], firsts: Array) -> Array:

@@ -1,16 +1,15 @@
-"""A graph as blocks of rows, and the ways to work on it without holding it whole.
+"""A graph as blocks of rows, and the ways to work on it without holding it whole."""
 
-Algorithms that run on Spark are written against `Shards`, and so need no Spark themselves.
-"""
-
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from itertools import pairwise
-from typing import Protocol, TypeVar
+from typing import TypeVar
 
 import numpy as np
+import pyarrow as pa
 import scipy.sparse as sp
 
+from factions.core.ids import cast_id_column, split_by_range
 from factions.core.matrix import Block, Entries
 from factions.core.native import (
     Array,
@@ -20,78 +19,91 @@ from factions.core.native import (
     kernel,
     offsets,
     thread_count,
-    thread_imap,
-    thread_map,
 )
+from factions.runtime.local import LocalDataset
+from factions.runtime.protocol import TO_DRIVER, Dataset, Inbox, Message
 
 P = TypeVar("P")
 R = TypeVar("R")
+# Cuts a block into pieces, each with the key of the task that needs it.
+Cut = Callable[[Block], Iterable[tuple[int, P]]]
 
 
-class Shards(Protocol):
-    """Results come back in block or key order, whatever ran where."""
+@dataclass(frozen=True)
+class Shards:
+    """A graph partitioned by ranges of vertices: key b has those from bounds[b] to bounds[b + 1].
+
+    Under each key, `blocks` has a "block" of the adjacency matrix, and `names` has the users' ids
+    of its vertices, of type `id_type`. A graph that an algorithm has derived has no names.
+    """
+
+    blocks: Dataset
+    bounds: Array
+    names: Dataset
+    id_type: pa.DataType | None = None
+
+    @classmethod
+    def of(
+        cls, matrix: sp.csr_array, partitions: int | None = None, names: pa.Array | None = None
+    ) -> "Shards":
+        """Partition a matrix in memory without copying it, by default once for each thread."""
+        spans = list(enumerate(even_ranges(matrix.indptr, partitions or thread_count())))
+        blocks = [("block", key, Block.of(matrix, *span)) for key, span in spans]
+        ids = [] if names is None else [("names", key, names[slice(*span)]) for key, span in spans]
+        return cls(
+            LocalDataset.parallelize(blocks),
+            np.array([0, *(stop for _, (_, stop) in spans)]),
+            LocalDataset.parallelize(ids),
+            None if names is None else names.type,
+        )
 
     @property
-    def vertices(self) -> int: ...
+    def vertices(self) -> int:
+        return int(self.bounds[-1])
+
+    @property
+    def keys(self) -> range:
+        return range(len(self.bounds) - 1)
 
     def scan(self, visit: Callable[[Block], R]) -> list[R]:
-        """Visit every block."""
+        """Return `visit(block)` for every block, in order."""
+        return self.blocks.map(lambda key, block: [(TO_DRIVER, key, visit(block))]).collect()
 
-    def shuffle(
-        self,
-        cut: Callable[[Block], Iterable[tuple[int, P]]],
-        work: Callable[[int, list[P]], R],
-        keys: int,
-    ) -> list[R]:
-        """Cut pieces from every block, and work on those of each key in range(keys) together."""
+    def shuffle(self, cut: Cut[P], work: Callable[[int, list[P]], R], keys: int) -> list[R]:
+        """Return `work(key, pieces)` for each key in range(keys), on the pieces of all blocks."""
+        return self._shuffled(cut, work, keys).collect()
 
     def rebuilt(
-        self,
-        cut: Callable[[Block], Iterable[tuple[int, P]]],
-        build: Callable[[int, list[P]], Block],
-        keys: int,
-        vertices: int,
+        self, cut: Cut[P], build: Callable[[int, list[P]], Block], bounds: Array
     ) -> "Shards":
-        """A shuffle whose results are the blocks of another graph, and stay where they are."""
+        """Return the graph with these bounds whose blocks `build` makes from the pieces."""
+        topics, _ = self._shuffled(cut, build, len(bounds) - 1).materialize("block")
+        return Shards(topics["block"], bounds, self.blocks.parallelize([]))
+
+    def _shuffled(self, cut: Cut[P], work: Callable[[int, list[P]], R], keys: int) -> Dataset:
+        def send(number: int, block: Block) -> Iterator[Message]:
+            if number == 0:  # so that a key without pieces is worked on too
+                yield from (("start", key, None) for key in range(keys))
+            yield from (("piece", key, piece) for key, piece in cut(block))
+
+        def receive(key: int, inbox: Inbox) -> list[Message]:
+            return [("block", key, work(key, inbox["piece"]))]
+
+        return self.blocks.map(send).group_by_key(receive, range(keys))
 
     def spread(self, work: Callable[[int], R], keys: int) -> Iterator[R]:
-        """Work on each key in range(keys) without the graph; results arrive one at a time."""
+        """Yield `work(key)` for each key in range(keys), computed by tasks that need no block."""
+        starts = self.blocks.parallelize(("start", key, None) for key in range(keys))
+        results = starts.group_by_key(lambda key, _: [(TO_DRIVER, key, work(key))], range(keys))
+        return results.stream() if keys else iter([])
 
-
-class LocalShards:
-    """A matrix in memory, shared among threads."""
-
-    def __init__(self, matrix: sp.csr_array, blocks: int | None = None) -> None:
-        self.vertices = matrix.shape[0]
-        spans = even_ranges(matrix.indptr, blocks or thread_count())
-        self._blocks = [Block.of(matrix, *span) for span in spans]
-
-    def scan(self, visit: Callable[[Block], R]) -> list[R]:
-        return thread_map(visit, self._blocks)
-
-    def shuffle(
-        self,
-        cut: Callable[[Block], Iterable[tuple[int, P]]],
-        work: Callable[[int, list[P]], R],
-        keys: int,
-    ) -> list[R]:
-        pieces = defaultdict(list)
-        for found in self.scan(lambda block: list(cut(block))):
-            for key, piece in found:
-                pieces[key].append(piece)
-        return thread_map(lambda key: work(key, pieces[key]), range(keys))
-
-    def rebuilt(
-        self,
-        cut: Callable[[Block], Iterable[tuple[int, P]]],
-        build: Callable[[int, list[P]], Block],
-        keys: int,
-        vertices: int,
-    ) -> Shards:
-        return LocalShards(stacked(self.shuffle(cut, build, keys), vertices), keys)
-
-    def spread(self, work: Callable[[int], R], keys: int) -> Iterator[R]:
-        return thread_imap(work, range(keys))
+    def partition_by_id(self, table: pa.Table) -> Dataset:
+        """Send each key, as "about", the rows of a table whose first column has one of its ids."""
+        table = cast_id_column(table, self.id_type)
+        firsts = self.names.map(lambda key, names: [(TO_DRIVER, key, names[:1])]).collect()
+        splitters = pa.concat_arrays(firsts)[1:]
+        parts = enumerate(split_by_range(table[0].combine_chunks(), splitters, ordered=False))
+        return self.names.parallelize(("about", key, table.take(rows)) for key, rows in parts)
 
 
 def stacked(blocks: list[Block], vertices: int) -> sp.csr_array:
@@ -157,11 +169,11 @@ def _order_by_key(entries: Entries, key: Array, cursor: Array) -> Entries:
     return out
 
 
-def touching(matrix: sp.csr_array, vertices: Array) -> LocalShards:
+def touching(matrix: sp.csr_array, vertices: Array) -> Shards:
     """A symmetric matrix with only the edges that have an end among a few vertices."""
     lengths = matrix.indptr[vertices + 1] - matrix.indptr[vertices]
     at = concat_ranges(matrix.indptr[vertices], lengths)
     src, dst, weight = vertices.repeat(lengths), matrix.indices[at], matrix.data[at]
     back = ~np.isin(dst, vertices)
     ends = np.append(src, dst[back]), np.append(dst, src[back])
-    return LocalShards(sp.csr_array((np.append(weight, weight[back]), ends), matrix.shape), 1)
+    return Shards.of(sp.csr_array((np.append(weight, weight[back]), ends), matrix.shape), 1)

@@ -1,7 +1,7 @@
 """The signed graph as either engine hands it to a job."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -10,11 +10,10 @@ import numpy as np
 import pyarrow as pa
 import scipy.sparse as sp
 
-from factions.core.ids import cast_id_column, split_by_range
 from factions.core.matrix import Block, View
-from factions.core.native import Array, even_ranges, kernel
-from factions.runtime.flows import NOTE, Flow, Kept, LocalFlow, Parcel
-from factions.runtime.shards import LocalShards, Shards, stacked
+from factions.core.native import Array, kernel
+from factions.graph.shards import Shards, stacked
+from factions.runtime.protocol import TO_DRIVER, Message
 
 
 class Whole(NamedTuple):
@@ -22,47 +21,6 @@ class Whole(NamedTuple):
 
     matrix: sp.csr_array
     names: pa.Array
-
-
-class Rider(NamedTuple):
-    """A job's first visit to each block of a large graph. Made as it is built, it saves a pass."""
-
-    visit: Callable[..., Iterable[Parcel]]  # of the key, the block, its names, and all bounds
-    topics: tuple[str, ...]
-    fewest_edges: int
-
-
-class Split(NamedTuple):
-    """A graph in parts. Key b has the "block" and "names" of bounds[b]:bounds[b + 1]."""
-
-    blocks: Flow
-    names: Flow
-    bounds: Array
-    kind: pa.DataType  # of the names
-    ridden: Kept | None = None
-
-    @classmethod
-    def of(cls, whole: Whole, blocks: int) -> "Split":
-        """In this process."""
-        spans = list(enumerate(even_ranges(whole.matrix.indptr, blocks)))
-        return cls(
-            LocalFlow([("block", key, Block.of(whole.matrix, *span)) for key, span in spans]),
-            LocalFlow([("names", key, whole.names[slice(*span)]) for key, span in spans]),
-            np.array([0, *(span[1] for _, span in spans)]),
-            whole.names.type,
-        )
-
-    @property
-    def keys(self) -> range:
-        return range(len(self.bounds) - 1)
-
-    def dealt(self, table: pa.Table) -> Flow:
-        """A table whose first column holds ids, as a part "about" the vertices of each block."""
-        table = cast_id_column(table, self.kind)
-        firsts = self.names.each(lambda key, names: [(NOTE, key, names[:1])]).collect()
-        splitters = pa.concat_arrays(firsts)[1:]
-        parts = split_by_range(table.column(0).combine_chunks(), splitters, ordered=False)
-        return self.names.beside(("about", key, table.take(at)) for key, at in enumerate(parts))
 
 
 def census(block: Block) -> Counter[str]:
@@ -108,25 +66,20 @@ class SignedGraph:
     shards: Shards
     tally: Counter[str]
     view: View
-    held: Whole | Split
+    whole: Whole | None = None  # if the driver holds it
     # What a job has worked out from the graph, for the next job on it to use.
     memo: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
     def in_memory(cls, whole: Whole, tally: Counter[str], view: View) -> "SignedGraph":
-        shards = LocalShards(whole.matrix)
+        shards = Shards.of(whole.matrix, names=whole.names)
         for counts in shards.scan(census):
             tally.update(counts)
         return cls(shards, tally, view, whole)
 
     @property
     def matrix(self) -> sp.csr_array | None:
-        return self.held.matrix if isinstance(self.held, Whole) else None
-
-    @property
-    def kind(self) -> pa.DataType:
-        """Of the names."""
-        return self.held.names.type if isinstance(self.held, Whole) else self.held.kind
+        return None if self.whole is None else self.whole.matrix
 
     @property
     def digest(self) -> str:
@@ -135,27 +88,27 @@ class SignedGraph:
 
     def whole_matrix(self) -> sp.csr_array:
         """On Spark, this brings all edges to the driver."""
-        if isinstance(self.held, Whole):
-            return self.held.matrix
+        if self.whole is not None:
+            return self.whole.matrix
         return stacked(self.shards.scan(lambda block: block), self.shards.vertices)
 
     @cached_property
     def names(self) -> pa.Array:
         """On Spark, this brings them all to the driver."""
-        if isinstance(self.held, Whole):
-            return self.held.names
-        return pa.concat_arrays(self.held.names.collect())
+        if self.whole is not None:
+            return self.whole.names
+        return pa.concat_arrays(self.shards.names.collect())
 
     def some_names(self, choose: Callable[[pa.Array], Array]) -> tuple[pa.Array, Array]:
         """The names and vertices at the places that are chosen in each part of the names."""
-        if isinstance(self.held, Whole):
+        if self.whole is not None:
             return self.names.take(at := choose(self.names)), at
-        bounds = self.held.bounds
+        bounds = self.shards.bounds
 
-        def visit(key: int, names: pa.Array) -> list[Parcel]:
-            return [(NOTE, key, (names.take(at := choose(names)), at + bounds[key]))]
+        def visit(key: int, names: pa.Array) -> list[Message]:
+            return [(TO_DRIVER, key, (names.take(at := choose(names)), at + bounds[key]))]
 
-        names, vertices = zip(*self.held.names.each(visit).collect(), strict=True)
+        names, vertices = zip(*self.shards.names.map(visit).collect(), strict=True)
         return pa.concat_arrays(names), np.concatenate(vertices)
 
     @cached_property

@@ -8,7 +8,7 @@ import scipy.sparse as sp
 
 from factions.core.matrix import Block, Entries
 from factions.core.native import Array, kernel
-from factions.runtime.shards import Shards
+from factions.graph.shards import Shards
 
 
 class Judged(NamedTuple):

@@ -4,7 +4,7 @@ import numpy as np
 
 from factions.core.matrix import Block
 from factions.core.native import Array, kernel
-from factions.runtime.shards import Shards, per_vertex
+from factions.graph.shards import Shards, per_vertex
 
 
 def standing(shards: Shards, label: Array, may_leave: bool) -> list[Array]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from factions.core.matrix import Block
 from factions.core.native import Array, even_ranges, inlined, kernel, offsets
-from factions.runtime.shards import Shards, per_vertex
+from factions.graph.shards import Shards, per_vertex
 
 # A task counts the triangles between two groups of vertices, each with about this many edges.
 EDGES_PER_GROUP = 2_500_000

@@ -1,1 +1,1 @@
-"""Run a job on a partitioned graph, in this process or on Spark."""
+"""Run tasks that send each other messages, on threads or on Spark. It knows no algorithm."""

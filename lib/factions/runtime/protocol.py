@@ -1,86 +1,66 @@
-"""Parcels that tasks send each other, so that no one machine holds data for every vertex.
+"""The one protocol that jobs are written against: a dataset of messages between tasks.
 
-`Shards` hands the driver what each block found. A flow leaves it with the executors, addressed to
-the task that needs it next. Algorithms are written against this protocol, and need no Spark.
+A job that uses it runs unchanged on threads (`LocalDataset`) and on Spark (`SparkDataset`), and
+sees the same values in the same order on both.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from typing import Any, NamedTuple, Protocol
 
-from factions.core.native import thread_map
-
-# A topic, the key of the task that it is for, and an object.
-Parcel = tuple[str, int, Any]
-# By topic, the objects that were sent to one key, in the order of their senders' keys.
+# A topic, the key of the task that it is for, and a value. A value is plain data: numbers, text,
+# arrays or Arrow data, in lists, tuples, dicts, or factions' named tuples and dataclasses.
+Message = tuple[str, int, Any]
+# The values that were sent to one key, by topic, in the order of their dataset.
 Inbox = defaultdict[str, list[Any]]
-Visit = Callable[[int, Any], Iterable[Parcel]]
-Work = Callable[[int, Inbox], Iterable[Parcel]]
-# The topic that goes to the driver. What is sent under it must not grow with the graph.
-NOTE = "note"
+Visit = Callable[[int, Any], Iterable[Message]]
+Work = Callable[[int, Inbox], Iterable[Message]]
+# The topic that `materialize` hands to the driver. It must not grow with the graph.
+TO_DRIVER = "driver"
 
 
-class Kept(NamedTuple):
-    """A flow that has been computed: its topics, to use any number of times, and its notes."""
+class Materialized(NamedTuple):
+    """A computed dataset: one dataset for each topic, and the values for the driver, by key."""
 
-    topics: "dict[str, Flow]"
-    notes: list[Any]
-
-
-class Flow(Protocol):
-    """Nothing is computed until `keep` or `collect`."""
-
-    def __add__(self, other: Any) -> "Flow": ...
-
-    def each(self, visit: Visit) -> "Flow":
-        """Visit every parcel where it lies."""
-
-    def gather(self, work: Work, keys: Sequence[int], light: bool = False) -> "Flow":
-        """Work on the parcels of each key that has any. `light` lets one task take several keys."""
-
-    def keep(self, *topics: str) -> Kept:
-        """Compute the flow, which may hold these topics and notes."""
-
-    def collect(self) -> list[Any]:
-        """All objects, by key."""
-
-    def beside(self, parcels: Iterable[Parcel]) -> "Flow":
-        """Parcels from the driver, as another flow."""
+    topics: "dict[str, Dataset]"
+    driver_messages: list[Any]
 
 
-@dataclass(frozen=True)
-class LocalFlow:
-    """The same in memory, on threads."""
+class Dataset(Protocol):
+    """Messages in a fixed order: by the key of the task that sent them, and then as they were sent.
 
-    parcels: list[Parcel]
+    Nothing is computed until `materialize`, `collect` or `stream`, and a dataset that is not
+    materialized is computed anew at each use. A task must not change a value that it is given.
+    """
 
-    def __add__(self, other: "LocalFlow") -> "LocalFlow":
-        return LocalFlow(self.parcels + other.parcels)
+    def __add__(self, other: Any) -> "Dataset":
+        """Return the messages of this dataset, followed by those of the other."""
 
-    def each(self, visit: Visit) -> "LocalFlow":
-        ordered = sorted(self.parcels, key=lambda parcel: parcel[1])
-        return _joined(thread_map(lambda parcel: list(visit(*parcel[1:])), ordered))
+    def map(self, visit: Visit) -> "Dataset":
+        """Return what `visit(key, value)` sends for each message. No message has to move."""
 
-    def gather(self, work: Work, keys: Sequence[int], light: bool = False) -> "LocalFlow":
-        inboxes = {key: Inbox(list) for key in keys}
-        for topic, key, value in self.parcels:
-            inboxes[key][topic].append(value)
-        busy = sorted(key for key in keys if inboxes[key])
-        return _joined(thread_map(lambda key: list(work(key, inboxes[key])), busy))
+    def group_by_key(self, work: Work, keys: Sequence[int]) -> "Dataset":
+        """Return what `work(key, inbox)` sends for each key that has messages.
 
-    def keep(self, *topics: str) -> Kept:
-        found: dict[str, list[Parcel]] = {topic: [] for topic in (*topics, NOTE)}
-        for parcel in self.parcels:
-            found[parcel[0]].append(parcel)
-        return Kept({t: LocalFlow(found[t]) for t in topics}, LocalFlow(found[NOTE]).collect())
+        `keys` lists all the keys that may occur, so that they can be shared evenly among tasks.
+        """
+
+    def materialize(self, *topics: str, checkpoint: str | None = None) -> Materialized:
+        """Compute and store the messages, which have one of these topics or `TO_DRIVER`.
+
+        With a `checkpoint`, they outlast a failed run on Spark, and the next run reopens them
+        instead of computing them. So that name must identify all that they depend on.
+        """
 
     def collect(self) -> list[Any]:
-        return [value for _, _, value in sorted(self.parcels, key=lambda parcel: parcel[1])]
+        """Return all values to the driver, sorted by key."""
 
-    def beside(self, parcels: Iterable[Parcel]) -> "LocalFlow":
-        return LocalFlow(list(parcels))
+    def stream(self) -> Iterator[Any]:
+        """Yield all values in the dataset's order, with few of them in the driver at once."""
 
+    def parallelize(self, messages: Iterable[Message]) -> "Dataset":
+        """Return messages from the driver as a new dataset of the same runtime."""
 
-def _joined(parts: list[list[Parcel]]) -> LocalFlow:
-    return LocalFlow([parcel for part in parts for parcel in part])
+    def scratch(self) -> AbstractContextManager[None]:
+        """Return a context at whose end all that was stored inside it goes, but for checkpoints."""

@@ -11,7 +11,7 @@ import numpy as np
 from factions.core.bits import bit, popcount
 from factions.core.matrix import Block
 from factions.core.native import Array, kernel
-from factions.runtime.flows import Parcel
+from factions.runtime.protocol import Message
 
 
 class News(NamedTuple):
@@ -34,7 +34,7 @@ class Routes(NamedTuple):
 
     def send(
         self, topic: str, rows: Array, *columns: Array, blocks: int | None = None
-    ) -> Iterator[Parcel]:
+    ) -> Iterator[Message]:
         """The columns of some rising rows, to the blocks that touch them; or to the first few."""
         byte, mask = rows >> 3, (1 << (rows & 7)).astype(np.uint8)
         for key, bits in enumerate(self.bits[:blocks]):
@@ -52,7 +52,7 @@ def heard(news: list[News], *empty: Array) -> list[Array]:
     return [np.concatenate([np.empty(0, np.int32), *vertices]), *map(np.concatenate, columns)]
 
 
-def to_owners(topic: str, bounds: Array, vertices: Array, *columns: Array) -> Iterator[Parcel]:
+def to_owners(topic: str, bounds: Array, vertices: Array, *columns: Array) -> Iterator[Message]:
     """Send vertices, in rising order and with their columns, to the blocks that own them."""
     order = np.argsort(vertices, kind="stable")
     cuts = np.searchsorted(vertices[order], bounds)

@@ -7,7 +7,7 @@ from factions import find_clusters
 from factions.algorithms.cluster.options import ClusterOptions
 from factions.algorithms.cluster.search import resolution
 from factions.datasets import blocks
-from factions.runtime.shards import LocalShards
+from factions.graph.shards import Shards
 from networks import dense, frame, random_edges, refused, war
 from partitions import all_partitions, dense_scores, frustration, modularity
 
@@ -59,7 +59,7 @@ def test_regions_come_within_two_percent_of_the_whole():
     edges, _ = blocks.block_model(5, [200], 0.03, 0.15, seed=0)
     matrix = dense(edges)
     options = ClusterOptions(region_edges=len(edges) // 8)
-    label = resolution.in_regions(LocalShards(sp.csr_array(matrix), 8), len(edges), options).label
+    label = resolution.in_regions(Shards.of(sp.csr_array(matrix), 8), len(edges), options).label
     assert frustration(matrix, label) <= 1.02 * find_clusters(edges).run["metrics"]["frustration"]
 
 

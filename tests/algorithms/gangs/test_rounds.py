@@ -20,9 +20,8 @@ from factions.algorithms.gangs.search import search
 from factions.core.hashing import vertex_hashes
 from factions.core.matrix import Entries, adjacency_matrix
 from factions.datasets import synthetic
-from factions.runtime.graph import Split, Whole
+from factions.graph.shards import Shards, stacked
 from factions.runtime.routes import locate
-from factions.runtime.shards import stacked
 from networks import camps, dense, dense_scores, frame, random_edges, refutations, sets, war
 
 
@@ -39,18 +38,16 @@ def matrix_of(edges):
 
 def split_of(edges, blocks=3):
     matrix = matrix_of(edges)
-    return Split.of(Whole(matrix, pa.array(np.arange(matrix.shape[0]))), blocks)
+    return Shards.of(matrix, blocks, pa.array(np.arange(matrix.shape[0])))
 
 
-def held_of(split, options, journal=None):
+def held_of(split, options):
     survey = first_survey(split, options)
-    return settle(
-        survey, rounds.search_in_rounds(survey, options, journal or rounds.Unsaved()), options
-    )
+    return settle(survey, rounds.search_in_rounds(survey, options), options)
 
 
-def in_rounds(edges, journal=None, **options):
-    return Finds.join(held_of(split_of(edges), GangOptions(**options), journal).finds.collect())
+def in_rounds(edges, **options):
+    return Finds.join(held_of(split_of(edges), GangOptions(**options)).finds.collect())
 
 
 def in_memory(edges, **options):
@@ -117,33 +114,11 @@ def test_a_hub_with_a_million_neighbours_keeps_to_the_budget(region_sizes):
     assert max(region_sizes) <= 50_000
 
 
-class Remembered(rounds.Unsaved):
-    def __init__(self, kept=()):
-        self.kept = list(kept)
-
-    def earlier(self):
-        return list(self.kept)
-
-    def keep(self, flow):
-        self.kept.append(super().keep(flow))
-        return self.kept[-1]
-
-
 def test_a_few_quarrels_among_many_friends_take_few_rounds():
     ring = frame([(v, (v + step) % 9000, 1) for v in range(9000) for step in (1, 50, 700)])
     quarrels = frame([(v, v + 3333, -1) for v in range(0, 4600, 23)])
-    found = in_rounds(pd.concat([ring, quarrels]), journal := Remembered(), region_edges=2000)
-    assert found.gangs.n_gangs == len(quarrels) and len(journal.kept) <= 2
-
-
-@pytest.mark.parametrize("options", [{}, {"k": 3}], ids=str)
-def test_a_restart_after_any_round_changes_nothing(options):
-    edges, journal = random_edges(3, vertices=800, density=0.015), Remembered()
-    whole = members(in_rounds(edges, journal, region_edges=600, **options))
-    assert len(journal.kept) >= 3
-    for done in range(1, len(journal.kept) + 1):
-        resumed = in_rounds(edges, Remembered(journal.kept[:done]), region_edges=600, **options)
-        assert members(resumed).equals(whole)
+    found = in_rounds(pd.concat([ring, quarrels]), region_edges=2000)
+    assert found.gangs.n_gangs == len(quarrels)
 
 
 def test_ranges_of_ranks_make_up_the_whole_ranking(monkeypatch):

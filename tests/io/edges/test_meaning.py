@@ -105,7 +105,7 @@ def test_spark_merges_alike_across_blocks_and_files(merge, weights, spark, tmp_p
         write(tmp_path / f"parts/{part}.csv", share.to_csv(index=False))
     workspace = Workspace(spark, StoragePath.of(tmp_path / "work"))
     graph = read(tmp_path / "parts", workspace, merge=merge, weights=weights)
-    assert len(graph.held.keys) > 2
+    assert len(graph.shards.keys) > 2
     assert edges_of(graph) == pytest.approx(by_hand(rows.itertuples(index=False), merge, weights))
 
 

@@ -20,7 +20,7 @@ OLD, NEW = war("ab", "cd"), random_edges(0, vertices=200)
 KILLED_AT_EVERY_STEP = """
 import itertools, os, shutil, signal, sys
 from factions import find_gangs
-from factions.io.storage.paths import Place
+from factions.io.storage.paths import StoragePath
 
 edges, old, runs = sys.argv[1:]
 find_gangs(edges, threads=1)
@@ -35,7 +35,7 @@ for fatal in itertools.count():
                 return act(*arguments)
             return step
         for name in ("create", "move", "remove", "make_folder"):
-            setattr(Place, name, mortal(getattr(Place, name)))
+            setattr(StoragePath, name, mortal(getattr(StoragePath, name)))
         find_gangs(edges, out=f"{runs}/{fatal}", overwrite=True, threads=1)
         os._exit(0)
     if os.wait()[1] == 0:

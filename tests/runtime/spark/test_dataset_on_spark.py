@@ -8,9 +8,9 @@ from pyspark import TaskContext
 
 from factions.core.errors import InputError
 from factions.io.storage.paths import StoragePath
-from factions.runtime.flows import NOTE
-from factions.runtime.spark import parcels
-from factions.runtime.spark.flows import SparkFlow, reopen
+from factions.runtime.protocol import TO_DRIVER
+from factions.runtime.spark import messages
+from factions.runtime.spark.dataset import SparkDataset
 from factions.runtime.spark.workspace import Workspace
 
 KEYS = range(3)
@@ -24,14 +24,14 @@ def workspace(request, spark, tmp_path):
 
 
 def noted(workspace):
-    calls = SparkFlow.sent(workspace, [("call", key, None) for key in KEYS])
-    return calls.gather(
-        lambda key, _: [(NOTE, -key, key), ("block", key, 0), (NOTE, -key, None)], KEYS
+    calls = SparkDataset.upload(workspace, [("call", key, None) for key in KEYS])
+    return calls.group_by_key(
+        lambda key, _: [(TO_DRIVER, -key, key), ("block", key, 0), (TO_DRIVER, -key, None)], KEYS
     )
 
 
-def test_notes_arrive_by_key_and_then_as_sent(workspace):
-    assert noted(workspace).keep("block").notes == [2, None, 1, None, 0, None]
+def test_the_drivers_values_arrive_by_key_and_then_as_sent(workspace):
+    assert noted(workspace).materialize("block").driver_messages == [2, None, 1, None, 0, None]
 
 
 @pytest.mark.parametrize(
@@ -42,35 +42,35 @@ def test_notes_arrive_by_key_and_then_as_sent(workspace):
     ],
 )
 def test_a_missing_or_extra_part_stops_the_run(workspace, tmp_path, harm, cause):
-    _, rows = noted(workspace).keep_in(table := StoragePath.of(tmp_path / "table"), ["block"])
-    harm(max((tmp_path / "table").glob("*.parquet"), key=lambda file: file.stat().st_size))
+    noted(workspace).materialize("block", checkpoint="run")
+    harm(max(tmp_path.glob("work/checkpoint-*/*/*.parquet"), key=lambda file: file.stat().st_size))
     with pytest.raises(InputError, match=cause):
-        reopen(workspace, table, ["block"], rows)
+        noted(workspace).materialize("block", checkpoint="run")
 
 
-def test_a_parcel_that_is_too_large_for_a_row_takes_several_and_arrives_whole(
+def test_a_value_that_is_too_large_for_a_row_takes_several_and_arrives_whole(
     workspace, tmp_path, monkeypatch
 ):
     large = np.random.default_rng(0).random(300)
 
     def in_small_rows(key, value):
-        with mock.patch.object(parcels, "ROW_BYTES", 1_000):  # in the task's own process
-            yield from [("block", key, value), (NOTE, key, -value), ("block", key, key)]
+        with mock.patch.object(messages, "ROW_BYTES", 1_000):  # in the task's own process
+            yield from [("block", key, value), (TO_DRIVER, key, -value), ("block", key, key)]
 
-    monkeypatch.setattr(parcels, "ROW_BYTES", 1_000)
-    monkeypatch.setattr(parcels, "BATCH_BYTES", 1)  # so that each piece has a file of its own
-    sent = SparkFlow.sent(workspace, [("block", 0, large), ("block", 1, large[::-1])])
-    flow = sent.each(in_small_rows)
+    monkeypatch.setattr(messages, "ROW_BYTES", 1_000)
+    monkeypatch.setattr(messages, "BATCH_BYTES", 1)  # so that each piece has a file of its own
+    sent = SparkDataset.upload(workspace, [("block", 0, large), ("block", 1, large[::-1])])
+    flow = sent.map(in_small_rows)
     workspace.spark.conf.set("spark.sql.files.maxRecordsPerFile", 2)
     try:
-        topics, notes = flow.keep("block")
+        topics, notes = flow.materialize("block")
     finally:
         workspace.spark.conf.unset("spark.sql.files.maxRecordsPerFile")
     expected = [large, 0, large[::-1], 1]
     np.testing.assert_equal(notes, [-large, -large[::-1]])
-    visited = topics["block"].each(lambda key, x: [("x", 2 * key + np.isscalar(x), x)])
+    visited = topics["block"].map(lambda key, x: [("x", 2 * key + np.isscalar(x), x)])
     np.testing.assert_equal(visited.collect(), expected)
-    gathered = topics["block"].gather(lambda key, box: [("x", key, box["block"])], [0, 1])
+    gathered = topics["block"].group_by_key(lambda key, box: [("x", key, box["block"])], [0, 1])
     np.testing.assert_equal(gathered.collect(), [expected[:2], expected[2:]])
     np.testing.assert_equal(list(sent.stream()), expected[::2])
     tables = map(pq.read_table, tmp_path.rglob("*.parquet"))
@@ -78,12 +78,10 @@ def test_a_parcel_that_is_too_large_for_a_row_takes_several_and_arrives_whole(
     assert max(len(cell) for cell in cells if isinstance(cell, bytes)) == 1_000
 
 
-@pytest.mark.parametrize(("cores", "tasks"), [(1, 2), (4, 4), (32, 8)])
-def test_light_keys_share_a_task_unless_cores_would_stand_idle(spark, tmp_path, cores, tasks):
-    workspace = Workspace(spark, StoragePath.of(tmp_path))
+@pytest.mark.parametrize(("cores", "tasks"), [(1, 2), (3, 6), (32, 7)])
+def test_keys_are_dealt_in_turn_to_two_tasks_for_each_core(spark, tmp_path, cores, tasks):
+    workspace, keys = Workspace(spark, StoragePath.of(tmp_path)), range(0, 70, 10)
     workspace.cores = lambda: cores
-    calls = SparkFlow.sent(workspace, [("call", key, None) for key in range(8)])
-    ran = calls.gather(
-        lambda key, _: [("task", key, TaskContext.get().partitionId())], range(8), light=True
-    ).collect()
-    assert len(ran) == 8 and len(set(ran)) == tasks
+    calls = SparkDataset.upload(workspace, [("call", key, None) for key in keys])
+    ran = calls.group_by_key(lambda key, _: [("task", key, TaskContext.get().partitionId())], keys)
+    assert ran.collect() == [turn % tasks for turn in range(7)]

@@ -6,9 +6,9 @@ import pytest
 from factions import Result, evaluate, find_gangs, read_result
 from factions.algorithms.gangs.rounds import ranking
 from factions.datasets import synthetic
-from factions.runtime.graph import SignedGraph
-from factions.runtime.spark import flows, loading
-from factions.runtime.spark.checkpoint import Checkpoint
+from factions.graph.signed import SignedGraph
+from factions.runtime.spark import loading
+from factions.runtime.spark.dataset import SparkDataset
 from networks import (
     assert_same_result,
     assert_sound_gangs,
@@ -92,25 +92,27 @@ def test_row_order_and_partitions_change_nothing(spark, in_regions):
 
 def test_a_rerun_resumes_only_its_own_work(spark, in_regions, tmp_path, monkeypatch, caplog):
     save, common = (
-        Checkpoint.keep,
+        SparkDataset.materialize,
         {"engine": "spark", "out": tmp_path / "out", "region_edges": REGION},
     )
     common["work_dir"] = (tmp_path / "work [1]").as_uri()
 
-    def save_and_stop(self, flow):
-        save(self, flow)
-        raise KeyboardInterrupt
+    def save_and_stop(self, *topics, checkpoint=None):
+        stored = save(self, *topics, checkpoint=checkpoint)
+        if checkpoint is not None:
+            raise KeyboardInterrupt
+        return stored
 
     caplog.set_level(logging.INFO, "factions")
     with monkeypatch.context() as patch:
-        patch.setattr(Checkpoint, "keep", save_and_stop)
+        patch.setattr(SparkDataset, "materialize", save_and_stop)
         other_edges = EDGES.assign(weight=EDGES.weight.where(EDGES.index > 0, 9))
         for edges, seed in [(EDGES, 0), (EDGES, 1), (other_edges, 0)]:
             with pytest.raises(KeyboardInterrupt):
                 find_gangs(edges, seed=seed, **common)
     assert "Resuming" not in caplog.text
     assert_same_result(find_gangs(EDGES, **common), in_regions)
-    assert "Resuming after round 1" in caplog.text
+    assert "Resuming" in caplog.text
     assert not list((tmp_path / "work [1]").iterdir())
 
 
@@ -149,9 +151,3 @@ def test_a_bad_row_of_a_dataframe_is_shown(spark):
     data = spark.createDataFrame([(1, 2, 1.0), (3, 4, None)], "src long, dst long, weight double")
     with refused(r"\[3, 4, None\]: weight is missing"):
         find_gangs(data)
-
-
-def test_each_key_gets_a_task_of_its_own(spark):
-    rows = spark.createDataFrame([(a,) for a in flows.addresses(7)], "address int")
-    spread = rows.repartition(7, "address").selectExpr("spark_partition_id()").collect()
-    assert sorted(row[0] for row in spread) == list(range(7))

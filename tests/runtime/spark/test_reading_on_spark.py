@@ -2,12 +2,13 @@ import numpy as np
 import pytest
 
 from factions import InputError
+from factions.graph import numbering
 from factions.io.edges.rows import number_rows
 from factions.io.edges.sources import open_source
 from factions.io.storage.paths import StoragePath
 from factions.io.tables import roles as columns
 from factions.io.tables.options import ReadOptions
-from factions.runtime.spark import loading, numbering, reading
+from factions.runtime.spark import loading, reading
 from factions.runtime.spark.workspace import Workspace
 from forms import FORMS, PLAIN, ROWS, as_dict, edges_of, late_text_id, lines, read, write
 from networks import frame, random_edges
@@ -43,7 +44,7 @@ def test_many_chunks_ranges_and_blocks_number_the_vertices_as_one_machine_does(
         write(tmp_path / f"parts/{part}.parquet", rows.to_parquet(index=False))
     monkeypatch.setattr(reading, "CHUNK_ROWS", 320 if spelling == "mixed" else reading.CHUNK_ROWS)
     graph, local = read(tmp_path / "parts", workspace), read(tmp_path / "parts")
-    assert len(graph.held.keys) > 3 and graph.names.equals(local.names)
+    assert len(graph.shards.keys) > 3 and graph.names.equals(local.names)
     assert edges_of(graph) == edges_of(local) and graph.counts == local.counts
 
 

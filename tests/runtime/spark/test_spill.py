@@ -8,14 +8,13 @@ import pytest
 
 from factions.core.errors import InputError
 from factions.io.storage.paths import StoragePath
-from factions.runtime.flows import NOTE
-from factions.runtime.spark import shelf
-from factions.runtime.spark.checkpoint import Checkpoint
+from factions.runtime.protocol import TO_DRIVER
+from factions.runtime.spark import spill
 from factions.runtime.spark.codec import encode
-from factions.runtime.spark.flows import SparkFlow
+from factions.runtime.spark.dataset import SparkDataset
 from factions.runtime.spark.workspace import Workspace
 
-LARGE = np.random.default_rng(0).random(shelf.FEWEST_BYTES // 4)
+LARGE = np.random.default_rng(0).random(spill.FEWEST_BYTES // 4)
 
 
 @pytest.fixture
@@ -23,54 +22,62 @@ def workspace(spark, tmp_path):
     return Workspace(spark, StoragePath.of(tmp_path))
 
 
-def computed(workspace, *parcels):
-    return SparkFlow.sent(workspace, [("call", 0, None)]).each(lambda key, _: parcels)
+def computed(workspace, *messages):
+    return SparkDataset.upload(workspace, [("call", 0, None)]).map(lambda key, _: messages)
 
 
-def shelved(folder):
-    return list(folder.rglob(f"{shelf.FOLDER}/*"))
+def spilled(folder):
+    return list(folder.rglob(f"{spill.FOLDER}/*"))
 
 
-def test_large_parcels_wait_in_files_that_go_with_their_table(workspace, tmp_path):
+def test_large_messages_wait_in_files_that_go_with_their_table(workspace, tmp_path):
     with workspace.scratch():
-        sent = ("block", 0, LARGE), ("block", 1, LARGE[:3]), (NOTE, 0, -LARGE)
-        topics, (note,) = computed(workspace, *sent).keep("block")
-        assert len(shelved(tmp_path)) == 1
-        doubled = topics["block"].gather(lambda key, box: [("x", key, 2 * box["block"][0])], [0, 1])
+        sent = ("block", 0, LARGE), ("block", 1, LARGE[:3]), (TO_DRIVER, 0, -LARGE)
+        topics, (note,) = computed(workspace, *sent).materialize("block")
+        assert len(spilled(tmp_path)) == 1
+        doubled = topics["block"].group_by_key(
+            lambda key, box: [("x", key, 2 * box["block"][0])], [0, 1]
+        )
         np.testing.assert_array_equal(
             np.concatenate(doubled.collect()), 2 * np.r_[LARGE, LARGE[:3]]
         )
         np.testing.assert_array_equal(note, -LARGE)
-    assert not shelved(tmp_path)
+    assert not spilled(tmp_path)
 
 
-def test_a_parcel_stays_in_its_row_where_python_cannot_write(tmp_path):
+def test_a_value_stays_in_its_row_where_python_cannot_write(tmp_path):
     (tmp_path / "table").write_text("not a folder")
     payload = encode(LARGE)
-    assert shelf.shelved(tmp_path / "table" / shelf.FOLDER, payload) == payload
+    assert spill.store(tmp_path / "table" / spill.FOLDER, payload) == payload
 
 
 def test_a_file_that_a_task_cannot_find_stops_the_run_with_its_cause(workspace, tmp_path):
-    blocks = computed(workspace, ("block", 0, LARGE)).keep("block").topics["block"]
-    shelved(tmp_path)[0].unlink()
+    blocks = computed(workspace, ("block", 0, LARGE)).materialize("block").topics["block"]
+    spilled(tmp_path)[0].unlink()
     with pytest.raises(InputError, match="cannot see the work folder"), workspace.explaining():
-        blocks.each(lambda key, block: [("size", key, len(block))]).collect()
+        blocks.map(lambda key, block: [("size", key, len(block))]).collect()
 
 
-def test_a_finished_round_outlives_its_attempt_and_a_move(spark, tmp_path):
+def test_a_checkpoint_outlives_its_attempt_and_a_move(spark, tmp_path, caplog):
     first = Workspace(spark, StoragePath.of(tmp_path / "before"))
-    blocks = computed(first, ("block", 0, LARGE)).keep("block").topics["block"]
-    Checkpoint(first, "run", ["found"]).keep(blocks.each(lambda key, x: [("found", key, x)]))
+    blocks = computed(first, ("block", 0, LARGE)).materialize("block").topics["block"]
+    blocks.materialize("block", checkpoint="run")
     shutil.move(tmp_path / "before", tmp_path / "after")
-    second = Workspace(spark, StoragePath.of(tmp_path / "after"))
-    (kept,) = Checkpoint(second, "run", ["found"]).earlier()
-    np.testing.assert_array_equal(kept.topics["found"].collect(), [LARGE])
+    caplog.set_level("INFO", "factions")
+    anew = computed(
+        Workspace(spark, StoragePath.of(tmp_path / "after")), (TO_DRIVER, 0, "computed")
+    )
+    assert anew.materialize(checkpoint="other").driver_messages == ["computed"]
+    assert "Resuming" not in caplog.text
+    topics, for_driver = anew.materialize("block", checkpoint="run")
+    np.testing.assert_array_equal(topics["block"].collect(), [LARGE])
+    assert not for_driver and "Resuming" in caplog.text
 
 
-def test_a_pickle_in_a_finished_round_is_refused_and_not_loaded(workspace, tmp_path):
-    Checkpoint(workspace, "run", []).keep(computed(workspace, (NOTE, 0, "ours")))
-    (file,) = tmp_path.glob("rounds-*/*/*.parquet")
-    rows = pq.read_table(file).drop_columns(column := f"{NOTE}_payload")
+def test_a_pickle_in_a_checkpoint_is_refused_and_not_loaded(workspace, tmp_path):
+    (ours := computed(workspace, (TO_DRIVER, 0, "ours"))).materialize(checkpoint="run")
+    (file,) = tmp_path.glob("checkpoint-*/*/*.parquet")
+    rows = pq.read_table(file).drop_columns(column := f"{TO_DRIVER}_payload")
     pq.write_table(rows.append_column(column, pa.array([pickle.dumps("theirs")])), file)
     with pytest.raises(InputError, match="factions did not write it"):
-        Checkpoint(workspace, "run", []).earlier()
+        ours.materialize(checkpoint="run")

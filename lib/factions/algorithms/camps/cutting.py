@@ -8,7 +8,7 @@ import scipy.sparse as sp
 
 from factions.core.matrix import Block
 from factions.core.native import Array, kernel
-from factions.runtime.shards import Shards, per_vertex
+from factions.graph.shards import Shards, per_vertex
 
 R = TypeVar("R")
 # Peeling keeps this share of the edges in a pass, and the weakest vertices go.

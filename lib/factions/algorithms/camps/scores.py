@@ -7,7 +7,7 @@ import pandas as pd
 
 from factions.core.matrix import Block
 from factions.core.native import Array, concat_ranges
-from factions.runtime.shards import Shards
+from factions.graph.shards import Shards
 
 # Sums of real weights are compared with this much slack, in units of the mean weight.
 SLACK = 1e-9

@@ -18,7 +18,7 @@ from factions.algorithms.camps.scores import Tally
 from factions.algorithms.camps.teams import COOL, best_of_runs
 from factions.core.native import Array
 from factions.core.progress import report_progress, stage
-from factions.runtime.shards import Shards, map_copies
+from factions.graph.shards import Shards, map_copies
 
 # At effort 1. The teams are as many on any machine, so that the result is the same.
 TEAMS, RUNS, MOST_TEAMS = 4, 12, 32

@@ -24,7 +24,7 @@ from factions.core.native import (
     thread_count,
     thread_map,
 )
-from factions.runtime.shards import Shards, split_by_key
+from factions.graph.shards import Shards, split_by_key
 
 # The search prunes too, so a pass that cuts less than this share is the last that pays.
 WORTHWHILE = 0.02

@@ -13,8 +13,8 @@ from factions.core.errors import InputError
 from factions.core.matrix import Block, Entries
 from factions.core.native import Array, concat_ranges, ensure_capacity, kernel, offsets
 from factions.core.progress import report_progress, stage
-from factions.runtime.graph import SignedGraph
-from factions.runtime.shards import Shards
+from factions.graph.shards import Shards
+from factions.graph.signed import SignedGraph
 
 # Roots are dealt out in turn, so that a dense component is shared by all tasks.
 FOES_PER_TASK, MOST_TASKS = 2_000, 32

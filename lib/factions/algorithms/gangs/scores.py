@@ -11,8 +11,8 @@ from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.rewards import MemberIndex, reduce_by_side, rewards_above
 from factions.core.matrix import Block, Entries
 from factions.core.native import Array
+from factions.graph.shards import Shards, edges_within
 from factions.metrics.means import harmonic_mean
-from factions.runtime.shards import Shards, edges_within
 
 
 def score_gangs(shards: Shards, gangs: Gangs, options: GangOptions) -> tuple[pd.DataFrame, Entries]:

@@ -10,7 +10,7 @@ import scipy.sparse as sp
 from factions.core.hashing import hash_uniform
 from factions.core.matrix import Block
 from factions.core.native import Array, even_ranges
-from factions.runtime.shards import Shards
+from factions.graph.shards import Shards
 
 # Scores this close are the same but for the solver's tolerance, and a tie counts against a gang.
 TIE_TOLERANCE = 1e-5

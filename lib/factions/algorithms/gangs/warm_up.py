@@ -11,7 +11,7 @@ from factions.algorithms.gangs.solver.adjacency import SplitAdjacency, alive_sub
 from factions.algorithms.gangs.solver.solve import Solver, solve_all
 from factions.core.kernels import ahead, interpreted
 from factions.core.native import thread_count
-from factions.runtime.shards import LocalShards
+from factions.graph.shards import Shards
 
 _ONE_NEGATIVE_EDGE = np.array([[0.0, -1], [-1, 0]])
 
@@ -36,7 +36,7 @@ def _compile_later_steps() -> None:
     (graph, gang), alive = _tiny_problem(), np.ones(2, np.bool_)
     accept_disjoint(gang, alive)
     alive_subgraph(graph, alive)
-    score_gangs(LocalShards(sp.csr_array(_ONE_NEGATIVE_EDGE), 1), gang, GangOptions())
+    score_gangs(Shards.of(sp.csr_array(_ONE_NEGATIVE_EDGE), 1), gang, GangOptions())
 
 
 def compiling_ahead(options: GangOptions) -> AbstractContextManager[None]:

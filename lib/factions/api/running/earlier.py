@@ -13,9 +13,9 @@ from factions.core.arrow import from_frame
 from factions.core.errors import InputError
 from factions.core.ids import indices_of
 from factions.core.native import Array
+from factions.graph.signed import SignedGraph
 from factions.io.results import folder
 from factions.result import Result
-from factions.runtime.graph import SignedGraph
 
 
 @dataclass(frozen=True)

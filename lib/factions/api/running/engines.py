@@ -8,24 +8,23 @@ from typing import Any, NamedTuple, Protocol
 import pyarrow as pa
 
 from factions.algorithms.dac.pruning import Components
-from factions.algorithms.gangs.rounds.search import Journal
 from factions.api.running.handover import Series, Tables
 from factions.api.running.options import RunOptions, is_spark_frame
 from factions.core.matrix import Entries, MergeRule, View
 from factions.datasets.options import RatingOptions
 from factions.datasets.ratings import Comparison
+from factions.graph.signed import SignedGraph
 from factions.io.results.folder import Claim
 from factions.io.storage.paths import StoragePath, UriResolver
 from factions.io.tables.files import table_name
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.roles import Roles
 from factions.result import Result
-from factions.runtime.flows import Flow, Kept, Parcel
-from factions.runtime.graph import Rider, SignedGraph
+from factions.runtime.protocol import Dataset, Materialized, Message
 
-# From numbered rows to a graph: given its view, whether to count how pairs are listed, and a rider.
-Builder = Callable[[View, bool, Rider | None], SignedGraph]
-Parceller = Callable[[Iterable[Any], int], Iterable[Parcel]]
+# From numbered rows to a graph: given its view, and whether to count how pairs are listed.
+Builder = Callable[[View, bool], SignedGraph]
+Parceller = Callable[[Iterable[Any], int], Iterable[Message]]
 Compared = tuple[pa.Array, Comparison, Counter[str], Iterator[Entries]]
 
 
@@ -56,14 +55,12 @@ class Engine(Protocol):
     def scratch(self) -> AbstractContextManager[None]:
         """Work files that are made inside go at its end."""
 
-    def journal(self, name: str, topics: Sequence[str]) -> Journal: ...
-
     def read(self, source: Any, rule: MergeRule) -> Builder: ...
 
-    def parcel_rows(self, source: Any, parcel: Parceller, topic: str) -> Kept:
+    def parcel_rows(self, source: Any, parcel: Parceller, topic: str) -> Materialized:
         """Read the rows into parcels of one topic, and notes."""
 
-    def source_of(self, pieces: Flow) -> Any:
+    def source_of(self, pieces: Dataset) -> Any:
         """What `read` takes, from parcels of Rows."""
 
     def for_driver(self) -> "Engine":

@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 
 from factions.core.errors import InputError
+from factions.graph.signed import SignedGraph
 from factions.io.tables.spellings import spelling_warning
-from factions.runtime.graph import SignedGraph
 
 # A few edges are this share of all, or one. They are heavy at this many times the median.
 FEW, HEAVY = 0.02, 16
@@ -33,7 +33,7 @@ def graph_notes(graph: SignedGraph, source: Any, scaled: bool) -> list[str]:
 
 
 def _spellings(graph: SignedGraph) -> str | None:
-    if not pa.types.is_string(graph.kind):
+    if not pa.types.is_string(graph.shards.id_type):
         return None
     return spelling_warning(lambda choose: graph.some_names(choose)[0])
 

@@ -9,11 +9,11 @@ import pyarrow as pa
 
 from factions.core.matrix import Entries
 from factions.core.progress import is_preview
+from factions.graph.signed import SignedGraph
 from factions.io.results import folder
 from factions.io.storage.paths import StoragePath
 from factions.result import Result
-from factions.runtime.flows import Flow
-from factions.runtime.graph import SignedGraph
+from factions.runtime.protocol import Dataset
 
 PIECE_BYTES = 1 << 22
 
@@ -21,7 +21,7 @@ PIECE_BYTES = 1 << 22
 class Parted(NamedTuple):
     """A table that lies with the executors: record batches, under the keys of its parts."""
 
-    batches: Flow
+    batches: Dataset
     parts: int
     schema: pa.Schema
 

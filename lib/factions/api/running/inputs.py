@@ -9,8 +9,8 @@ from factions.core.errors import InputError
 from factions.core.matrix import MergeRule, View
 from factions.core.progress import log
 from factions.core.words import pluralize
+from factions.graph.signed import SignedGraph
 from factions.io.tables.options import ReadOptions
-from factions.runtime.graph import Rider, SignedGraph
 
 # How a job sees an input that says nothing of direction, and how one that is directed.
 Views = tuple[View, View]
@@ -49,15 +49,14 @@ class Input:
         directed = self.directed if directed is None else directed
         return "edges" if directed is False else views[bool(directed)]
 
-    def graph(self, view: View, listing: bool = False, rider: Rider | None = None) -> SignedGraph:
+    def graph(self, view: View, listing: bool = False) -> SignedGraph:
         if (view, listing) not in self._graphs:
             if (build := self._builder) is None:
                 source, label, _ = self.given
                 log.info("Reading %s as %s; %s.", label, source.read_as, _MEANINGS[view])
                 build = self.engine.read(source, self.rule)
             self._builder = build if self.lasting else None
-            rider = None if self.lasting else rider  # its work is for one set of options
-            graph = build(view, listing, rider)
+            graph = build(view, listing)
             log.info("%s", counted(graph.counts, view))
             graph.memo["notes"] = graph_notes(graph, self.given.source, self.rule.weights != "raw")
             self._graphs[view, listing] = graph

@@ -26,6 +26,7 @@ from factions.core.errors import InputError, flag
 from factions.core.matrix import Entries, View
 from factions.core.native import Array, thread_limit
 from factions.core.progress import stage, timed_run
+from factions.graph.signed import SignedGraph
 from factions.io.records.attributes import Attributes
 from factions.io.records.labels import Labels
 from factions.io.results import folder
@@ -34,7 +35,6 @@ from factions.io.tables.files import is_location
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.roles import EDGES
 from factions.result import Result
-from factions.runtime.graph import Rider, SignedGraph
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,6 @@ class Job:
     source: Input
     view: View
     listing: bool
-    rider: Rider | None
     run: RunOptions
     claim: folder.Claim | None
     seconds: dict[str, float]
@@ -57,7 +56,7 @@ class Job:
 
     @cached_property
     def graph(self) -> SignedGraph:
-        graph = self.source.graph(self.view, self.listing, self.rider)
+        graph = self.source.graph(self.view, self.listing)
         if self.source.lasting:  # its work folder outlives this job
             self.ending.enter_context(self.engine.scratch())
         return graph
@@ -164,7 +163,6 @@ def start(
     views: Views = EDGES_ALWAYS,
     listing: bool = False,
     graphframes: bool = False,
-    rider: Rider | None = None,
 ) -> Iterator[Job]:
     with ExitStack() as stack:
         seconds = stack.enter_context(timed_run())
@@ -186,7 +184,7 @@ def start(
             stack.enter_context(source.engine.working(run, None if claim is None else claim.work))
         view = source.view(views, reading.directed)
         about = About.of(vertex_tables, reading.encoding, source.engine)
-        yield Job(source, view, listing, rider, run, claim, seconds, stack, about)
+        yield Job(source, view, listing, run, claim, seconds, stack, about)
 
 
 def _on_loaded(source: Input, run: RunOptions, reading: ReadOptions) -> RunOptions:

@@ -10,7 +10,7 @@ from factions.core.defaults import MAPPED_GROUPS, MAPPED_VERTICES
 from factions.core.ids import indices_of
 from factions.core.matrix import Block, Entries
 from factions.core.native import concat_ranges
-from factions.runtime.graph import SignedGraph
+from factions.graph.signed import SignedGraph
 
 
 def mapped(members: pa.Table) -> pa.Array:

@@ -8,7 +8,6 @@ import pandas as pd
 import pyarrow as pa
 
 from factions.algorithms.dac.pruning import Components, scipy_components
-from factions.algorithms.gangs.rounds.search import Journal, Unsaved
 from factions.api.running import handover
 from factions.api.running.engines import Builder, Compared, Parceller, Recognised
 from factions.api.running.options import RunOptions, is_spark_frame
@@ -19,6 +18,7 @@ from factions.core.native import thread_imap
 from factions.core.progress import stage
 from factions.datasets.options import RatingOptions
 from factions.datasets.ratings import Comparison
+from factions.graph.signed import SignedGraph, Whole
 from factions.io.edges.rows import Source, number_rows
 from factions.io.edges.sources import open_source
 from factions.io.records.ratings import number_friends, number_ratings
@@ -28,8 +28,8 @@ from factions.io.tables.files import input_path, is_location
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.roles import Roles
 from factions.result import Result
-from factions.runtime.flows import Flow, Kept, LocalFlow
-from factions.runtime.graph import Rider, SignedGraph, Whole
+from factions.runtime.local import LocalDataset
+from factions.runtime.protocol import Dataset, Materialized
 
 
 class LocalEngine:
@@ -56,15 +56,12 @@ class LocalEngine:
     def scratch(self) -> AbstractContextManager[None]:
         return nullcontext()
 
-    def journal(self, name: str, topics: Sequence[str]) -> Journal:
-        return Unsaved()
-
     def read(self, source: Source, rule: MergeRule) -> Builder:
         with stage("read"):
             names, entries, tally = number_rows(source.batches())
             pa.default_memory_pool().release_unused()
 
-        def build(view: View, listing: bool, rider: Rider | None) -> SignedGraph:
+        def build(view: View, listing: bool) -> SignedGraph:
             with stage("canonicalise"):
                 counts = tally.copy()
                 if listing:
@@ -74,10 +71,10 @@ class LocalEngine:
 
         return build
 
-    def parcel_rows(self, source: Source, parcel: Parceller, topic: str) -> Kept:
-        return LocalFlow(list(parcel(source.batches(), 0))).keep(topic)
+    def parcel_rows(self, source: Source, parcel: Parceller, topic: str) -> Materialized:
+        return LocalDataset.parallelize(parcel(source.batches(), 0)).materialize(topic)
 
-    def source_of(self, pieces: Flow) -> Source:
+    def source_of(self, pieces: Dataset) -> Source:
         return Source("", lambda: iter(pieces.collect()), None)
 
     def for_driver(self) -> "LocalEngine":

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from factions.core.errors import InputError, quoted
 from factions.core.ids import id_array, indices_of
 from factions.core.native import Array
-from factions.runtime.graph import SignedGraph
+from factions.graph.signed import SignedGraph
 
 SUGGESTIONS, SHORTLIST = 3, 2_000
 

@@ -12,7 +12,6 @@ from functools import partial
 from typing import Any
 
 from factions.algorithms.dac.pruning import Components, scipy_components
-from factions.algorithms.gangs.rounds.search import Journal
 from factions.api.running import handover
 from factions.api.running.engines import Builder, Compared, Parceller, Recognised
 from factions.api.running.handover import Parted, Series, Tables
@@ -22,6 +21,7 @@ from factions.core.matrix import MergeRule
 from factions.core.native import thread_limit, thread_map
 from factions.core.progress import log
 from factions.datasets.options import RatingOptions
+from factions.graph.signed import SignedGraph
 from factions.io.edges.sources import open_source
 from factions.io.results import folder
 from factions.io.storage.paths import StoragePath
@@ -30,10 +30,8 @@ from factions.io.tables.lakes import is_delta
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.roles import Roles
 from factions.result import Result
-from factions.runtime.flows import Flow, Kept
-from factions.runtime.graph import SignedGraph
+from factions.runtime.protocol import Dataset, Materialized
 from factions.runtime.spark import catalog, components, frames, loading, ratings, reading, session
-from factions.runtime.spark.checkpoint import Checkpoint
 from factions.runtime.spark.reading import FrameSource, frame_source
 from factions.runtime.spark.types import with_spark_types
 from factions.runtime.spark.workspace import Workspace, is_remote
@@ -116,16 +114,15 @@ class SparkEngine:
     def scratch(self) -> AbstractContextManager[None]:
         return self.workspace.scratch()
 
-    def journal(self, name: str, topics: Sequence[str]) -> Journal:
-        return Checkpoint(self.workspace, name, topics)
-
     def read(self, source: Any, rule: MergeRule) -> Builder:
         return partial(loading.build, self.workspace, *loading.read(self.workspace, source), rule)
 
-    def parcel_rows(self, source: Any, parcel: Parceller, topic: str) -> Kept:
-        return reading.checked(reading.row_flow(self.workspace, source, parcel).keep(topic), source)
+    def parcel_rows(self, source: Any, parcel: Parceller, topic: str) -> Materialized:
+        return reading.checked(
+            reading.row_flow(self.workspace, source, parcel).materialize(topic), source
+        )
 
-    def source_of(self, pieces: Flow) -> Any:
+    def source_of(self, pieces: Dataset) -> Any:
         return reading.Pieces(pieces)
 
     def for_driver(self) -> "SparkEngine":

@@ -10,12 +10,12 @@ from factions.core.arrow import without_views
 from factions.core.errors import InputError, quoted
 from factions.core.ids import indices_of, number_ids
 from factions.core.native import Array
+from factions.graph.signed import SignedGraph
 from factions.io.edges.sources import open_source
 from factions.io.tables.files import is_location
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.roles import LABELS
-from factions.runtime.flows import NOTE, Inbox, Parcel
-from factions.runtime.graph import SignedGraph, Whole
+from factions.runtime.protocol import TO_DRIVER, Inbox, Message
 
 
 class Labels:
@@ -54,15 +54,17 @@ class Labels:
         return label
 
     def check(self, graph: SignedGraph) -> None:
-        if isinstance(split := graph.held, Whole):
-            self.of(split.names)
-            return
+        split = graph.shards
 
-        def best(key: int, inbox: Inbox) -> list[Parcel]:
+        def best(key: int, inbox: Inbox) -> list[Message]:
             (names,), (part,) = inbox["names"], inbox["about"]
             return [
-                (NOTE, key, names.take(indices_of(part[0].combine_chunks(), names).argsort()[-1:]))
+                (
+                    TO_DRIVER,
+                    key,
+                    names.take(indices_of(part[0].combine_chunks(), names).argsort()[-1:]),
+                )
             ]
 
-        found = (split.names + split.dealt(self.table)).gather(best, split.keys, light=True)
+        found = (split.names + split.partition_by_id(self.table)).group_by_key(best, split.keys)
         self.of(pa.concat_arrays(found.collect()))

@@ -1,207 +1,196 @@
-"""A flow of parcels as a DataFrame."""
+"""A dataset of messages as a DataFrame, which is stored as Parquet in the work folder."""
 
+import json
+import uuid
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 from pyspark.sql import DataFrame
-from pyspark.sql import functions as F
 
-from factions.core.native import Array
+from factions.core.progress import log
 from factions.io.storage.paths import StoragePath
-from factions.runtime.flows import NOTE, Inbox, Kept, Parcel, Visit, Work
-from factions.runtime.spark import parcels
+from factions.runtime.protocol import TO_DRIVER, Inbox, Materialized, Message, Visit, Work
+from factions.runtime.spark import messages, tasks
+from factions.runtime.spark.messages import LABELS, Positioned, positioned
 from factions.runtime.spark.workspace import Workspace, committed_files
 
-# Starting a task costs as much as light work on this many keys. They share one, unless cores
-# would then stand idle.
-LIGHT_KEYS_PER_TASK = 4
-# What a task makes of its partition: the parcels of each sender.
-Step = Callable[[Iterator[pa.RecordBatch]], Iterable[tuple[int, Iterable[Parcel]]]]
+# Raise it when work files change their form, so that a run which finds older ones starts over.
+FORMAT = 4
+# More tasks would each cost a start, and fewer would leave cores idle beside a slow one.
+TASKS_PER_CORE = 2
+# Makes messages from the rows of one partition, in a task.
+Step = Callable[[Iterator[pa.RecordBatch]], Iterable[Positioned]]
 
 
 @dataclass(frozen=True)
-class SparkFlow:
-    """Rows of parcels, or any rows and the step that makes parcels of them."""
+class SparkDataset:
+    """See `Dataset` for the methods.
+
+    Without a `step`, the messages are the rows of the `inputs`, one input after another. With one,
+    they are what it makes of those rows, and a `map` joins that step in the same task.
+    """
 
     workspace: Workspace
-    rows: DataFrame
+    inputs: tuple[DataFrame, ...]
     step: Step | None = None
 
     @classmethod
-    def sent(cls, workspace: Workspace, sent: Iterable[Parcel]) -> "SparkFlow":
-        pieces = 0
+    def upload(cls, workspace: Workspace, sent: Iterable[Message]) -> "SparkDataset":
+        """Write messages from the driver to the work folder."""
+        pieces = []
 
         def batches() -> Iterator[pa.RecordBatch]:
-            nonlocal pieces
-            for batch in parcels.to_batches(sent):
-                pieces += len(batch) - batch["piece"].null_count
+            for batch in messages.to_batches(positioned(sent, 0)):
+                pieces.extend(batch["piece"].to_pylist())
                 yield batch
 
-        rows = workspace.upload(batches(), parcels.SCHEMA)
-        return cls.stored(workspace, rows, pieces)
+        return _stored(workspace, workspace.upload(batches(), messages.SCHEMA), any(pieces))
 
-    @classmethod
-    def stored(cls, workspace: Workspace, rows: DataFrame, pieces: int) -> "SparkFlow":
-        """From a table in which this many rows are pieces. Spark's reader may part those of one
-        parcel, so a shuffle brings them together again."""
-        if pieces:
-            rows = rows.repartition(max(pieces, workspace.cores()), "key", "part")
-        return cls(workspace, rows)
+    def parallelize(self, messages: Iterable[Message]) -> "SparkDataset":
+        return self.upload(self.workspace, messages)
 
-    def beside(self, sent: Iterable[Parcel]) -> "SparkFlow":
-        return self.sent(self.workspace, sent)
+    def __add__(self, other: "SparkDataset") -> "SparkDataset":
+        mine, its = (d.inputs if d.step is None else (d.rows,) for d in (self, other))
+        return SparkDataset(self.workspace, mine + its)
 
-    @cached_property
-    def frame(self) -> DataFrame:
-        return self._packed(None)
+    def map(self, visit: Visit) -> "SparkDataset":
+        earlier = self.step or messages.from_batches
 
-    def _packed(self, shelf: Path | None) -> DataFrame:
-        if (step := self.step) is None:
-            return self.rows
+        def step(batches: Iterator[pa.RecordBatch]) -> Iterator[Positioned]:
+            for _, key, position, value in earlier(batches):
+                yield from positioned(visit(key, value), key, position)
 
-        def task(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-            for sender, sent in step(batches):
-                yield from parcels.to_batches(sent, sender, shelf)
+        return SparkDataset(self.workspace, self.inputs, step)
 
-        return parcels.map_batches(self.rows, task)
+    def group_by_key(self, work: Work, keys: Sequence[int]) -> "SparkDataset":
+        def step(batches: Iterator[pa.RecordBatch]) -> Iterator[Positioned]:
+            for key, rows in groupby(messages.rows_of(batches), itemgetter(1)):
+                yield from positioned(work(key, _inbox(rows)), key)
 
-    def __add__(self, other: "SparkFlow") -> "SparkFlow":
-        return SparkFlow(self.workspace, self.frame.union(other.frame))
+        partitions = min(len(keys), TASKS_PER_CORE * self.workspace.cores())
+        grouped = tasks.partition_by_key(self.rows, keys, partitions)
+        return SparkDataset(self.workspace, (grouped,), step)
 
-    def each(self, visit: Visit) -> "SparkFlow":
-        def step(batches: Iterator[pa.RecordBatch]) -> Iterator[tuple[int, Iterable[Parcel]]]:
-            for _, key, _, payload in parcels.from_batches(batches):
-                yield key, visit(key, parcels.unpack(payload))
-
-        return SparkFlow(self.workspace, self.frame, step)
-
-    def gather(self, work: Work, keys: Sequence[int], light: bool = False) -> "SparkFlow":
-        def step(batches: Iterator[pa.RecordBatch]) -> Iterator[tuple[int, Iterable[Parcel]]]:
-            return ((key, work(key, inbox)) for key, inbox in _inboxes(batches))
-
-        per_task = 1
-        if light:
-            per_core = -(-len(keys) // self.workspace.cores())
-            per_task = max(1, min(per_core, LIGHT_KEYS_PER_TASK))
-        return SparkFlow(self.workspace, self.by_key(keys, per_task), step)
-
-    def by_key(self, keys: Sequence[int], per_task: int = 1) -> DataFrame:
-        """Keys fill the partitions in order. Hashing would leave a third idle, and double up."""
-        if (tasks := -(-len(keys) // per_task)) <= 1:
-            return self.frame.repartition(1)
-        found = addresses(tasks)
-        pairs = ", ".join(f"{key}L, {found[at // per_task]}" for at, key in enumerate(keys))
-        return self.frame.repartition(tasks, F.expr(f"map({pairs})[key]"))
-
-    def keep(self, *topics: str) -> Kept:
-        table = self.workspace.new_table()
-        return self.keep_in(table, topics, self.workspace.shelf_of(table))[0]
-
-    def keep_in(
-        self, table: StoragePath, topics: Sequence[str], shelf: Path | None = None
-    ) -> tuple[Kept, int]:
-        """Also gives the number of rows. Each topic has a column, which can be read alone."""
-        columns = (f"IF(topic = '{t}', payload, NULL) AS {_column(t)}" for t in (*topics, NOTE))
-        frame = self._packed(shelf).selectExpr(*parcels.LABELS, *columns)
-        rows = self.workspace.write(frame, table)
-        return reopen(self.workspace, table, topics, rows), rows
+    def materialize(self, *topics: str, checkpoint: str | None = None) -> Materialized:
+        workspace = self.workspace
+        if checkpoint is None:
+            table = workspace.new_table()
+            rows = self._write(table, topics, workspace.spill_folder(table))
+            return reopen(workspace, table, topics, rows)
+        folder = workspace.root / f"checkpoint-{FORMAT}-{checkpoint}"
+        if (manifest := folder / "finished.json").exists():
+            log.info("Resuming from the checkpoint %s.", checkpoint)
+            attempt, rows = json.loads(manifest.read())
+            return reopen(workspace, folder / attempt, topics, rows)
+        # Encoded anew, no value names a spill file of this attempt, which the next one removes.
+        encoded = SparkDataset(workspace, self.inputs, self.step or messages.from_batches)
+        rows = encoded._write(table := folder / uuid.uuid4().hex, topics, None)
+        stored = reopen(workspace, table, topics, rows)
+        manifest.write(json.dumps([table.base, rows]).encode())
+        return stored
 
     def collect(self) -> list[Any]:
-        return _unpacked(self.frame.collect())
+        return messages.values_by_key(self.rows.collect())
 
     def stream(self) -> Iterator[Any]:
-        """Computed in parallel, and handed to the driver one at a time, by key."""
-        table = self.workspace.new_table()
-        rows = self.workspace.write(self.frame, table)
-        found = parcels.from_batches(self.workspace.download(table, rows))
-        return (parcels.unpack(payload) for *_, payload in found)
+        workspace, table = self.workspace, self.workspace.new_table()
+        written = workspace.write(self._encoded(workspace.spill_folder(table)), table)
+        rows = workspace.download(table, written, order=["position", "piece"])
+        return (message[-1] for message in messages.from_batches(rows))
+
+    def scratch(self) -> AbstractContextManager[None]:
+        return self.workspace.scratch()
+
+    @cached_property
+    def rows(self) -> DataFrame:
+        """The messages, as rows with the columns of `messages.SCHEMA`."""
+        return self._encoded(None)
+
+    def _encoded(self, spill_folder: Path | None) -> DataFrame:
+        frame, step = _union(self.inputs), self.step
+        if step is None:
+            return frame
+        return tasks.map_partitions(
+            frame, lambda batches: messages.to_batches(step(batches), spill_folder), messages.SCHEMA
+        )
+
+    def _write(self, table: StoragePath, topics: Sequence[str], spill_folder: Path | None) -> int:
+        """Return the number of rows. Each topic gets a column, which can then be read alone."""
+        columns = (f"IF(topic = '{t}', payload, NULL) AS {t}_payload" for t in (*topics, TO_DRIVER))
+        return self.workspace.write(
+            self._encoded(spill_folder).selectExpr(*LABELS, *columns), table
+        )
 
 
-def _column(topic: str) -> str:
-    """A topic may have the name of one of the labels."""
-    return f"{topic}_payload"
+def _union(frames: Sequence[DataFrame]) -> DataFrame:
+    """Return the rows of all frames, with positions that put one frame after another."""
+    if len(frames) == 1:
+        return frames[0]
+    columns = "topic", "key", "concat('{:04x}', position) AS position", "piece", "payload"
+    marked = (f.selectExpr(*(c.format(at) for c in columns)) for at, f in enumerate(frames))
+    return reduce(lambda first, second: first.union(second), marked)
 
 
-def reopen(workspace: Workspace, table: StoragePath, topics: Sequence[str], rows: int) -> Kept:
-    schema = ", ".join(f"{_column(topic)} binary" for topic in (*topics, NOTE))
-    stored = workspace.read(table, f"{parcels.LABEL_SCHEMA}, {schema}")
+def _inbox(rows: Iterable[Sequence[Any]]) -> Inbox:
+    inbox = Inbox(list)
+    for topic, _, _, value in messages.from_rows(rows):
+        inbox[topic].append(value)
+    return inbox
+
+
+def _stored(workspace: Workspace, rows: DataFrame, has_pieces: bool) -> SparkDataset:
+    """Spark's reader may part the rows of one large value, so a shuffle joins them again."""
+    if has_pieces:
+        rows = rows.repartition(workspace.cores(), "position")
+        rows = rows.sortWithinPartitions("position", "piece")
+    return SparkDataset(workspace, (rows,))
+
+
+def reopen(
+    workspace: Workspace, table: StoragePath, topics: Sequence[str], rows: int
+) -> Materialized:
+    """Open a materialized table, and check that it has all the rows that were written."""
+    columns = ", ".join(f"{topic}_payload binary" for topic in (*topics, TO_DRIVER))
+    stored = workspace.read(table, f"{messages.LABEL_SCHEMA}, {columns}")
     if workspace.is_mounted(table):
-        found, cut, notes = _notes_on_disk(committed_files(table, stored))
+        found, in_pieces, for_driver = _summarize_files(committed_files(table, stored))
     else:
-        found, cut, notes = _notes_of(stored)
+        found, in_pieces, for_driver = _summarize(stored)
     workspace.check_rows(found, rows)
 
-    def flow(topic: str) -> SparkFlow:
-        frame = stored.selectExpr(*parcels.LABELS, f"{_column(topic)} AS payload")
-        return SparkFlow.stored(workspace, frame.where(f"topic = '{topic}'"), cut.count(topic))
+    def dataset(topic: str) -> SparkDataset:
+        frame = stored.selectExpr(*LABELS, f"{topic}_payload AS payload")
+        return _stored(workspace, frame.where(f"topic = '{topic}'"), topic in in_pieces)
 
-    return Kept({topic: flow(topic) for topic in topics}, _unpacked(notes))
+    return Materialized({t: dataset(t) for t in topics}, messages.values_by_key(for_driver))
 
 
-def _notes_of(stored: DataFrame) -> tuple[int, list[str], list[Any]]:
-    """The number of all rows, the topic of each row that is a piece, and the rows of the notes."""
-    cut = "collect_list(IF(piece IS NULL, NULL, topic))"
-    fields = ", ".join([*parcels.LABELS, _column(NOTE)])
-    notes = f"collect_list(IF(topic = '{NOTE}', struct({fields}), NULL))"
-    (row,) = stored.coalesce(1).selectExpr("count(*)", cut, notes).collect()
+def _summarize(stored: DataFrame) -> tuple[int, list[str], list[Any]]:
+    """Return a table's number of rows, its topics with values in pieces, and the driver's rows."""
+    in_pieces = "collect_set(IF(piece < 0, topic, NULL))"
+    fields = ", ".join([*LABELS, f"{TO_DRIVER}_payload"])
+    for_driver = f"collect_list(IF(topic = '{TO_DRIVER}', struct({fields}), NULL))"
+    (row,) = stored.coalesce(1).selectExpr("count(*)", in_pieces, for_driver).collect()
     return row[0], row[1], row[2]
 
 
-def _notes_on_disk(files: list[StoragePath]) -> tuple[int, list[str], list[Any]]:
-    """The same without a Spark job, whose planning would take longer than the reading."""
-    found = 0
-    cut: list[str] = []
-    notes: list[Any] = []
-    column = _column(NOTE)
+def _summarize_files(files: list[StoragePath]) -> tuple[int, list[str], list[Any]]:
+    """Return the same without a Spark job, whose planning would take longer than the reading."""
+    columns, parts = [*LABELS, f"{TO_DRIVER}_payload"], []
     for file in files:
         with file.open() as stream:
-            rows = pq.ParquetFile(stream).read([*parcels.LABELS, column], use_threads=False)
-        found += len(rows)
-        cut += rows["topic"].filter(rows["piece"].is_valid()).to_pylist()
-        notes += zip(*rows.filter(rows[column].is_valid()).to_pydict().values(), strict=True)
-    return found, cut, notes
-
-
-def _unpacked(rows: list[Any]) -> list[Any]:
-    """The objects in rows of parcels, by key. The list is emptied as they are unpacked."""
-    rows[:] = sorted(parcels.from_rows(rows), key=lambda row: row[1:3], reverse=True)
-    return [parcels.unpack(rows.pop()[-1]) for _ in range(len(rows))]
-
-
-def _inboxes(batches: Iterator[pa.RecordBatch]) -> Iterator[tuple[int, Inbox]]:
-    rows = sorted(parcels.from_batches(batches), key=lambda row: row[1:3])
-    waiting = [(key, list(group)) for key, group in groupby(rows, lambda row: row[1])][::-1]
-    del rows
-    while waiting:
-        (key, group), inbox = waiting.pop(), Inbox(list)
-        for topic, _, _, payload in group:
-            inbox[topic].append(parcels.unpack(payload))
-        del group, payload  # the work may need the room
-        yield key, inbox
-
-
-def addresses(partitions: int) -> list[int]:
-    """For each partition, an int that Spark's hash (Murmur3, seed 42) sends there.
-
-    If Spark ever hashes otherwise, tasks get uneven and results stay the same.
-    """
-
-    def rotate(x: Array, bits: int) -> Array:
-        return (x << np.uint32(bits)) | (x >> np.uint32(32 - bits))
-
-    x = np.arange(40 * partitions, dtype=np.uint32)
-    x = rotate(x * np.uint32(0xCC9E2D51), 15) * np.uint32(0x1B873593)
-    x = (rotate(x ^ np.uint32(42), 13) * np.uint32(5) + np.uint32(0xE6546B64)) ^ np.uint32(4)
-    x = (x ^ (x >> np.uint32(16))) * np.uint32(0x85EBCA6B)
-    x = (x ^ (x >> np.uint32(13))) * np.uint32(0xC2B2AE35)
-    target = (x ^ (x >> np.uint32(16))).view(np.int32) % partitions
-    found = np.zeros(partitions, np.int64)
-    found[target] = np.arange(len(target))
-    return found.tolist()
+            parts.append(pq.ParquetFile(stream).read(columns, use_threads=False))
+    if not parts:
+        return 0, [], []
+    rows = pa.concat_tables(parts)
+    in_pieces = rows["topic"].filter(rows["piece"].to_numpy() < 0).to_pylist()
+    for_driver = rows.filter(rows[columns[-1]].is_valid()).to_pydict().values()
+    return len(rows), in_pieces, list(zip(*for_driver, strict=True))

@@ -10,12 +10,13 @@ from pyspark.sql import functions as F
 from pyspark.sql import types as T
 from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_schema, to_arrow_type
 
+from factions.graph.signed import SignedGraph
 from factions.io.edges.parquet import footer
 from factions.io.storage.paths import StoragePath
-from factions.runtime.flows import Flow
-from factions.runtime.graph import SignedGraph, Split
-from factions.runtime.spark import parcels
-from factions.runtime.spark.flows import SparkFlow
+from factions.runtime.protocol import Dataset
+from factions.runtime.spark import messages, tasks
+from factions.runtime.spark.codec import decode, encode
+from factions.runtime.spark.dataset import SparkDataset
 from factions.runtime.spark.workspace import Workspace, committed_files
 
 _PLAIN = T.NumericType, T.StringType, T.BooleanType, T.CharType, T.VarcharType
@@ -41,14 +42,14 @@ def to_arrow(frame: DataFrame) -> pa.Table:
     """Return all rows and columns, as `DataFrame.toArrow` does from Spark 4.0 on."""
 
     def task(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-        return parcels.to_batches(("rows", 0, batch) for batch in batches)
+        return (pa.record_batch([[encode(batch)]], ["rows"]) for batch in batches)
 
     fields = by_position(frame).schema.fields
     kept = (f.name if _fits_arrow(f.dataType) else f"string({f.name}) AS {f.name}" for f in fields)
     plain = by_position(frame).selectExpr(*kept)
     schema = to_arrow_schema(plain.schema)
-    rows = parcels.from_rows(parcels.map_batches(plain, task).collect())
-    tables = [pa.Table.from_batches([parcels.unpack(row[3])]).cast(schema) for row in rows]
+    rows = tasks.map_partitions(plain, task, "rows binary").collect()
+    tables = [pa.Table.from_batches([decode(row[0])]).cast(schema) for row in rows]
     return pa.concat_tables(tables or [schema.empty_table()]).rename_columns(frame.columns)
 
 
@@ -60,15 +61,15 @@ def _fits_arrow(kind: T.DataType) -> bool:
     return True
 
 
-def write_parts(batches: Flow, parts: int, schema: pa.Schema, table: StoragePath) -> list[str]:
+def write_parts(batches: Dataset, parts: int, schema: pa.Schema, table: StoragePath) -> list[str]:
     """Write a file for each key, and return their names, which sort as the keys do."""
-    assert isinstance(batches, SparkFlow)
+    assert isinstance(batches, SparkDataset)
 
     def task(found: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-        for row in sorted(parcels.from_batches(found), key=lambda row: row[1:3]):
-            yield parcels.unpack(row[3])
+        return (message[-1] for message in messages.from_batches(found))
 
-    frame = parcels.map_batches(batches.by_key(range(parts)), task, from_arrow_schema(schema))
+    grouped = tasks.partition_by_key(batches.rows, range(parts), parts)
+    frame = tasks.map_partitions(grouped, task, from_arrow_schema(schema))
     workspace = batches.workspace
     written = workspace.write(frame, table, {})
     files = committed_files(table, workspace.read(table, frame.schema))
@@ -88,17 +89,16 @@ def read_parts(workspace: Workspace, table: StoragePath, files: list[str]) -> Da
 
 def edge_frame(graph: SignedGraph) -> DataFrame:
     """src, dst and weight. Spark joins the names on, so no one machine needs them all."""
-    split = graph.held
-    assert isinstance(split, Split)
+    split = graph.shards
     arcs, bounds = graph.view == "arcs", split.bounds
 
-    def table(flow: Flow, rows: Callable[[int, Any], list[Any]], schema: pa.Schema) -> DataFrame:
+    def table(flow: Dataset, rows: Callable[[int, Any], list[Any]], schema: pa.Schema) -> DataFrame:
         def task(found: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-            for _, key, _, payload in parcels.from_batches(found):
-                yield pa.record_batch(rows(key, parcels.unpack(payload)), schema=schema)
+            for _, key, _, value in messages.from_batches(found):
+                yield pa.record_batch(rows(key, value), schema=schema)
 
-        assert isinstance(flow, SparkFlow)
-        return parcels.map_batches(flow.frame, task, from_arrow_schema(schema))
+        assert isinstance(flow, SparkDataset)
+        return tasks.map_partitions(flow.rows, task, from_arrow_schema(schema))
 
     def numbered(key: int, names: pa.Array) -> list[Any]:
         return [np.arange(*bounds[key : key + 2], dtype=np.int32), names]
@@ -106,6 +106,6 @@ def edge_frame(graph: SignedGraph) -> DataFrame:
     kinds = pa.schema({"src": pa.int32(), "dst": pa.int32(), "weight": pa.float64()})
     frame = table(split.blocks, lambda _, block: list(block.entries(arcs)), kinds)
     for end in ("src", "dst"):
-        names = table(split.names, numbered, pa.schema({end: pa.int32(), "name": split.kind}))
+        names = table(split.names, numbered, pa.schema({end: pa.int32(), "name": split.id_type}))
         frame = frame.join(names, end).drop(end).withColumnRenamed("name", end)
     return frame.select("src", "dst", "weight")

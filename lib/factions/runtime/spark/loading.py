@@ -1,10 +1,8 @@
 """From chunks of rows to the graph in blocks: number the vertices, then canonicalise the edges."""
 
-from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -12,13 +10,12 @@ import pyarrow as pa
 from factions.core.matrix import Entries, MergeRule, View, canonical_block, count_listed_pairs
 from factions.core.native import Array
 from factions.core.progress import stage
+from factions.graph.numbering import Listed, Numbering, number, numbers_of
+from factions.graph.shards import Shards, split_by_key
+from factions.graph.signed import SignedGraph, census
 from factions.io.edges.rows import Rows, Source, number_rows
-from factions.runtime.flows import NOTE, Inbox, Kept, Parcel
-from factions.runtime.graph import Rider, SignedGraph, Split, census
-from factions.runtime.shards import split_by_key
-from factions.runtime.spark.numbering import Listed, Numbering, number, numbers_of
+from factions.runtime.protocol import TO_DRIVER, Inbox, Message
 from factions.runtime.spark.reading import Chunk, Chunks, FrameSource, Pieces, read_chunks
-from factions.runtime.spark.shards import SparkShards
 from factions.runtime.spark.workspace import Workspace
 
 # A graph gets this many blocks, unless they would be too small to pay for a task, or too large
@@ -44,30 +41,30 @@ def build(
     rule: MergeRule,
     view: View,
     listing: bool,
-    rider: Rider | None,
 ) -> SignedGraph:
     with stage("canonicalise"):
         firsts, keys = numbering.firsts, range(len(bounds) - 1)
         cut = partial(_cut, firsts, bounds, view == "arcs" and not listing, rule.merge == "last")
-        pieces = (chunks.rows + numbering.places).gather(cut, chunks.keys)
-        names = numbering.ranges.each(partial(_deal_names, firsts, bounds))
+        pieces = (chunks.rows + numbering.places).group_by_key(cut, chunks.keys)
+        names = numbering.ranges.map(partial(_deal_names, firsts, bounds))
         if not bounds[-1]:  # a graph without vertices still has its one block
-            names = names.beside([("names", 0, pa.array([], numbering.kind))])
-        rider = rider if rider and chunks.tally["rows"] > rider.fewest_edges else None
-        built = (pieces + names).gather(partial(_build, bounds, rule, view, listing, rider), keys)
-        topics, notes = built.keep("block", "names", *(rider.topics if rider else ()))
+            names = names.parallelize([("names", 0, pa.array([], numbering.kind))])
+        built = (pieces + names).group_by_key(
+            partial(
+                _build,
+                bounds,
+                rule,
+                view,
+                listing,
+            ),
+            keys,
+        )
+        topics, notes = built.materialize("block", "names")
     tally = chunks.tally.copy()
-    for counts in (note.counts for note in notes if isinstance(note, _Counted)):
+    for counts in notes:
         tally.update(counts)
-    ridden = (
-        Kept(topics, [note for note in notes if not isinstance(note, _Counted)]) if rider else None
-    )
-    split = Split(topics["block"], topics["names"], bounds, numbering.kind, ridden)
-    return SignedGraph(SparkShards(workspace, split.blocks, int(bounds[-1])), tally, view, split)
-
-
-class _Counted(NamedTuple):
-    counts: Counter[str]
+    shards = Shards(topics["block"], bounds, topics["names"], numbering.kind)
+    return SignedGraph(shards, tally, view)
 
 
 def edge_chunk(rows: list[Rows]) -> Chunk:
@@ -83,17 +80,17 @@ def _bounds(numbering: Numbering) -> Array:
     count = max(1, round(total / np.clip(total // BLOCKS, FEWEST_ENTRIES, MOST_ENTRIES)))
     marks = total * np.arange(1, count) // count
 
-    def cuts(key: int, listed: Listed) -> Iterator[Parcel]:
+    def cuts(key: int, listed: Listed) -> Iterator[Message]:
         own = marks[(before[key] < marks) & (marks <= before[key + 1])] - before[key]
-        yield NOTE, key, firsts[key] + 1 + np.searchsorted(np.cumsum(listed.costs), own)
+        yield TO_DRIVER, key, firsts[key] + 1 + np.searchsorted(np.cumsum(listed.costs), own)
 
-    inner = numbering.ranges.each(cuts).collect() if count > 1 else []
+    inner = numbering.ranges.map(cuts).collect() if count > 1 else []
     return np.append(0, np.unique(np.concatenate([*inner, firsts[-1:]])))
 
 
 def _cut(
     firsts: Array, bounds: Array, sources_only: bool, ordered: bool, _: int, inbox: Inbox
-) -> Iterator[Parcel]:
+) -> Iterator[Message]:
     """Send each of a chunk's rows to the blocks of its ends."""
     (rows,), numbers, count = inbox["rows"], numbers_of(inbox["places"], firsts), len(bounds) - 1
     home = (np.searchsorted(bounds, numbers, side="right") - 1).astype(np.int32)
@@ -108,7 +105,7 @@ def _cut(
         yield from (("rows", key, part) for key, part in parts if len(part.src))
 
 
-def _deal_names(firsts: Array, bounds: Array, key: int, listed: Listed) -> Iterator[Parcel]:
+def _deal_names(firsts: Array, bounds: Array, key: int, listed: Listed) -> Iterator[Message]:
     for block, (start, stop) in enumerate(pairwise(np.maximum(bounds - firsts[key], 0))):
         if len(names := listed.names[start:stop]):
             yield "names", block, names
@@ -119,16 +116,13 @@ def _build(
     rule: MergeRule,
     view: View,
     listing: bool,
-    rider: Rider | None,
     key: int,
     inbox: Inbox,
-) -> Iterator[Parcel]:
+) -> Iterator[Message]:
     rows, (first, stop) = Entries.concat(inbox.pop("rows", [])), map(int, bounds[key : key + 2])
     block = canonical_block(rows, first, stop, view, rule)
     yield "block", key, block
-    yield "names", key, (names := pa.concat_arrays(inbox["names"]))
-    yield NOTE, key, _Counted(census(block))
+    yield "names", key, pa.concat_arrays(inbox["names"])
+    yield TO_DRIVER, key, census(block)
     if listing:
-        yield NOTE, key, _Counted(count_listed_pairs(rows, first, stop))
-    if rider:
-        yield from rider.visit(key, block, names, bounds)
+        yield TO_DRIVER, key, count_listed_pairs(rows, first, stop)

@@ -11,11 +11,11 @@ from factions.core.ids import sum_by_id
 from factions.core.matrix import Entries
 from factions.datasets.options import RatingOptions
 from factions.datasets.ratings import Comparison
+from factions.graph.numbering import Listed, number
 from factions.io.edges.rows import Rows, Source
 from factions.io.records import ratings as rated
-from factions.runtime.flows import NOTE, Inbox, Parcel
-from factions.runtime.spark.flows import SparkFlow
-from factions.runtime.spark.numbering import Listed, number
+from factions.runtime.protocol import TO_DRIVER, Inbox, Message
+from factions.runtime.spark.dataset import SparkDataset
 from factions.runtime.spark.reading import Chunk, read_chunks
 from factions.runtime.spark.workspace import Workspace
 
@@ -28,19 +28,19 @@ def compare(
     merged = number(linked.ids + given.ids, linked.samples + given.samples).ranges.collect()
     users = pa.concat_arrays([part.names for part in merged] or [pa.array([], pa.int64())])
     by_user = np.concatenate([np.empty(0, np.int64), *(part.rows for part in merged)])
-    counts = given.rows.each(lambda key, chunk: [(NOTE, key, chunk.item_counts())])
+    counts = given.rows.map(lambda key, chunk: [(TO_DRIVER, key, chunk.item_counts())])
     items, by_item = sum_by_id(counts.collect())
     plan = Comparison(by_user, by_item, options)
 
-    def cut(_: int, chunk: rated.Chunk) -> Iterator[Parcel]:
+    def cut(_: int, chunk: rated.Chunk) -> Iterator[Message]:
         cutter = plan.cut_friends if chunk.items is None else plan.cut_ratings
         return (("piece", task, piece) for task, piece in cutter(chunk.renumbered(users, items)))
 
-    def work(task: int, inbox: Inbox) -> list[Parcel]:
+    def work(task: int, inbox: Inbox) -> list[Message]:
         return [("edges", task, plan.edges(task, inbox["piece"]))]
 
-    edges = (linked.rows + given.rows).each(cut).gather(work, range(len(plan.tasks)))
-    assert isinstance(edges, SparkFlow)
+    edges = (linked.rows + given.rows).map(cut).group_by_key(work, range(len(plan.tasks)))
+    assert isinstance(edges, SparkDataset)
     return users, plan, given.tally + linked.tally, edges.stream()
 
 

@@ -13,6 +13,7 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from factions.core.errors import InputError, quoted
+from factions.graph.numbering import Listed
 from factions.io.edges import typed
 from factions.io.edges.parquet import ParquetSource
 from factions.io.edges.rows import Rows, Source
@@ -25,11 +26,11 @@ from factions.io.tables import decoding
 from factions.io.tables.files import SAMPLES, input_path
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.roles import Roles
-from factions.runtime.flows import NOTE, Flow, Kept, Parcel
+from factions.runtime.protocol import TO_DRIVER, Dataset, Materialized, Message
 from factions.runtime.spark import parquet
-from factions.runtime.spark.flows import SparkFlow
+from factions.runtime.spark.dataset import SparkDataset
 from factions.runtime.spark.frames import by_position, plain_head
-from factions.runtime.spark.numbering import Listed
+from factions.runtime.spark.messages import Positioned, positioned
 from factions.runtime.spark.workspace import Workspace, is_remote, literal
 
 # A chunk is one row in the work folder, of up to about 40 MB.
@@ -93,8 +94,8 @@ class Chunk(NamedTuple):
 class Chunks(NamedTuple):
     """All chunks in the work folder, and what the driver knows of them."""
 
-    rows: Flow
-    ids: Flow
+    rows: Dataset
+    ids: Dataset
     keys: list[int]
     samples: list[Listed]
     tally: Counter[str]
@@ -103,7 +104,7 @@ class Chunks(NamedTuple):
 class Pieces(NamedTuple):
     """Rows that are in the work folder already, under keys that keep them in order."""
 
-    flow: Flow
+    flow: Dataset
     how: str = ""
     directed: None = None
     unsigned_error: None = None
@@ -117,21 +118,21 @@ def read_chunks(
     number: Callable[[list[Rows]], Chunk],
 ) -> Chunks:
     if isinstance(source, Pieces):
-        flow = source.flow.each(lambda key, rows: _chunks([rows], number, key << 8))
+        flow = source.flow.map(lambda key, rows: _chunks([rows], number, key << 8))
     else:
         flow = chunk_flow(workspace, source, number)
-    kept = checked(flow.keep("rows", "ids"), source)
+    kept = checked(flow.materialize("rows", "ids"), source)
     chunks = Chunks(kept.topics["rows"], kept.topics["ids"], [], [], Counter())
-    for key, sample, tally in kept.notes:
+    for key, sample, tally in kept.driver_messages:
         chunks.keys.append(key)
         chunks.samples.append(sample)
         chunks.tally.update(tally)
     return chunks
 
 
-def checked(kept: Kept, source: Any) -> Kept:
+def checked(kept: Materialized, source: Any) -> Materialized:
     """Raise what a task had to say against the input."""
-    for note in (note for note in kept.notes if isinstance(note, str)):
+    for note in (note for note in kept.driver_messages if isinstance(note, str)):
         if isinstance(source, Source):  # executors don't know line numbers: read up to it
             for _ in source.batches():
                 pass
@@ -141,39 +142,46 @@ def checked(kept: Kept, source: Any) -> Kept:
 
 def chunk_flow(
     workspace: Workspace, source: Source | FrameSource, number: Callable[[list[Rows]], Chunk]
-) -> SparkFlow:
+) -> SparkDataset:
     return row_flow(workspace, source, lambda batches, first: _chunks(batches, number, first))
 
 
 def row_flow(
     workspace: Workspace,
     source: Source | FrameSource,
-    parcel: Callable[[Iterable[Rows], int], Iterable[Parcel]],
-) -> SparkFlow:
+    parcel: Callable[[Iterable[Rows], int], Iterable[Message]],
+) -> SparkDataset:
     """`parcel` gets a task's rows, and the first of the keys that are that task's own."""
     if (found := _for_executors(workspace, source)) is None:
         assert isinstance(source, Source)
-        return SparkFlow.sent(workspace, parcel(source.batches(), 0))
+        return SparkDataset.upload(workspace, parcel(source.batches(), 0))
     frame, parser = found
 
-    def read(batches: Iterator[pa.RecordBatch]) -> Iterator[Parcel]:
-        context = TaskContext.get()
-        first = context.partitionId() << CHUNK_BITS if context else 0
+    def read(batches: Iterator[pa.RecordBatch], first: int) -> Iterator[Message]:
         try:
             yield from parcel(chain.from_iterable(map(parser, batches)), first)
         except InputError as error:  # raised here, it would be retried and buried in a trace
-            yield NOTE, first, error.for_shell
+            yield TO_DRIVER, first, error.for_shell
 
-    return SparkFlow(workspace, frame, lambda batches: [(0, read(batches))])
+    def step(batches: Iterator[pa.RecordBatch]) -> Iterator[Positioned]:
+        context = TaskContext.get()
+        first = context.partitionId() << CHUNK_BITS if context else 0
+        return positioned(read(batches, first), first)
+
+    return SparkDataset(workspace, (frame,), step)
 
 
 def _chunks(
     batches: Iterable[Rows], number: Callable[[list[Rows]], Chunk], first: int
-) -> Iterator[Parcel]:
+) -> Iterator[Message]:
     for key, group in enumerate(_grouped(batches), first):
         rows, ids, tally = number(group)
         group.clear()
-        yield from [("rows", key, rows), ("ids", key, ids), (NOTE, key, (key, ids.sample(), tally))]
+        yield from [
+            ("rows", key, rows),
+            ("ids", key, ids),
+            (TO_DRIVER, key, (key, ids.sample(), tally)),
+        ]
 
 
 def _grouped(batches: Iterable[Rows]) -> Iterator[list[Rows]]:

@@ -1,4 +1,4 @@
-"""Large parcels of a table, in files of their own on a disk that the cluster shares.
+"""Spill files: each large value of a table in a file on a disk that the cluster shares.
 
 The table's row then only names the file. A block that is read ten times would otherwise pass ten
 times through Parquet's reader, a shuffle and the JVM's pipe to Python.
@@ -13,12 +13,20 @@ from factions.runtime.spark import codec
 # Anything smaller travels in its row for less than a file costs.
 FEWEST_BYTES = 1 << 16
 # Spark's reader skips a name like this, inside the table's folder.
-FOLDER = "_parcels"
+FOLDER = "_spill"
 
 
-def shelved(folder: Path, payload: bytes) -> bytes:
-    """Return bytes that unpack to the same object. Each attempt of a task writes other files, and
-    only those that its committed rows name are ever read."""
+class Spilled(NamedTuple):
+    """What a row holds in place of a value that is in a file."""
+
+    file: str
+
+
+def store(folder: Path, payload: bytes) -> bytes:
+    """Return the bytes for a row, after moving a large payload to a new file in the folder.
+
+    Each attempt of a task writes other files, and only those that committed rows name are read.
+    """
     if len(payload) < FEWEST_BYTES:
         return payload
     try:
@@ -26,14 +34,10 @@ def shelved(folder: Path, payload: bytes) -> bytes:
         (file := folder / uuid.uuid4().hex).write_bytes(payload)
     except OSError:  # Spark may be allowed where Python is not. If neither is, Spark says why.
         return payload
-    return codec.encode(Shelved(str(file)))
+    return codec.encode(Spilled(str(file)))
 
 
-class Shelved(NamedTuple):
-    """What a row holds in place of a parcel that is in a file."""
-
-    file: str
-
-    def fetch(self) -> Any:
-        with open(self.file, "rb") as stream:
-            return codec.read(stream)
+def load(payload: Any) -> Any:
+    """Return the value that a row holds, or that the file which it names holds."""
+    value = codec.decode(payload)
+    return codec.decode(Path(value.file).read_bytes()) if type(value) is Spilled else value

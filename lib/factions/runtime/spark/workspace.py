@@ -9,6 +9,7 @@ import re
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -22,9 +23,11 @@ from factions.core.errors import InputError
 from factions.core.native import thread_map
 from factions.core.progress import log
 from factions.io.storage.paths import StoragePath
-from factions.runtime.spark import shelf
+from factions.runtime.spark import spill
 
 ATTEMPT = "attempt-"
+# A Connect server does not say how many cores it has, so assume a cluster of middling size.
+CONNECT_CORES = 32
 # Rows here are megabytes each. Parquet's writer would hold a hundred of them before it looks at
 # their size, and its reader as many as a row group has.
 LARGE_ROWS = {
@@ -127,8 +130,10 @@ class Workspace:
             raise
 
     def cores(self) -> int:
-        """Those that the cluster has now, or 1 where a Connect server does not say."""
-        return 1 if is_remote(self.spark) else self.spark.sparkContext.defaultParallelism
+        """Return the number of cores that the cluster has now."""
+        return (
+            CONNECT_CORES if is_remote(self.spark) else self.spark.sparkContext.defaultParallelism
+        )
 
     def new_table(self) -> StoragePath:
         self._tables += 1
@@ -139,9 +144,9 @@ class Workspace:
         behind a Connect server, Python may not be allowed to touch the disk."""
         return table.is_local and not is_remote(self.spark)
 
-    def shelf_of(self, table: StoragePath) -> Path | None:
-        """Where tasks may put a table's large parcels."""
-        return Path(table.path) / shelf.FOLDER if self.is_mounted(table) else None
+    def spill_folder(self, table: StoragePath) -> Path | None:
+        """Where tasks may put a table's large values."""
+        return Path(table.path) / spill.FOLDER if self.is_mounted(table) else None
 
     @contextmanager
     def scratch(self) -> Iterator[None]:
@@ -181,16 +186,26 @@ class Workspace:
                 pq.write_table(pa.Table.from_batches([batch]), file, use_dictionary=False)
         return self.read(table, schema)
 
-    def download(self, table: StoragePath, written: int) -> Iterator[pa.RecordBatch]:
-        """The rows of a table of parcels, by key, with few of them in memory at once."""
+    def download(
+        self, table: StoragePath, written: int, order: list[str]
+    ) -> Iterator[pa.RecordBatch]:
+        """Yield a table's rows sorted by some columns, with one row group in memory at a time."""
         files = committed_files(table, self.read(table, "key long"))
-        rows = sorted((key, number) for number, file in enumerate(files) for key in _keys(file))
+        rows = sorted(row for at, file in enumerate(files) for row in _locate_rows(file, at, order))
         self.check_rows(len(rows), written)
-        for key, number in dict.fromkeys(rows):
-            with files[number].open() as stream:
-                yield from pq.read_table(stream, filters=[("key", "=", key)]).to_batches()
+        for (at, group), run in groupby(rows, lambda row: row[1:3]):
+            with files[at].open() as stream:
+                found = pq.ParquetFile(stream).read_row_group(group)
+            yield from found.take([row[-1] for row in run]).to_batches()
 
 
-def _keys(file: StoragePath) -> list[int]:
+def _locate_rows(
+    file: StoragePath, at: int, columns: list[str]
+) -> Iterator[tuple[Any, int, int, int]]:
+    """Yield each row's values in some columns, and its file, row group and index in that group."""
     with file.open() as stream:
-        return list(pq.read_table(stream, columns=["key"])["key"].to_pylist())
+        parquet = pq.ParquetFile(stream)
+        for group in range(parquet.num_row_groups):
+            values = parquet.read_row_group(group, columns).to_pydict().values()
+            for index, row in enumerate(zip(*values, strict=True)):
+                yield row, at, group, index

@@ -14,7 +14,7 @@ from factions.algorithms.cluster.search.multilevel import multilevel
 from factions.algorithms.cluster.search.potts import Potts
 from factions.core.matrix import Block
 from factions.core.native import Array
-from factions.runtime.shards import LocalShards
+from factions.graph.shards import Shards
 
 UNBALANCED = (
     "No such division has every positive edge inside and every negative edge between, so the "
@@ -38,7 +38,7 @@ def balance(adjacency: sp.csr_array, options: ClusterOptions) -> Partition:
     if not is_exact(label):
         label = (balanced_state(block, 0)[0] > 0).astype(np.int32)
     if not is_exact(label):
-        potts = Potts.of(LocalShards(adjacency, 1), "potts").at(0)
+        potts = Potts.of(Shards.of(adjacency, 1), "potts").at(0)
         label = by_size(multilevel(block, potts, options.effort, options.seed))
         if label.max() >= k:
             label = multilevel(block, potts, options.effort, options.seed, label, k)

@@ -14,7 +14,7 @@ from factions.algorithms.cluster.partition import Partition
 from factions.algorithms.cluster.published.eigen import k_means
 from factions.core.matrix import Block
 from factions.core.native import Array, kernel, thread_count, thread_map, uniform
-from factions.runtime.shards import Shards, map_copies
+from factions.graph.shards import Shards, map_copies
 
 TREES, FEWEST_TREES, TASKS = 1_000, 100, 8
 

@@ -10,7 +10,7 @@ from factions.algorithms.cluster.search.moves import ROUNDING, move_vertices, sh
 from factions.algorithms.cluster.search.potts import Potts, weight_inside
 from factions.core.matrix import Block, scale_to_unit_mean
 from factions.core.native import Array, draw_seed, int64, kernel, thread_map
-from factions.runtime.shards import LocalShards
+from factions.graph.shards import Shards
 
 STARTS, MOST_SWEEPS = 20, 100
 
@@ -22,7 +22,7 @@ def doreian_mrvar(adjacency: sp.csr_array, options: ClusterOptions) -> Partition
     so only those are tried.
     """
     block, size, k = Block.of(adjacency), adjacency.shape[0], options.clusters
-    potts = Potts.of(LocalShards(adjacency, 1), "potts").at(0)
+    potts = Potts.of(Shards.of(adjacency, 1), "potts").at(0)
 
     def descend(start: int) -> Array:
         rng = np.random.default_rng([options.seed, start])

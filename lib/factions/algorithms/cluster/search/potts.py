@@ -11,7 +11,7 @@ import numpy as np
 
 from factions.core.matrix import Block
 from factions.core.native import Array, inlined, int64, kernel
-from factions.runtime.shards import Shards, per_vertex
+from factions.graph.shards import Shards, per_vertex
 
 
 class Potts(NamedTuple):

@@ -13,7 +13,7 @@ from factions.algorithms.cluster.search.potts import Potts
 from factions.algorithms.cluster.search.since import carry_on
 from factions.core.matrix import Block
 from factions.core.native import Array
-from factions.runtime.shards import LocalShards, Shards, map_copies
+from factions.graph.shards import Shards, map_copies
 
 # Strays and pairs break off long before a network's real groups part, so they don't count for k.
 SUBSTANTIAL = 3
@@ -33,7 +33,7 @@ def in_memory(
     def solve(potts: Potts, start: Array | None, k: int) -> Array:
         return multilevel(block, potts, options.effort, options.seed, start, k)
 
-    shards = LocalShards(adjacency, 1)
+    shards = Shards.of(adjacency, 1)
     return _since(shards, options, _divide(shards, solve, options), earlier, whole=True)
 
 

@@ -18,7 +18,7 @@ from factions.algorithms.cluster.search.potts import Potts, weight_inside
 from factions.core.matrix import Block
 from factions.core.native import Array, draw_seed, even_ranges, offsets
 from factions.core.progress import report_progress, stage
-from factions.runtime.shards import Shards, map_copies, per_vertex
+from factions.graph.shards import Shards, map_copies, per_vertex
 
 # The share of vertices that may move in a pass. Neighbours that both move can swap for ever.
 ACTIVE = 0.7
@@ -156,4 +156,4 @@ def contracted(shards: Shards, piece: Array, pieces: int, degree: Array) -> Shar
         first, *others = (part.matrix(pieces).sorted_indices() for part in parts)
         return Block.of(sum(others, first))._replace(first=spans[key][0])
 
-    return shards.rebuilt(cut, build, len(spans), pieces)
+    return shards.rebuilt(cut, build, np.array([0, *(stop for _, stop in spans)]))

@@ -16,7 +16,7 @@ from factions.algorithms.cluster.search.multilevel import Search
 from factions.algorithms.cluster.search.potts import Potts
 from factions.core.matrix import Block
 from factions.core.native import Array
-from factions.runtime.shards import Shards, map_copies, per_vertex
+from factions.graph.shards import Shards, map_copies, per_vertex
 
 COLD = np.empty(0)
 # The fresh clusters are taken whole if they are better by this share of all the weight.

@@ -8,8 +8,8 @@ import scipy.sparse as sp
 from factions.algorithms.gangs.groups import Gangs
 from factions.core.matrix import Block, Entries
 from factions.core.native import Array
+from factions.graph.shards import edges_within
 from factions.runtime.routes import joined, locate
-from factions.runtime.shards import edges_within
 
 
 class Finds(NamedTuple):

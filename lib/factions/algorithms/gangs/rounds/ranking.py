@@ -9,8 +9,8 @@ import pyarrow as pa
 from factions.algorithms.gangs.rounds.finds import Finds
 from factions.core.ids import lookup_rows
 from factions.core.native import Array
-from factions.runtime.flows import Flow, Inbox, Parcel
-from factions.runtime.graph import Split
+from factions.graph.shards import Shards
+from factions.runtime.protocol import Dataset, Inbox, Message
 from factions.runtime.routes import to_owners
 
 # A range of ranks has about this many members, and is one file of each table.
@@ -43,24 +43,24 @@ def sample(finds: Finds) -> Array:
 
 
 def in_ranges(
-    split: Split,
-    held: Flow,
+    split: Shards,
+    held: Dataset,
     samples: list[Array],
-    work: Callable[[int, Range], Iterable[Parcel]],
+    work: Callable[[int, Range], Iterable[Message]],
     about: pa.Table | None = None,
-) -> tuple[Flow, int]:
+) -> tuple[Dataset, int]:
     """Work on each range of ranks, of which there is at least one. Also gives their number."""
     merits = np.sort(np.concatenate([np.empty(0, _MERIT), *samples]))
     count = 1 + len(merits) * SAMPLED_ONE_IN // MEMBERS_PER_RANGE
     splitters = merits[len(merits) * np.arange(1, count) // count]
-    bounds, kind = split.bounds, split.kind
+    bounds, kind = split.bounds, split.id_type
 
-    def deal(key: int, finds: Finds) -> Iterator[Parcel]:
+    def deal(key: int, finds: Finds) -> Iterator[Message]:
         which = np.searchsorted(splitters, _merits(finds), side="right")
         yield from (("part", key, (to, finds.take(which == to))) for to in np.unique(which))
         yield from to_owners("asked", bounds, finds.vertex, which[finds.gangs.group[finds.member]])
 
-    def name(key: int, inbox: Inbox) -> Iterator[Parcel]:
+    def name(key: int, inbox: Inbox) -> Iterator[Message]:
         sizes = np.zeros((count, 2), np.int64)
         for to, part in inbox["part"]:
             sizes[to] = part.gangs.n_gangs, len(part.vertex)
@@ -73,12 +73,12 @@ def in_ranges(
                 yield "names", to, names
                 yield from (("about", to, lookup_rows(part, names)) for part in inbox["about"])
 
-    def assemble(key: int, inbox: Inbox) -> Iterable[Parcel]:
+    def assemble(key: int, inbox: Inbox) -> Iterable[Message]:
         names = pa.concat_arrays([pa.array([], kind), *inbox["names"]])
         known = pa.concat_tables(inbox["about"]) if inbox["about"] else None
         before = np.sum(inbox["before"], axis=0).tolist()
         return work(key, Range(Finds.join(inbox["part"]), names, known, *before))
 
-    asked = held.each(deal) + split.names
-    asked = asked if about is None else asked + split.dealt(about)
-    return asked.gather(name, split.keys, light=True).gather(assemble, range(count)), count
+    asked = held.map(deal) + split.names
+    asked = asked if about is None else asked + split.partition_by_id(about)
+    return asked.group_by_key(name, split.keys).group_by_key(assemble, range(count)), count

@@ -12,9 +12,9 @@ from factions.algorithms.gangs.rounds.wishes import Wishes
 from factions.core.bits import lowest_bit
 from factions.core.matrix import Block, Entries, adjacency_matrix
 from factions.core.native import Array, ensure_capacity, kernel
-from factions.runtime.flows import Flow, Inbox, Parcel
+from factions.graph.shards import split_by_key
+from factions.runtime.protocol import Dataset, Inbox, Message
 from factions.runtime.routes import heard, joined, locate
-from factions.runtime.shards import split_by_key
 
 # A region's degrees sum to at most this many budgets. Few of those edges stay inside it.
 DEGREES_PER_EDGE = 4
@@ -28,7 +28,7 @@ class Region(NamedTuple):
     matrix: sp.csr_array
 
 
-def announce(key: int, home: Home, wished: Wishes, regions: int) -> Iterator[Parcel]:
+def announce(key: int, home: Home, wished: Wishes, regions: int) -> Iterator[Message]:
     """Tell the blocks which regions a block's vertices are in. `wished` is in the order of rows."""
     rows, which = np.unique(wished.row, return_inverse=True)
     inside = np.zeros((len(rows), regions), np.bool_)
@@ -41,16 +41,18 @@ def announce(key: int, home: Home, wished: Wishes, regions: int) -> Iterator[Par
 
 def in_regions(
     survey: Survey,
-    announced: Flow,
+    announced: Dataset,
     regions: int,
     budget: int,
-    work: Callable[[int, Region], Iterable[Parcel]],
-) -> Flow:
-    pieces = (survey.blocks + announced).gather(partial(_cut, regions), survey.keys, survey.thin)
-    return pieces.gather(lambda key, inbox: work(key, _assemble(inbox, budget)), range(regions))
+    work: Callable[[int, Region], Iterable[Message]],
+) -> Dataset:
+    pieces = (survey.blocks + announced).group_by_key(partial(_cut, regions), survey.keys)
+    return pieces.group_by_key(
+        lambda key, inbox: work(key, _assemble(inbox, budget)), range(regions)
+    )
 
 
-def _cut(regions: int, _: int, inbox: Inbox) -> Iterator[Parcel]:
+def _cut(regions: int, _: int, inbox: Inbox) -> Iterator[Message]:
     (block,), ((wished, vertex_hash, rows, own),) = inbox["block"], inbox["wished"]
     vertex, masks = heard(inbox["masks"], own[:0])
     region, edges = _shared(block, rows.astype(np.int64), own, locate(vertex, block.indices), masks)

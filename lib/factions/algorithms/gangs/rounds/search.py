@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import reduce
 from operator import add, or_
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,7 +25,7 @@ from factions.algorithms.gangs.search import search
 from factions.core.hashing import rehash
 from factions.core.native import Array
 from factions.core.progress import log, report_progress, stage
-from factions.runtime.flows import NOTE, Flow, Inbox, Kept, Parcel
+from factions.runtime.protocol import TO_DRIVER, Dataset, Inbox, Materialized, Message
 from factions.runtime.routes import joined, locate, to_owners
 
 TOPICS = "found", "spent"
@@ -69,27 +69,10 @@ class Tidings(NamedTuple):
         return bool(self.waiting < 0 or (self.best > self.waiting).sum() >= HEAD)
 
 
-class Journal(Protocol):
-    """Where finished rounds are kept, for a run that must start again."""
-
-    def earlier(self) -> list[Kept]: ...
-
-    def keep(self, flow: Flow) -> Kept: ...
-
-
-class Unsaved:
-    def earlier(self) -> list[Kept]:
-        return []
-
-    def keep(self, flow: Flow) -> Kept:
-        return flow.keep(*TOPICS)
-
-
-def search_in_rounds(whole: Survey, options: GangOptions, journal: Journal) -> Flow:
+def search_in_rounds(whole: Survey, options: GangOptions, checkpoint: str | None = None) -> Dataset:
     """Disjoint gangs, as Finds under the keys of the blocks. They are yet to be settled."""
-    rounds, survey, surveyed = journal.earlier(), whole, 0
-    if rounds:
-        log.info("Resuming after round %d, with %d gangs.", len(rounds), _told(rounds).gangs)
+    rounds: list[Materialized] = []
+    survey, surveyed = whole, 0
     while not (told := _told(rounds)).last and told.gangs < (options.top or math.inf):
         # A sweep breaks most gangs up. Only a lone quarrel is sure to survive it, and to grow back.
         pairs = options.initial_sides == 2 and options.min_size == 1 and options.top is None
@@ -113,16 +96,19 @@ def search_in_rounds(whole: Survey, options: GangOptions, journal: Journal) -> F
             homes = reduce(add, (kept.topics["spent"] for kept in rounds[known:]), survey.homes)
             flow = _sweep(survey, homes, rest, len(rounds))
         with stage("peel"):
-            rounds.append(journal.keep(flow))
+            name = checkpoint and f"{checkpoint}-{len(rounds) + 1}"
+            rounds.append(flow.materialize(*TOPICS, checkpoint=name))
         log.info("Round %d is finished: %d gangs so far.", len(rounds), _told(rounds).gangs)
-    return _all(rounds, "found") if rounds else whole.blocks.beside([])
+    return _all(rounds, "found") if rounds else whole.blocks.parallelize([])
 
 
-def _told(rounds: list[Kept]) -> Tidings:
-    return reduce(Tidings.then, (note for kept in rounds for note in kept.notes), Tidings())
+def _told(rounds: list[Materialized]) -> Tidings:
+    return reduce(
+        Tidings.then, (note for kept in rounds for note in kept.driver_messages), Tidings()
+    )
 
 
-def _all(rounds: list[Kept], topic: str) -> Flow:
+def _all(rounds: list[Materialized], topic: str) -> Dataset:
     return reduce(add, (kept.topics[topic] for kept in rounds))
 
 
@@ -141,16 +127,16 @@ def _plan(survey: Survey, options: GangOptions, fewest_triangles: int) -> Plan:
     return Plan.of(seeds, count, math.ceil(entries / len(survey.keys)), least)
 
 
-def _seeded(survey: Survey, options: GangOptions, plan: Plan) -> Flow:
+def _seeded(survey: Survey, options: GangOptions, plan: Plan) -> Dataset:
     bounds = survey.bounds
 
-    def wish(key: int, inbox: Inbox) -> Iterator[Parcel]:
+    def wish(key: int, inbox: Inbox) -> Iterator[Message]:
         (block,), (home,) = inbox["block"], inbox["home"]
         yield from announce(
             key, home, wishes(block, home.vertex_hash, plan, options.k != 2), plan.regions
         )
 
-    def peel(key: int, region: Region) -> Iterator[Parcel]:
+    def peel(key: int, region: Region) -> Iterator[Message]:
         seeds = plan.seed[plan.region == key]
         most = min(options.top or len(seeds), len(seeds))
         found = _peeled(region, replace(options, top=most), plan.least)
@@ -158,26 +144,26 @@ def _seeded(survey: Survey, options: GangOptions, plan: Plan) -> Flow:
         failed = seeds[(locate(region.vertex, seeds) >= 0) & (locate(found.vertex, seeds) < 0)]
         yield "candidates", 0, (found, failed[: 0 if found.gangs.n_gangs == most else None])
 
-    def accept(_: int, inbox: Inbox) -> Iterator[Parcel]:
+    def accept(_: int, inbox: Inbox) -> Iterator[Message]:
         candidates, failed = zip(*inbox["candidates"], strict=True)
         found, waiting = merge(list(candidates), options.top)
         yield from hand_over(found, bounds)
         tried = np.concatenate(failed)
         yield from to_owners("spent", bounds, tried, np.zeros(len(tried), np.bool_))
         yield (
-            NOTE,
+            TO_DRIVER,
             0,
             Tidings(
                 best=found.gangs.objective[:HEAD], waiting=waiting if found.gangs.n_gangs else -1
             ),
         )
 
-    announced = (survey.blocks + survey.homes).gather(wish, survey.keys, survey.thin)
+    announced = (survey.blocks + survey.homes).group_by_key(wish, survey.keys)
     peeled = in_regions(survey, announced, plan.regions, options.region_edges, peel)
-    return peeled.gather(accept, [0])
+    return peeled.group_by_key(accept, [0])
 
 
-def _sweep(survey: Survey, homes: Flow, options: GangOptions, number: int) -> Flow:
+def _sweep(survey: Survey, homes: Dataset, options: GangOptions, number: int) -> Dataset:
     """Of p disjoint regions, each has one edge in p².
 
     `homes` may come with what was spent since the survey.
@@ -194,7 +180,7 @@ def _sweep(survey: Survey, homes: Flow, options: GangOptions, number: int) -> Fl
         )
     bounds, hostile = survey.bounds, survey.counts["hostile"]
 
-    def deal(key: int, inbox: Inbox) -> Iterator[Parcel]:
+    def deal(key: int, inbox: Inbox) -> Iterator[Message]:
         (home,), (vertex, died) = inbox["home"], joined(inbox["spent"], np.int32, np.bool_)
         dealt = home.hostile.copy() if hostile_only else home.degree > 0
         dealt[vertex[died] - home.routes.first] = False
@@ -202,13 +188,13 @@ def _sweep(survey: Survey, homes: Flow, options: GangOptions, number: int) -> Fl
         region = rehash(home.vertex_hash[rows], number) % count
         yield from announce(key, home, Wishes(rows, region, np.zeros(len(rows))), count)
 
-    def peel(key: int, region: Region) -> Iterator[Parcel]:
+    def peel(key: int, region: Region) -> Iterator[Message]:
         found = _peeled(region, options)
         yield from hand_over(found, bounds)
         fruitless = len(found.vertex) < WORTHWHILE * hostile / count
-        yield NOTE, key, Tidings(swept=True, fruitless=fruitless, last=count == 1)
+        yield TO_DRIVER, key, Tidings(swept=True, fruitless=fruitless, last=count == 1)
 
-    dealt = homes.gather(deal, survey.keys, light=True)
+    dealt = homes.group_by_key(deal, survey.keys)
     return in_regions(survey, dealt, count, options.region_edges, peel)
 
 
@@ -221,8 +207,8 @@ def _peeled(region: Region, options: GangOptions, least: float = 0) -> Finds:
     )
 
 
-def hand_over(found: Finds, bounds: Array) -> Iterator[Parcel]:
+def hand_over(found: Finds, bounds: Array) -> Iterator[Message]:
     holder = found.vertex_hash[found.gangs.vertex[found.gangs.indptr[:-1]]] % (len(bounds) - 1)
     yield from (("found", int(key), found.take(holder == key)) for key in np.unique(holder))
     yield from to_owners("spent", bounds, found.vertex, np.ones(len(found.vertex), np.bool_))
-    yield NOTE, 0, Tidings(gangs=found.gangs.n_gangs)
+    yield TO_DRIVER, 0, Tidings(gangs=found.gangs.n_gangs)

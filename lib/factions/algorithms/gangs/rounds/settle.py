@@ -35,9 +35,9 @@ from factions.algorithms.gangs.solver.update import ADMITTED_PER_SIDE
 from factions.core.matrix import Block, Entries, adjacency_matrix
 from factions.core.native import Array, offsets
 from factions.core.progress import log
-from factions.runtime.flows import NOTE, Flow, Inbox, Parcel
+from factions.graph.shards import split_by_key
+from factions.runtime.protocol import TO_DRIVER, Dataset, Inbox, Message
 from factions.runtime.routes import heard, joined, locate, to_owners
-from factions.runtime.shards import split_by_key
 
 # Above the solver's own lead, so that it takes up every offer that is reported.
 LEAD = 5 * working_set.ADMISSION_MARGIN
@@ -53,27 +53,27 @@ FREE, FREED, SETTLED, UNSETTLED = range(4)
 class Held(NamedTuple):
     """Gangs with their holders, a sample of each one's for ranking, and the best score."""
 
-    finds: Flow
+    finds: Dataset
     samples: list[Array]
     best: float
 
 
-def settle(whole: Survey, found: Flow, options: GangOptions) -> Held:
+def settle(whole: Survey, found: Dataset, options: GangOptions) -> Held:
     """Takes any number of Finds for each key, and gives one."""
     bounds, keys = whole.bounds, whole.keys
 
-    def enlist(key: int, inbox: Inbox) -> Iterator[Parcel]:
+    def enlist(key: int, inbox: Inbox) -> Iterator[Message]:
         finds = Finds.join(inbox["found"])
         yield from _roster(key, bounds, finds, finds.vertex, finds.vertex[:0])
 
-    held, roster = found, found.gather(enlist, keys, light=True)
+    held, roster = found, found.group_by_key(enlist, keys)
     for number in range(MOST_PASSES):
-        told = (whole.homes + roster).gather(_tell, keys, light=True)
-        contacts = (whole.blocks + told).gather(partial(_contacts, len(keys)), keys, whole.thin)
-        claims = (held + contacts).gather(partial(_claim, bounds, options), keys, light=True)
-        grants = claims.gather(partial(_grant, len(keys)), keys, light=True)
-        solved = grants.gather(partial(_solve, bounds, options), keys, light=True)
-        topics, notes = solved.keep("found", "roster")
+        told = (whole.homes + roster).group_by_key(_tell, keys)
+        contacts = (whole.blocks + told).group_by_key(partial(_contacts, len(keys)), keys)
+        claims = (held + contacts).group_by_key(partial(_claim, bounds, options), keys)
+        grants = claims.group_by_key(partial(_grant, len(keys)), keys)
+        solved = grants.group_by_key(partial(_solve, bounds, options), keys)
+        topics, notes = solved.materialize("found", "roster")
         held, roster = topics["found"], topics["roster"]
         beaten = sum(note[0] for note in notes)
         log.debug("Settling, pass %d: %d gangs could improve.", number + 1, beaten)
@@ -88,14 +88,14 @@ def settle(whole: Survey, found: Flow, options: GangOptions) -> Held:
 
 def _roster(
     key: int, bounds: Array, finds: Finds, unsettled: Array, freed: Array
-) -> Iterator[Parcel]:
+) -> Iterator[Message]:
     status = np.where(np.isin(finds.vertex, unsettled), UNSETTLED, SETTLED)
     status = np.append(status, np.full(len(freed), FREED)).astype(np.int8)
     holder = np.full(len(status), key, np.int32)
     yield from to_owners("roster", bounds, np.append(finds.vertex, freed), holder, status)
 
 
-def _tell(key: int, inbox: Inbox) -> Iterator[Parcel]:
+def _tell(key: int, inbox: Inbox) -> Iterator[Message]:
     (home,), (vertex, holder, status) = (
         inbox["home"],
         joined(inbox["roster"], np.int32, np.int32, np.int8),
@@ -106,7 +106,7 @@ def _tell(key: int, inbox: Inbox) -> Iterator[Parcel]:
     yield from home.routes.send("status", rows, status[order])
 
 
-def _contacts(holders: int, key: int, inbox: Inbox) -> Iterator[Parcel]:
+def _contacts(holders: int, key: int, inbox: Inbox) -> Iterator[Message]:
     (block,), ((vertex_hash, rows, holder_of_row, status_of_row),) = inbox["block"], inbox["own"]
     holder, own = np.full(len(vertex_hash), -1, np.int32), np.full(len(vertex_hash), FREE, np.int8)
     holder[rows], own[rows] = holder_of_row, status_of_row
@@ -152,7 +152,7 @@ def offers_to(
     return finds, offers, offers.reward > (1 + LEAD) * bar[offers.global_side]
 
 
-def _claim(bounds: Array, options: GangOptions, key: int, inbox: Inbox) -> Iterator[Parcel]:
+def _claim(bounds: Array, options: GangOptions, key: int, inbox: Inbox) -> Iterator[Message]:
     yield from (("free", key, part) for part in inbox["free"])
     if not inbox["found"]:
         return
@@ -168,7 +168,7 @@ def _claim(bounds: Array, options: GangOptions, key: int, inbox: Inbox) -> Itera
     yield "pending", key, (finds, np.unique(gang), claimed)
 
 
-def _grant(holders: int, key: int, inbox: Inbox) -> Iterator[Parcel]:
+def _grant(holders: int, key: int, inbox: Inbox) -> Iterator[Message]:
     yield from (("pending", key, part) for part in inbox["pending"])
     if not inbox["claims"]:
         return
@@ -188,7 +188,7 @@ def _grant(holders: int, key: int, inbox: Inbox) -> Iterator[Parcel]:
         yield "among", int(to), edges[to]
 
 
-def _solve(bounds: Array, options: GangOptions, key: int, inbox: Inbox) -> Iterator[Parcel]:
+def _solve(bounds: Array, options: GangOptions, key: int, inbox: Inbox) -> Iterator[Message]:
     if not inbox["pending"]:
         return
     ((finds, beaten, contacts),) = inbox["pending"]
@@ -205,7 +205,7 @@ def _solve(bounds: Array, options: GangOptions, key: int, inbox: Inbox) -> Itera
     finds = Finds.join([finds.take(np.delete(np.arange(finds.gangs.n_gangs), beaten)), new])
     yield "found", key, finds
     yield from _roster(key, bounds, finds, new.vertex, np.setdiff1d(old.vertex, new.vertex))
-    yield NOTE, key, (len(beaten), sample(finds), finds.gangs.objective.max(initial=0))
+    yield TO_DRIVER, key, (len(beaten), sample(finds), finds.gangs.objective.max(initial=0))
 
 
 def _solved_with(

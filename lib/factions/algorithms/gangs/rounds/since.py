@@ -12,8 +12,8 @@ from factions.algorithms.gangs.solver.adjacency import split_by_sign
 from factions.algorithms.gangs.solver.solve import Solver
 from factions.core.matrix import Entries, adjacency_matrix
 from factions.core.native import Array
-from factions.runtime.flows import Flow
-from factions.runtime.shards import Shards, edges_within
+from factions.graph.shards import Shards, edges_within
+from factions.runtime.protocol import Dataset
 
 
 def carried_on(
@@ -22,8 +22,8 @@ def carried_on(
     vertex_hash: Array,
     options: GangOptions,
     earlier: Gangs,
-    found: Flow,
-) -> Flow:
+    found: Dataset,
+) -> Dataset:
     """Gangs that are yet to be settled, as `search_in_rounds` gives them."""
     group = np.full(shards.vertices, -1, np.int32)
     group[earlier.vertex] = earlier.group
@@ -41,4 +41,6 @@ def carried_on(
         np.arange(len(vertex_hash), dtype=np.int32),
         vertex_hash,
     )
-    return found.beside(parcel for parcel in hand_over(finds, whole.bounds) if parcel[0] == "found")
+    return found.parallelize(
+        parcel for parcel in hand_over(finds, whole.bounds) if parcel[0] == "found"
+    )

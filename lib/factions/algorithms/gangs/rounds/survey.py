@@ -11,17 +11,15 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-import pyarrow as pa
 
 from factions.algorithms.gangs.options import GangOptions
 from factions.core.hashing import hash_uniform, vertex_hashes
 from factions.core.matrix import Block
 from factions.core.native import Array, binary_search, int64, kernel, offsets
-from factions.runtime.flows import NOTE, Flow, Inbox, Parcel
-from factions.runtime.graph import Rider, Split
+from factions.graph.shards import Shards
+from factions.runtime.protocol import TO_DRIVER, Dataset, Inbox, Message
 from factions.runtime.routes import Routes, heard, joined, locate, to_owners
 
-THIN_ENTRIES = 600_000
 # A vertex is proposed as a seed no more once this many rounds have found no gang for it.
 MOST_FAILURES = 2
 
@@ -41,20 +39,15 @@ class Survey(NamedTuple):
     """The blocks of what is alive, their homes, and news of the seeds; and counts of all that."""
 
     bounds: Array
-    blocks: Flow
-    homes: Flow
-    seeds: Flow
+    blocks: Dataset
+    homes: Dataset
+    seeds: Dataset
     counts: Counter[str]
     digests: list[str]  # of the whole graph's blocks
 
     @property
     def keys(self) -> range:
         return range(len(self.bounds) - 1)
-
-    @property
-    def thin(self) -> bool:
-        """Whether so little is left that a task may take several blocks."""
-        return self.counts["entries"] < THIN_ENTRIES * len(self.keys)
 
     @property
     def edges(self) -> int:
@@ -80,40 +73,30 @@ class Proposals(NamedTuple):
         return self.take(np.lexsort((self.vertex_hash, -self.hope))[:most])
 
 
-def surveyor(options: GangOptions) -> Rider:
-    """The first survey, to make while the blocks are being built."""
+def first_survey(split: Shards, options: GangOptions) -> Survey:
+    bounds = split.bounds
 
-    def visit(key: int, block: Block, names: pa.Array, bounds: Array) -> Iterator[Parcel]:
-        vertex_hash = vertex_hashes(names, options.seed)
+    def work(key: int, inbox: Inbox) -> Iterable[Message]:
+        (block,), vertex_hash = inbox["block"], vertex_hashes(inbox["names"][0], options.seed)
         yield from _surveyed(key, block, vertex_hash, np.zeros(len(vertex_hash)), bounds, 0)
         digest = hashlib.sha256(vertex_hash.data)
         for array in block[1:]:
             digest.update(np.ascontiguousarray(array).data)
-        yield NOTE, key, digest.hexdigest()
+        yield TO_DRIVER, key, digest.hexdigest()
 
-    return Rider(visit, ("home", "seeds"), options.region_edges)
-
-
-def first_survey(split: Split, options: GangOptions) -> Survey:
-    rider, bounds = surveyor(options), split.bounds
-
-    def work(key: int, inbox: Inbox) -> Iterable[Parcel]:
-        return rider.visit(key, *inbox["block"], *inbox["names"], bounds)
-
-    topics, notes = split.ridden or (split.blocks + split.names).gather(work, split.keys).keep(
-        *rider.topics
-    )
+    surveyed = (split.blocks + split.names).group_by_key(work, split.keys)
+    topics, notes = surveyed.materialize("home", "seeds")
     counts: Counter[str] = sum(notes[::2], Counter())
     return Survey(bounds, split.blocks, topics["home"], topics["seeds"], counts, notes[1::2])
 
 
-def next_survey(earlier: Survey, spent: Flow, number: int) -> Survey:
+def next_survey(earlier: Survey, spent: Dataset, number: int) -> Survey:
     """`spent` has, from all rounds so far, the vertices that died and the seeds that failed."""
-    told = (earlier.homes + spent).gather(_tell_of_deaths, earlier.keys, light=True)
-    renewed = (earlier.blocks + told).gather(
-        partial(_renew, earlier.bounds, number), earlier.keys, earlier.thin
+    told = (earlier.homes + spent).group_by_key(_tell_of_deaths, earlier.keys)
+    renewed = (earlier.blocks + told).group_by_key(
+        partial(_renew, earlier.bounds, number), earlier.keys
     )
-    topics, notes = renewed.keep("block", "home", "seeds")
+    topics, notes = renewed.materialize("block", "home", "seeds")
     return Survey(
         earlier.bounds,
         topics["block"],
@@ -124,7 +107,7 @@ def next_survey(earlier: Survey, spent: Flow, number: int) -> Survey:
     )
 
 
-def _tell_of_deaths(key: int, inbox: Inbox) -> Iterator[Parcel]:
+def _tell_of_deaths(key: int, inbox: Inbox) -> Iterator[Message]:
     (home,), (vertex, died) = inbox["home"], joined(inbox["spent"], np.int32, np.bool_)
     rows = vertex - home.routes.first
     failures = np.bincount(rows[~died], minlength=len(home.vertex_hash)).astype(np.int8)
@@ -133,7 +116,7 @@ def _tell_of_deaths(key: int, inbox: Inbox) -> Iterator[Parcel]:
     yield from home.routes.send("dead", dead)
 
 
-def _renew(bounds: Array, number: int, key: int, inbox: Inbox) -> Iterator[Parcel]:
+def _renew(bounds: Array, number: int, key: int, inbox: Inbox) -> Iterator[Message]:
     (block,), ((vertex_hash, dead, failures),) = inbox["block"], inbox["own"]
     alive = np.ones(len(vertex_hash), np.bool_)
     alive[dead] = False
@@ -149,7 +132,7 @@ def _renew(bounds: Array, number: int, key: int, inbox: Inbox) -> Iterator[Parce
 
 def _surveyed(
     key: int, block: Block, vertex_hash: Array, failures: Array, bounds: Array, number: int
-) -> Iterator[Parcel]:
+) -> Iterator[Message]:
     foe, enmity = _spin(block, hash_uniform(vertex_hash, number))
     degree, hostile = np.diff(block.indptr).astype(np.int32), foe >= 0
     foe[failures >= MOST_FAILURES] = -1
@@ -160,7 +143,7 @@ def _surveyed(
     yield "home", key, home
     yield from home.routes.send("seeds", rows, foe[rows])
     counts = Counter(entries=int(degree.sum()), seeds=len(rows), hostile=int(hostile.sum()))
-    yield NOTE, key, counts + Counter(hostile_entries=int(degree[hostile].sum()))
+    yield TO_DRIVER, key, counts + Counter(hostile_entries=int(degree[hostile].sum()))
 
 
 @kernel
@@ -184,13 +167,13 @@ def propose(survey: Survey, options: GangOptions, most: int, fewest_triangles: i
     """The most promising seeds, up to `most` of them. The driver sees at most twice as many."""
     bounds, each = survey.bounds, -(-2 * most // len(survey.keys))
 
-    def count(key: int, inbox: Inbox) -> Iterator[Parcel]:
+    def count(key: int, inbox: Inbox) -> Iterator[Message]:
         (block,), (seed, foe) = inbox["block"], heard(inbox["seeds"], np.empty(0, np.int32))
         triangles, friendship = _triangles(block, locate(seed, block.indices), foe)
         at = np.flatnonzero(triangles)
         yield from to_owners("counts", bounds, seed[at], triangles[at], friendship[at])
 
-    def choose(key: int, inbox: Inbox) -> Iterator[Parcel]:
+    def choose(key: int, inbox: Inbox) -> Iterator[Message]:
         (home,), (seed, *sums) = inbox["home"], joined(inbox["counts"], np.int32, np.int32, float)
         first, size = home.routes.first, len(home.vertex_hash)
         triangles, friendship = (np.bincount(seed - first, column, size) for column in sums)
@@ -201,10 +184,14 @@ def propose(survey: Survey, options: GangOptions, most: int, fewest_triangles: i
         mine = Proposals(
             vertex, home.foe, home.vertex_hash, home.degree, triangles.astype(np.int32), hope
         )
-        yield NOTE, key, mine.take((home.foe >= 0) & (triangles >= fewest_triangles)).best(each)
+        yield (
+            TO_DRIVER,
+            key,
+            mine.take((home.foe >= 0) & (triangles >= fewest_triangles)).best(each),
+        )
 
-    counted = (survey.blocks + survey.seeds).gather(count, survey.keys, survey.thin)
-    chosen = (counted + survey.homes).gather(choose, survey.keys, light=True)
+    counted = (survey.blocks + survey.seeds).group_by_key(count, survey.keys)
+    chosen = (counted + survey.homes).group_by_key(choose, survey.keys)
     return Proposals.join(chosen.collect()).best(most)
 
 
