@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from factions.api.timeline import find_timeline
     from factions.result import Result
 
-__version__ = "0.1.0"
+__version__ = "1.0.0"
 __all__ = [
     "InputError",
     "Network",
