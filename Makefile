@@ -6,7 +6,7 @@ UV := $(BIN)/python -m uv --quiet
 # Trust the certificates that pip does.
 export UV_SYSTEM_CERTS := 1
 
-.PHONY: demo test test-browser test-deploy test-install lint spark
+.PHONY: demo docs test test-browser test-deploy test-install lint spark
 .DELETE_ON_ERROR:
 
 demo: .venv/.core
@@ -35,6 +35,10 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The manual as a site, in out/site. It needs no network, and any warning fails it.
+docs: .venv/.dev
+	$(BIN)/mkdocs build --strict
 
 # What ./spark-submit.sh needs.
 spark: .venv/.spark
