@@ -1,4 +1,4 @@
-"""Sets of small numbers as arrays of 64-bit words, for use inside kernels."""
+"""Bit sets for use inside kernels: member i is bit i % 64 of word i // 64 of an array."""
 
 from collections.abc import Callable
 from typing import Any
@@ -13,7 +13,7 @@ ONE = np.uint64(1)
 
 @intrinsic
 def _popcount(_: Any, word: Any) -> Any:
-    """The number of bits set in a word."""
+    """Return the number of bits that are set in a word."""
     from numba import int64
 
     return int64(word), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
@@ -25,11 +25,13 @@ popcount: Callable[[Any], int] = _popcount  # type: ignore[assignment]
 
 @inlined
 def lowest_bit(word: Any) -> int:
+    """Return the position of the lowest set bit of a word that is not 0."""
     return popcount((word - ONE) & ~word)
 
 
 @inlined
 def bit(member: int) -> Any:
+    """Return the mask of a member within its word."""
     return ONE << np.uint64(member & 63)
 
 
@@ -51,6 +53,7 @@ def has_overlap(a: Array, b: Array) -> bool:
 
 @inlined
 def is_subset(a: Array, b: Array) -> bool:
+    """Return whether every member of `a` is in `b`."""
     outside = np.uint64(0)
     for w in range(len(a)):
         outside |= a[w] & ~b[w]
@@ -72,7 +75,11 @@ def list_members(members: Array, out: Array) -> int:
 
 @inlined
 def mark_reachable(arcs: Array, start: int, allowed: Array, seen: Array, todo: Array) -> None:
-    """Set `seen` to what `start` reaches through allowed members. `todo` starts and ends zero."""
+    """Set `seen` to the members that `start` reaches through `allowed` ones.
+
+    Row i of `arcs` is the set of i's successors. `todo` is scratch space that starts and ends
+    empty.
+    """
     for w in range(len(seen)):
         seen[w] = 0
     seen[start >> 6] = todo[start >> 6] = bit(start)

@@ -1,4 +1,4 @@
-"""The error that users can mend, and checks of option values that raise it."""
+"""`InputError`, for mistakes that the user can correct, and the checks of options that raise it."""
 
 import math
 import re
@@ -14,7 +14,7 @@ class InputError(ValueError):
 
     @property
     def for_shell(self) -> str:
-        """Messages are written with flags, which Python callers see as keywords."""
+        """The message as written, with flags. `str(error)` shows them as Python keywords."""
         return super().__str__()
 
 
@@ -26,19 +26,20 @@ _SWITCHES = {
     "header": "header=True",
     "no-header": "header=False",
 }
-# A flag and the value that it is shown with. What is in quotes is the user's own, and stays.
+# Matches a flag and the word after it. Text in double quotes is the user's, and is left as is.
 _FLAG = re.compile(
     r"""  "[^"\n]*" | --packages
         | (?<![^\s(]) (?: --(?P<name>[a-z]+(?:-[a-z]+)*) | -(?P<letter>k) ) (?![\w/-] | \.\w)
           (?: \ (?P<value> '[^']*' | [A-Z]+,[A-Z,\[\]]*[A-Z\]] | [\w-]+ ) )?""",
     re.VERBOSE,
 )
-# After any other flag, a bare word is part of the sentence.
+# The flags after which a bare word is a value. After the others, it is part of the sentence.
 _CHOICES = {"engine", "format", "scc", "method", "solver", "comments", "k", "merge", "weights"}
 _VERBS = {"must", "is", "to", "needs", "and", "or"}
 
 
 def _as_keyword(found: re.Match[str]) -> str:
+    """Rewrite one match of _FLAG as the keyword argument that a Python caller would pass."""
     name, value = found["name"] or found["letter"], found["value"]
     if name is None:
         return found[0]
@@ -51,6 +52,7 @@ def _as_keyword(found: re.Match[str]) -> str:
 
 
 def flag(name: str) -> str:
+    """Return the command-line flag of a keyword, such as --min-size for min_size."""
     return "-" * min(len(name), 2) + name.replace("_", "-")
 
 
@@ -74,6 +76,6 @@ def check_choice(name: str, value: object, choices: Collection[str]) -> None:
 
 
 def quoted(value: object) -> str:
-    """A user's value inside a message: short, and without control characters."""
+    """Quote a user's value for a message, shortened and with control characters escaped."""
     text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(value)[:60])
     return f'"{text}{"..." * (len(str(value)) > 60)}"'

@@ -1,4 +1,4 @@
-"""Chance that follows from a vertex's id, so that it outlasts any change elsewhere in a network."""
+"""Random numbers hashed from vertex ids, which do not change when the rest of a graph does."""
 
 import numpy as np
 import pyarrow as pa
@@ -7,7 +7,10 @@ from factions.core.native import Array, kernel
 
 
 def vertex_hashes(names: pa.Array, seed: int) -> Array:
-    """A random key for each id, as it prints: one text id makes all ids text, and changes none."""
+    """Return a 64-bit hash of each id and the seed.
+
+    An id is hashed as it prints, so an integer keeps its hash when a text id makes all ids text.
+    """
     text = names.cast(pa.large_string())
     _, ends, letters = text.buffers()
     bounds = np.frombuffer(ends or bytes(8), np.int64)[text.offset : text.offset + len(text) + 1]
@@ -28,7 +31,7 @@ def _hash_strings(bounds: Array, letters: Array) -> Array:
 
 
 def rehash(keys: Array, salt: int | Array) -> Array:
-    """Other keys, as good as independent for each salt."""
+    """Return new hashes of integer keys (SplitMix64), practically independent for each salt."""
     z = keys.astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15) * (
         np.array(salt, np.uint64, ndmin=1) + 1
     )
@@ -38,10 +41,13 @@ def rehash(keys: Array, salt: int | Array) -> Array:
 
 
 def hash_uniform(keys: Array, salt: int | Array) -> Array:
-    """A number in (0, 1) for each key."""
+    """Return a deterministic uniform value in (0, 1) for each key and salt."""
     return ((rehash(keys, salt).view(np.uint64) >> np.uint64(12)) + 0.5) / 2.0**52
 
 
 def sampling_keys(keys: Array, salt: int | Array, weights: Array) -> Array:
-    """Times whose order is that of draws from a roulette wheel with these weights."""
+    """Return exponential variates with the weights as their rates.
+
+    Sorting by them, lowest first, samples without replacement in proportion to the weights.
+    """
     return -np.log(hash_uniform(keys, salt)) / weights

@@ -1,4 +1,4 @@
-"""The ids that users give their vertices: integers or text. Number them, and find them."""
+"""Number and look up the ids that users give their vertices, which are integers or text."""
 
 from bisect import bisect_left
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from factions.core.native import Array, kernel, offsets, thread_map
 
 
 def id_array(ids: Sequence[Any]) -> pa.Array:
-    """Ids from a format that writes them as text: integers only if all would print the same."""
+    """Parse ids that were written as text. They become integers only if all print back the same."""
     text = pa.array([str(name) for name in ids], pa.string())
     try:
         numbers = text.cast(pa.int64())
@@ -25,13 +25,16 @@ def id_array(ids: Sequence[Any]) -> pa.Array:
 
 
 def to_common_type(columns: list[pa.Array]) -> list[pa.Array]:
-    """One text id makes all ids text."""
+    """Cast all columns to text if any of them is text, and otherwise to int64."""
     text = any(is_text(column.type) for column in columns)
     return [plain_column(column).cast(pa.string() if text else pa.int64()) for column in columns]
 
 
 def number_ids(columns: list[pa.Array]) -> tuple[pa.Array, Array]:
-    """The distinct ids in order, and the place among them of every id, column after column."""
+    """Return the sorted distinct ids, and the index among them of every id in the columns.
+
+    The indices of all columns are concatenated.
+    """
     columns = [column for column in to_common_type(columns) if len(column)]
     starts = offsets(np.array([len(column) for column in columns], np.int64))
     codes = np.empty(starts[-1], np.int32)
@@ -50,7 +53,11 @@ def check_vertices(count: int) -> None:
 
 
 def split_by_range(names: pa.Array, splitters: pa.Array, ordered: bool) -> list[Array | slice]:
-    """The places of the names in each range that a sorted splitter starts, and before the first."""
+    """Range-partition the names, and return the indices of those in each range.
+
+    The sorted `splitters` are the first ids of all ranges but the first. `ordered` says that the
+    names are sorted already.
+    """
     order = None if ordered else pc.sort_indices(names).to_numpy()
     sorted_names = names if order is None else names.take(order)
     cuts = [
@@ -60,11 +67,12 @@ def split_by_range(names: pa.Array, splitters: pa.Array, ordered: bool) -> list[
     return [span if order is None else order[span] for span in spans]
 
 
+# The sorted ids, each column's integer keys, the lowest key, and a table from key to index.
 _Lookup = tuple[pa.Array, list[Array], int, Array]
 
 
 def _lookup_by_table(columns: list[pa.Array], total: int) -> _Lookup | None:
-    """Quicker than hashing, where integers lie close enough for a table the input's size."""
+    """Index integer ids by a direct table, which beats hashing. Return None if they are sparse."""
     keys = [column.to_numpy() for column in columns]
     low, high = min(int(key.min()) for key in keys), max(int(key.max()) for key in keys)
     if high - low > 2 * total:
@@ -97,20 +105,20 @@ def _look_up(keys: Array, low: int, index_of: Array, codes: Array) -> None:
 
 
 def indices_of(names: pa.Array, wanted: pa.Array) -> Array:
-    """Where each wanted id is among the names, or -1."""
+    """Return the index of each wanted id among the names, or -1 if it is not there."""
     names, wanted = to_common_type([names, wanted])
     return pc.index_in(wanted, value_set=names).fill_null(-1).to_numpy()
 
 
 def sum_by_id(parts: list[tuple[pa.Array, Array]]) -> tuple[pa.Array, Array]:
-    """The sorted ids of all parts, and the sum of each one's counts."""
+    """Merge pairs of ids and counts into the sorted distinct ids and their total counts."""
     names, codes = number_ids([part[0] for part in parts])
     counts = np.concatenate([np.empty(0), *(part[1] for part in parts)])
     return names, np.bincount(codes, counts, len(names)).astype(np.int64)
 
 
 def cast_id_column(table: pa.Table, kind: pa.DataType) -> pa.Table:
-    """A table whose first column holds ids, less the rows that could name no id of this kind."""
+    """Cast a table's first column to the type of the ids, dropping rows that cannot be cast."""
     if pa.types.is_integer(kind) and not pa.types.is_integer(table.schema.types[0]):
         table = table.filter(pc.match_substring_regex(table.column(0), "^(0|-?[1-9][0-9]{0,18})$"))
         size = pc.abs(table.column(0).cast(pa.decimal128(20)))
@@ -119,6 +127,6 @@ def cast_id_column(table: pa.Table, kind: pa.DataType) -> pa.Table:
 
 
 def lookup_rows(table: pa.Table, names: pa.Array) -> pa.Table:
-    """Of a table whose first column holds ids, the row of each name: all null if it has none."""
+    """Return each name's row of a table whose first column holds ids, or nulls if it has none."""
     at = indices_of(table.column(0).combine_chunks(), names)
     return table.take(pa.array(at, mask=at < 0))

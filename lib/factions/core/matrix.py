@@ -1,6 +1,7 @@
-"""The signed graph as a scipy CSR matrix, and the one rule that turns input rows into its edges.
+"""The signed graph as a scipy CSR matrix, and the merging of input rows into its edges.
 
-Rows of the matrix are sorted and hold no loops or zeros. It is symmetric unless it holds arcs.
+Rows of the matrix are sorted and hold no loops or zeros. It is symmetric unless it holds arcs,
+which are directed edges.
 """
 
 from collections import Counter
@@ -27,19 +28,19 @@ View = Literal["edges", "arcs", "symmetric"]
 
 
 class MergeRule(NamedTuple):
-    """How the rows of a pair merge, and what then becomes of the weight: --merge and --weights."""
+    """How repeated rows of a pair are merged (--merge) and then rescaled (--weights)."""
 
     merge: str = "mean"
     weights: str = "raw"
 
 
 DEFAULT_RULE = MergeRule()
-# 0.1 + 0.2 - 0.3 is not 0 in floating point, but the user meant it to be.
+# A sum this small, relative to its terms, counts as 0. In floating point 0.1 + 0.2 - 0.3 is not.
 CANCELLATION_TOLERANCE = 1e-12
 
 
 class Block(NamedTuple):
-    """Whole rows of a matrix, from row `first` on: what an executor sees of the graph."""
+    """Consecutive whole rows of a CSR matrix, from row `first` on: one partition of the graph."""
 
     first: int
     indptr: Array
@@ -58,11 +59,12 @@ class Block(NamedTuple):
         return slice(self.first, self.first + len(self.indptr) - 1)
 
     def sources(self) -> Array:
+        """Return the row of each entry."""
         rows = np.arange(self.vertices.start, self.vertices.stop, dtype=np.int32)
         return np.repeat(rows, np.diff(self.indptr))
 
     def entries(self, arcs: bool) -> "Entries":
-        """Unless they are arcs, each edge from its lower end."""
+        """Return the entries as a list. Unless they are `arcs`, keep only those with src < dst."""
         entries = Entries(self.sources(), self.indices, self.weights)
         return entries if arcs else entries.take(entries.src < entries.dst)
 
@@ -73,7 +75,7 @@ class Block(NamedTuple):
 
 
 class Entries(NamedTuple):
-    """Numbered rows of input, or entries of a matrix, in any order."""
+    """An edge list over numbered vertices, in any order: input rows, or entries of a matrix."""
 
     src: Array
     dst: Array
@@ -88,20 +90,21 @@ class Entries(NamedTuple):
         return Entries(self.src[which], self.dst[which], self.weight[which])
 
     def relabel(self, labels: Array) -> "Entries":
+        """Return the same edges, with each vertex v replaced by labels[v]."""
         return Entries(labels[self.src], labels[self.dst], self.weight)
 
 
 def adjacency_matrix(
     rows: Entries, vertices: int, view: View = "edges", rule: MergeRule = DEFAULT_RULE
 ) -> sp.csr_array:
-    """The canonical matrix of rows that hold no loops."""
+    """Merge input rows, which must hold no loops, into the canonical matrix."""
     return canonical_block(rows, 0, vertices, view, rule).matrix(vertices)
 
 
 def canonical_block(
     rows: Entries, first: int, stop: int, view: View, rule: MergeRule = DEFAULT_RULE
 ) -> Block:
-    """Matrix rows first..stop, given at least all the input rows that name those vertices."""
+    """Build the matrix rows first:stop, given at least the input rows that name those vertices."""
     rows = _keep_last_rows(rows, view == "edges") if rule.merge == "last" else rows
     src, dst = (np.ascontiguousarray(end, np.int32) for end in rows[:2])
     rows = Entries(src, dst, np.ascontiguousarray(rows.weight, np.float64))
@@ -127,13 +130,15 @@ def canonical_block(
 
 
 def _keep_last_rows(rows: Entries, either_way: bool) -> Entries:
+    """Keep the last row of each pair. With `either_way`, (u, v) and (v, u) are one pair."""
     low, high = (np.minimum(*rows[:2]), np.maximum(*rows[:2])) if either_way else rows[:2]
     pairs = low.astype(np.int64) << 32 | high
     return rows.take(len(pairs) - 1 - np.unique(pairs[::-1], return_index=True)[1])
 
 
 def _thread_ranges(rows: int) -> list[tuple[int, int]]:
-    parts = min(thread_count(), 8, 1 + rows // 200_000)  # each share counts every vertex
+    # Each chunk needs a counter for every vertex, so their number is capped.
+    parts = min(thread_count(), 8, 1 + rows // 200_000)
     return [(rows * i // parts, rows * (i + 1) // parts) for i in range(parts)]
 
 
@@ -158,7 +163,7 @@ def _scatter(rows: Entries, block: Block, cursor: Array, view: View) -> None:
 
 @kernel
 def _scatter_ends(rows: Entries, block: Block, cursor: Array, backward: int) -> None:
-    """File each row under its source. The lowest bit of the index marks a reversed arc."""
+    """Write each input row into its source's matrix row. An index's lowest bit marks a reversal."""
     for i in range(len(rows.src)):
         row = rows.src[i] - block.first
         if 0 <= row < len(cursor):
@@ -171,16 +176,14 @@ def _scatter_ends(rows: Entries, block: Block, cursor: Array, backward: int) -> 
 def _merge_rows(
     block: Block, first: int, stop: int, halve: bool, add: bool, lengths: Array
 ) -> None:
-    """Sort each row, and leave one entry per neighbour at its start."""
+    """Sort each row, merge its entries by neighbour, and write its new length to `lengths`."""
     indptr, indices, weights = block.indptr, block.indices, block.weights
     longest = 0
     for row in range(first, stop):
         longest = max(longest, indptr[row + 1] - indptr[row])
-    keys, scratch, values = (
-        np.empty(longest, np.int64),
-        np.empty(longest, np.int64),
-        np.empty(longest),
-    )
+    keys = np.empty(longest, np.int64)
+    scratch = np.empty(longest, np.int64)
+    values = np.empty(longest)
     buckets = np.empty(2049, np.int64)
     for row in range(first, stop):
         start, size = indptr[row], indptr[row + 1] - indptr[row]
@@ -217,7 +220,7 @@ def _merge_rows(
 
 @kernel
 def _radix_sort(keys: Array, size: int, scratch: Array, buckets: Array) -> None:
-    """Radix sort on the index bits, in as few passes as their range needs."""
+    """Sort the keys by their bits from 31 up, in as few passes as their range needs."""
     top = 0
     for i in range(size):
         top |= keys[i]
@@ -241,7 +244,10 @@ def _radix_sort(keys: Array, size: int, scratch: Array, buckets: Array) -> None:
 
 @kernel
 def _merge_values(keys: Array, values: Array, add: bool) -> float:
-    """Or the sum. Sorted first, since the order of a sum changes its last digit."""
+    """Return the mean of the values that the keys point to, or their sum with `add`.
+
+    They are sorted first, since the order of a sum changes its last digit.
+    """
     ordered = np.empty(len(keys))
     for i in range(len(keys)):
         ordered[i] = values[keys[i] & 0x7FFFFFFF]
@@ -256,7 +262,7 @@ def _merge_values(keys: Array, values: Array, add: bool) -> float:
 
 @no_alloc
 def _shell_sort(values: Array) -> None:
-    """numba's own sort takes five times as long to compile."""
+    """Sort in place. numba's own sort takes five times as long to compile."""
     gap = len(values)
     while gap > 1:
         gap = 1 if gap < 5 else gap * 5 // 11
@@ -270,6 +276,7 @@ def _shell_sort(values: Array) -> None:
 
 @kernel
 def _close_gaps(block: Block, lengths: Array) -> None:
+    """Move the shortened rows together, at the start of the block's arrays."""
     out = 0
     for row in range(len(lengths)):
         for i in range(block.indptr[row], block.indptr[row] + lengths[row]):
@@ -278,9 +285,9 @@ def _close_gaps(block: Block, lengths: Array) -> None:
 
 
 def count_listed_pairs(rows: Entries, first: int, stop: int) -> Counter[str]:
-    """Of the pairs that rows name, whatever their weights: how many, and how many in both orders.
+    """Count the pairs that the rows name, and those of them that they name in both orders.
 
-    A pair counts in the range of its lower vertex.
+    Only pairs whose lower vertex is in first:stop are counted.
     """
     block = canonical_block(rows._replace(weight=np.ones(len(rows.src))), first, stop, "symmetric")
     halves = block.weights[block.sources() < block.indices]
@@ -288,5 +295,5 @@ def count_listed_pairs(rows: Entries, first: int, stop: int) -> Counter[str]:
 
 
 def scale_to_unit_mean(matrix: sp.csr_array) -> sp.csr_array:
-    """Scaled to a mean strength of 1, so that a tolerance means the same in any unit of weight."""
+    """Scale to a mean absolute weight of 1, so that a tolerance means the same in any unit."""
     return matrix / np.abs(matrix.data).mean()

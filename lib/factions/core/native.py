@@ -25,24 +25,24 @@ T = TypeVar("T")
 R = TypeVar("R")
 F = TypeVar("F", bound=Callable[..., Any])
 
-# In a kernel, this keeps a constant or a narrow index from getting a compilation of its own.
+# A cast for kernels. Without it, numba compiles a callee again for a constant or a narrow index.
 int64: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
 _thread_cap: ContextVar[int | None] = ContextVar("thread_cap", default=None)
 
 
 def kernel(function: F) -> F:
-    """Compile on first use, and keep the machine code on disk where that is possible."""
+    """Compile a function with numba on first use, and cache the machine code where possible."""
     return cast(F, Kernel(function))
 
 
 def inlined(function: F) -> F:
-    """A kernel's small helper. A real call would count references to every array it is given."""
+    """Mark a small kernel to be inlined, which spares numba's reference counting of its arrays."""
     return cast(F, Kernel(function, inline="always"))
 
 
 def no_alloc(function: F) -> F:
-    """A kernel that allocates nothing, and so counts no references to the arrays that it uses."""
+    """Mark a kernel that allocates no arrays, so that it is compiled without reference counting."""
     return cast(F, Kernel(function, _nrt=False))
 
 
@@ -66,7 +66,7 @@ def thread_limit(threads: int | None) -> Iterator[None]:
 
 
 def thread_imap(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
-    """Map on all threads, in order, reading only a little ahead of the consumer."""
+    """Lazily map on all threads, in order, working only a little ahead of the consumer."""
     threads = thread_count()
     if threads == 1:
         yield from map(function, items)
@@ -100,7 +100,7 @@ def even_ranges(indptr: Array, parts: int) -> list[tuple[int, int]]:
 
 @kernel
 def uniform(seed: int, index: int) -> float:
-    """A number in (0, 1) that depends on its arguments alone, so on no thread or partition."""
+    """Return a uniform value in (0, 1) that is hashed from the two arguments alone."""
     z = np.uint64(seed) * np.uint64(0xD1342543DE82EF95)
     z += (np.uint64(index) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -114,7 +114,7 @@ def draw_seed(rng: np.random.Generator) -> int:
 
 @kernel
 def ensure_capacity(values: Array, needed: int) -> Array:
-    """`values`, or a longer copy of it if it has fewer than `needed` entries."""
+    """Return `values`, or a longer copy of it if it has fewer than `needed` entries."""
     if needed <= len(values):
         return values
     longer = np.empty(max(needed, 2 * len(values)), values.dtype)
@@ -125,7 +125,7 @@ def ensure_capacity(values: Array, needed: int) -> Array:
 
 @inlined
 def binary_search(indices: Array, start: int, stop: int, wanted: int) -> int:
-    """Position of `wanted` in the sorted run indices[start:stop], or -1."""
+    """Return the position of `wanted` in the sorted indices[start:stop], or -1."""
     length = stop - start
     if length == 0:
         return -1
@@ -137,10 +137,11 @@ def binary_search(indices: Array, start: int, stop: int, wanted: int) -> int:
 
 
 def concat_ranges(starts: Array, lengths: Array) -> Array:
-    """The ranges [start, start + length), one after another."""
+    """Return the ranges [start, start + length), concatenated."""
     ends = np.cumsum(lengths)
     return np.repeat(starts - (ends - lengths), lengths) + np.arange(ends[-1] if len(ends) else 0)
 
 
 def offsets(lengths: Array) -> Array:
+    """Return 0 followed by the running sums of the lengths, as in a CSR `indptr`."""
     return np.concatenate([[0], np.cumsum(lengths, dtype=np.int64)])

@@ -1,4 +1,4 @@
-"""What a run tells the outside while it works: log lines, progress, and time per stage."""
+"""A run's log, its progress reports, and the time that each of its stages takes."""
 
 import logging
 import time
@@ -20,7 +20,10 @@ log.addFilter(lambda record: record.levelno > logging.INFO or not _muted.get())
 
 @contextmanager
 def preview_only() -> Iterator[None]:
-    """For a caller that only shows the top of a table: a large one comes back as its first part."""
+    """Within this context, a job may return only the first part of a large table.
+
+    It is for callers that show just the first rows, as the commands do.
+    """
     token = _preview.set(True)
     try:
         yield
@@ -30,7 +33,7 @@ def preview_only() -> Iterator[None]:
 
 @contextmanager
 def nested_job() -> Iterator[None]:
-    """For a job within a job: it gives whole tables, and reports nothing."""
+    """Run a job inside another: it returns whole tables, and logs only warnings and errors."""
     tokens = _preview.set(False), progress_callback.set(None), _muted.set(True)
     try:
         yield
@@ -45,12 +48,13 @@ def is_preview() -> bool:
 
 
 def report_progress(what: str, share: float | None = None) -> None:
+    """Tell the callback, if there is one, what is being done and what share of it is finished."""
     if (callback := progress_callback.get()) is not None:
         callback(what, share)
 
 
 def track_steps(what: str, steps: range) -> Iterator[int]:
-    """The steps as the progress of the run, in place of any that each step reports."""
+    """Yield the steps, reporting each as progress and muting the progress reported within it."""
     for step in steps:
         report_progress(what, step / len(steps))
         token = progress_callback.set(None)
@@ -73,6 +77,7 @@ def timed_run() -> Iterator[dict[str, float]]:
 
 @contextmanager
 def stage(name: str) -> Iterator[None]:
+    """Report a named stage, and add its duration to the enclosing `timed_run`."""
     started = time.perf_counter()
     report_progress(name)
     yield

@@ -1,4 +1,7 @@
-"""The types in public signatures. Spark and networkx are described, so that neither is imported."""
+"""The types in public signatures.
+
+Protocols stand for Spark and networkx, to avoid importing them.
+"""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -33,8 +36,11 @@ Frame_co = TypeVar("Frame_co", covariant=True)
 
 
 class SparkInput(Protocol[Frame_co]):
-    """A Spark DataFrame, as an input that sets `Table`. Were the input `Table` itself, a checker
-    without pandas' stubs would take a Network for a table."""
+    """A Spark DataFrame as an input, from which a type checker infers `Table`.
+
+    If the input were typed as `Table` itself, a checker without pandas' stubs would take a Network
+    for a table.
+    """
 
     def distinct(self) -> Frame_co: ...
 

@@ -1,4 +1,4 @@
-"""A list of gangs in flat arrays: starts, candidates and results all take this form."""
+"""A list of gangs in flat arrays. Starts, candidates and results all take this form."""
 
 from typing import NamedTuple
 
@@ -7,19 +7,22 @@ import numpy as np
 from factions.core.hashing import rehash
 from factions.core.native import Array, concat_ranges, kernel, offsets
 
-# Scores this close, relative to their size, are the same but for the solver's tolerance.
+# Objectives whose relative difference is below this differ only by the solver's tolerance.
 TIE_TOLERANCE = 1e-6
 
 
 def quantize_objective(objective: Array) -> Array:
+    """Round objectives down on a logarithmic scale, so that nearly equal ones sort as ties."""
     with np.errstate(divide="ignore"):
         return np.floor(np.log(objective) / TIE_TOLERANCE)
 
 
 class Gangs(NamedTuple):
-    """Gang g has the members indptr[g]:indptr[g + 1]. The weights of each side sum to 1.
+    """Gangs in a CSR-like layout: gang g has the members indptr[g]:indptr[g + 1].
 
-    A member's reward is the R of Theorem 2. A failed solve leaves a gang without members.
+    `vertex`, `side`, `weight` and `reward` have an entry for each member, and `objective` has one
+    for each gang. The weights of each side sum to 1. A member's reward is the R of Theorem 2, which
+    is half the gradient of the objective. A failed solve leaves a gang without members.
     """
 
     indptr: Array
@@ -31,6 +34,7 @@ class Gangs(NamedTuple):
 
     @classmethod
     def of(cls, sizes: Array, *columns: Array) -> "Gangs":
+        """Build gangs from their sizes and the fields that follow `indptr`."""
         types = np.int32, np.int32, np.float64, np.float64, np.float64
         return cls(offsets(sizes), *map(np.ascontiguousarray, columns, types))
 
@@ -43,7 +47,7 @@ class Gangs(NamedTuple):
 
     @classmethod
     def from_seeds(cls, seeds: Array) -> "Gangs":
-        """Starts with one vertex a side, from a row of k vertices each."""
+        """Build starts with one vertex on each side, from a row of k vertices for each start."""
         count, k = seeds.shape
         sides, ones = np.tile(np.arange(k), count), np.ones(count * k)
         return cls.of(np.full(count, k), seeds.ravel(), sides, ones, 0 * ones, np.zeros(count))
@@ -58,48 +62,52 @@ class Gangs(NamedTuple):
 
     @property
     def group(self) -> Array:
-        """The gang of each member."""
+        """The index of each member's gang."""
         return np.repeat(np.arange(self.n_gangs), self.sizes)
 
     @property
     def side_counts(self) -> Array:
+        """The number of sides of each gang."""
         counts = np.zeros(self.n_gangs, np.int64)
         np.maximum.at(counts, self.group, self.side.astype(np.int64) + 1)
         return counts
 
     @property
     def global_side(self) -> Array:
-        """The side of each member, numbered through all the gangs."""
+        """The side of each member, with the sides of all gangs numbered consecutively."""
         return np.asarray(offsets(self.side_counts)[self.group] + self.side, np.int32)
 
     def take(self, which: Array | slice) -> "Gangs":
+        """Return the gangs that an index array, a mask or a slice selects."""
         sizes = self.sizes[which]
         at = concat_ranges(self.indptr[:-1][which], sizes)
         return Gangs.of(sizes, *(column[at] for column in self[1:-1]), self.objective[which])
 
     def relabel(self, labels: Array) -> "Gangs":
+        """Return the same gangs, with each vertex v replaced by labels[v]."""
         return self._replace(vertex=labels[self.vertex].astype(np.int32))
 
     def sort_keys(self, vertex_hash: Array) -> tuple[Array, Array]:
-        """Two keys that sort the best first. The vertices' `vertex_hash` decides among equals."""
+        """Return two keys that sort the best gang first. A hash of the members breaks ties."""
         return -quantize_objective(self.objective), self.sum_by_gang(
             rehash(vertex_hash[self.vertex], self.side)
         )
 
     def rank_order(self, vertex_hash: Array) -> Array:
+        """Return the indices that sort the gangs best first."""
         return np.lexsort(self.sort_keys(vertex_hash)[::-1])
 
     def ranked(self, vertex_hash: Array) -> "Gangs":
-        """Best first, without failed solves."""
+        """Return the gangs best first, without the failed solves."""
         order = self.rank_order(vertex_hash)
         return self.take(order[self.sizes[order] > 0])
 
     def sum_by_gang(self, keys: Array) -> Array:
-        """Sum an integer of each member over each gang."""
+        """Given an integer for each member, return the sum for each gang."""
         return np.diff(offsets(keys)[self.indptr])
 
     def canonical(self) -> "Gangs":
-        """Sides numbered by their lowest vertex, and members by side and falling weight."""
+        """Number each gang's sides by their lowest vertex, and sort members by falling weight."""
         group, global_side = self.group, self.global_side
         lowest = np.full(len(global_side), np.iinfo(np.int32).max)
         np.minimum.at(lowest, global_side, self.vertex)
@@ -110,18 +118,22 @@ class Gangs(NamedTuple):
         return Gangs.of(self.sizes, self.vertex[order], side, weight, reward, self.objective)
 
     def distinct(self) -> "Gangs":
-        """The first of each set of gangs that have the same members."""
+        """Drop every gang that has the same members as an earlier one."""
         keys = self.sum_by_gang(rehash(self.vertex, 0))
         return self.take(np.sort(np.unique(keys, return_index=True)[1]))
 
     def all_alive(self, alive: Array) -> Array:
-        """Whether each gang still has all its members."""
+        """Return, for each gang, whether all its members are alive."""
         return self.sum_by_gang(~alive[self.vertex]) == 0
 
 
 @kernel
 def accept_disjoint(gangs: Gangs, alive: Array) -> Array:
-    """Take the gangs, in order, whose members are all alive, and mark those dead."""
+    """Greedily accept gangs, in order, and return a mask of those that were accepted.
+
+    A gang is accepted if all its members are alive, which means that no accepted gang has them. Its
+    members are then cleared in `alive`.
+    """
     accepted = np.zeros(len(gangs.objective), np.bool_)
     for g in range(len(accepted)):
         available = True

@@ -1,4 +1,4 @@
-"""What a search for gangs can be asked."""
+"""The options of a search for gangs. `find_gangs` describes each of them."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -47,5 +47,5 @@ class GangOptions:
 
     @property
     def initial_sides(self) -> int:
-        """The sides of a start."""
+        """The number of sides of a start: k, or 2 with -k auto."""
         return 2 if self.k == "auto" else int(self.k)

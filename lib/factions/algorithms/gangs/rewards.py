@@ -1,6 +1,6 @@
-"""What every vertex would bring to the gangs around it, measured on the whole graph.
+"""The rewards (Chu et al. 2016, Theorem 2) that vertices in no gang would have on joining one.
 
-A block holds whole rows, so it settles its own vertices' rewards (Theorem 2) without a shuffle.
+A block holds whole rows of the matrix, so it computes its own vertices' rewards without a shuffle.
 """
 
 from typing import NamedTuple
@@ -13,13 +13,13 @@ from factions.core.native import Array, ensure_capacity, kernel, offsets
 
 
 class MemberIndex(NamedTuple):
-    """Disjoint gangs, looked up by vertex. A camp is one side of one gang, numbered throughout."""
+    """An index from vertices to disjoint gangs. Sides are numbered as in `Gangs.global_side`."""
 
-    member: Array  # per vertex: its place among the members, or -1 if it is free
+    member: Array  # per vertex: its index among all members, or -1 if it is in no gang
     global_side: Array  # per member
     weight: Array  # per member
-    gang: Array  # per camp
-    side_indptr: Array  # gang g has the camps camps[g]:camps[g + 1]
+    gang: Array  # per side
+    side_indptr: Array  # gang g has the sides side_indptr[g]:side_indptr[g + 1]
 
     @classmethod
     def of(cls, gangs: Gangs, vertices: int) -> "MemberIndex":
@@ -31,7 +31,7 @@ class MemberIndex(NamedTuple):
 
 
 class OutsiderRewards(NamedTuple):
-    """Free vertices, each with the reward that it would have in a camp."""
+    """Rows of a vertex that is in no gang, a side, and the reward that it would have there."""
 
     vertex: Array
     global_side: Array
@@ -42,13 +42,11 @@ class OutsiderRewards(NamedTuple):
 def rewards_above(
     block: Block, index: MemberIndex, alpha: float, dissent: float, threshold: Array
 ) -> OutsiderRewards:
-    """Every offer from the block's free vertices that is above its camp's bar."""
+    """Return the rewards of the block's outsiders that exceed the `threshold` of their side."""
     vertex, global_side, reward = np.empty(64, np.int32), np.empty(64, np.int32), np.empty(64)
     side_sum, gang_sum = np.zeros(len(index.gang)), np.zeros(len(index.side_indptr))
-    seen_by, touched = (
-        np.full(len(index.side_indptr), -1),
-        np.empty(len(index.side_indptr), np.int64),
-    )
+    seen_by = np.full(len(index.side_indptr), -1)
+    touched = np.empty(len(index.side_indptr), np.int64)
     out = max_sides = 0
     for g in range(len(gang_sum) - 1):
         max_sides = max(max_sides, index.side_indptr[g + 1] - index.side_indptr[g])
@@ -64,26 +62,23 @@ def rewards_above(
                 if seen_by[g] != row:
                     seen_by[g], touched[count] = row, g
                     count += 1
-                # It counts for every camp of its gang as from across, and is set right for its own.
+                # Add the term that this edge gives to the gang's other sides to all of them, and
+                # correct it for the member's own side.
                 across = -alpha * term * (dissent if term > 0 else 1.0)
                 side_sum[s] += term * (1.0 if term > 0 else dissent) - across
                 gang_sum[g] += across
         needed = out + count * max_sides
         if needed > len(vertex):
-            vertex, global_side, reward = (
-                ensure_capacity(vertex, needed),
-                ensure_capacity(global_side, needed),
-                ensure_capacity(reward, needed),
-            )
+            vertex = ensure_capacity(vertex, needed)
+            global_side = ensure_capacity(global_side, needed)
+            reward = ensure_capacity(reward, needed)
         for at in range(count):
             g = touched[at]
             for s in range(index.side_indptr[g], index.side_indptr[g + 1]):
                 if side_sum[s] + gang_sum[g] > threshold[s]:
-                    vertex[out], global_side[out], reward[out] = (
-                        block.first + row,
-                        s,
-                        side_sum[s] + gang_sum[g],
-                    )
+                    vertex[out] = block.first + row
+                    global_side[out] = s
+                    reward[out] = side_sum[s] + gang_sum[g]
                     out += 1
                 side_sum[s] = 0.0
             gang_sum[g] = 0.0
@@ -91,7 +86,7 @@ def rewards_above(
 
 
 def top_rewards(rewards: OutsiderRewards, limit: int) -> OutsiderRewards:
-    """The best few for each camp."""
+    """Keep the `limit` highest rewards of each side, sorted by side and then best first."""
     order = np.lexsort((rewards.vertex, -rewards.reward, rewards.global_side))
     global_side = rewards.global_side[order]
     kept = order[np.arange(len(global_side)) - np.searchsorted(global_side, global_side) < limit]
@@ -99,7 +94,7 @@ def top_rewards(rewards: OutsiderRewards, limit: int) -> OutsiderRewards:
 
 
 def reduce_by_side(reduction: np.ufunc, global_side: Array, values: Array) -> Array:
-    """The np.minimum or np.maximum of each camp's members' values."""
+    """Reduce the members' values over each side, with np.minimum or np.maximum."""
     result = np.empty(global_side.max(initial=-1) + 1)
     result[global_side] = values
     reduction.at(result, global_side, values)

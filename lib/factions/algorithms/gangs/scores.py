@@ -1,4 +1,4 @@
-"""Scores of gangs (Chu et al. 2016, sections 3 and 5.1), measured afresh on the whole graph."""
+"""Scores of gangs (Chu et al. 2016, sections 3 and 5.1), recomputed from the original weights."""
 
 from collections import Counter
 from functools import reduce
@@ -16,18 +16,19 @@ from factions.metrics.means import harmonic_mean
 
 
 def score_gangs(shards: Shards, gangs: Gangs, options: GangOptions) -> tuple[pd.DataFrame, Entries]:
-    """A row for each gang, and the edges within gangs, by their ends' places among the members."""
+    """Return a table with a row for each gang, and the edges within gangs.
+
+    The ends of those edges are indices into the members of `gangs`.
+    """
     index = MemberIndex.of(gangs, shards.vertices)
     group = np.append(gangs.group, -1).astype(np.int32)[index.member]
     alpha, dissent = float(options.alpha), float(options.dissent)
-    # Outsiders below what the solver saw in a member cannot matter, and they are very many.
+    # An outsider whose reward is below every member's cannot affect the KKT gap, and most are.
     threshold = 0.999 * reduce_by_side(np.minimum, index.global_side, gangs.reward)
 
     def visit(block: Block) -> tuple[Entries, Array]:
-        rewards, best = (
-            rewards_above(block, index, alpha, dissent, threshold),
-            np.zeros(len(threshold)),
-        )
+        rewards = rewards_above(block, index, alpha, dissent, threshold)
+        best = np.zeros(len(threshold))
         np.maximum.at(best, rewards.global_side, rewards.reward)
         return edges_within(block, group), best
 
@@ -41,7 +42,11 @@ def score_gangs(shards: Shards, gangs: Gangs, options: GangOptions) -> tuple[pd.
 def gang_table(
     gangs: Gangs, edges: Entries, best_outsider: Array, options: GangOptions
 ) -> pd.DataFrame:
-    """`edges` join members, by their places. `best_outsider` has each camp's best offer."""
+    """Return each gang's size, objective, cohesion, opposition, KKT gap and agreement.
+
+    The ends of `edges` are indices into the members of `gangs`. `best_outsider` has, for each side,
+    the highest reward of a vertex that is in no gang.
+    """
     k, group, global_side, x = gangs.side_counts, gangs.group, gangs.global_side, gangs.weight
     u, v = np.concatenate([edges.src, edges.dst]), np.concatenate([edges.dst, edges.src])
     same_side, size = global_side[u] == global_side[v], np.bincount(global_side)[global_side]
@@ -70,13 +75,13 @@ def gang_table(
     table = table.assign(ham=harmonic_mean(table.cohesion, table.opposition), kkt_gap=gap)
     weight = per_gang(agreeing + disagreeing)
     table["agreement"] = per_gang(agreeing) / np.where(weight > 0, weight, 1)
-    # F grows with k², but this is the F of an average two of the sides.
+    # F grows with k², so the score is the F of an average pair of sides.
     within = per_gang(x[u] * factor * agreeing * same_side)
     return table.assign(score=2 * (within + (table.objective - within) / (k - 1)) / k)
 
 
 def summable_totals(groups: pd.DataFrame) -> Counter[str]:
-    """What adds up over the parts of a table."""
+    """Return the totals of a part of the table of gangs. Those of all parts add up."""
     totals = {
         name: groups[name].to_numpy().sum().item() for name in ("size", "cohesion", "opposition")
     }
@@ -84,15 +89,16 @@ def summable_totals(groups: pd.DataFrame) -> Counter[str]:
 
 
 def overall_scores(totals: Counter[str]) -> dict[str, float]:
-    """MAC, MAO and their harmonic mean HAM."""
+    """Return the mean cohesion (MAC), the mean opposition (MAO) and their harmonic mean (HAM)."""
     mac, mao = (totals[name] / max(totals["gangs"], 1) for name in ("cohesion", "opposition"))
     return {"gangs": totals["gangs"], "mac": mac, "mao": mao, "ham": float(harmonic_mean(mac, mao))}
 
 
 def precisions(gangs: Gangs, label: Array) -> Array:
-    """Of each gang, with each side held against the true group that it shares most members with.
+    """Return each gang's precision against true groups, as the mean over its sides.
 
-    `label` is that of each member, or -1 for one in no true group.
+    A side's precision is the largest share of its members that one true group holds. `label` has
+    the true group of each member, or -1 for one that is in none.
     """
     members = pd.DataFrame({"group": gangs.group, "side": gangs.side, "label": label})
     sides = ["group", "side"]

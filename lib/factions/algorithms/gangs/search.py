@@ -17,12 +17,12 @@ from factions.core.native import Array
 from factions.core.progress import report_progress
 
 BASELINES = {"plain": plain.focg, "proximal": proximal.proximal_gradient}
-# A yardstick makes no more starts from a vertex once this many have come to nothing.
+# A baseline stops starting from a vertex once this many of its starts have failed.
 MAX_FAILURES = 2
 
 
 class PreparedGraph:
-    """A graph with its vertex hashes, and as the solver walks it. Many searches can share it."""
+    """A matrix with its vertex hashes and the solver's view of it, for searches to share."""
 
     def __init__(self, adjacency: sp.csr_array, vertex_hash: Array) -> None:
         self.adjacency, self.vertex_hash = adjacency, vertex_hash
@@ -37,6 +37,7 @@ class PreparedGraph:
         anchors: Array | None = None,
         previous: PreviousGangs | None = None,
     ) -> Gangs:
+        """Search around the `anchors`, or from `previous` gangs, or else the whole graph."""
         if anchors is not None:
             return search_around(self.graph, options, anchors)
         if previous is None:
@@ -48,16 +49,20 @@ class PreparedGraph:
 def search(
     adjacency: sp.csr_array, vertex_hash: Array, options: GangOptions, min_objective: float = 0
 ) -> Gangs:
-    """Disjoint gangs, best first. `options.top` stops the search at that many."""
+    """Return disjoint gangs, best first.
+
+    The search stops at `options.top` gangs. The default solver also stops once it expects no more
+    gangs with an objective of at least `min_objective`.
+    """
     if options.solver in BASELINES:
         return _peel_baseline(adjacency, vertex_hash, options)
     return peel(
         split_by_sign(adjacency, vertex_hash), options, min_objective
-    )  # which lets go of it as it shrinks
+    )  # Keep no reference to the split graph, so that `peel` can free it as it shrinks.
 
 
 def _peel_baseline(adjacency: sp.csr_array, vertex_hash: Array, options: GangOptions) -> Gangs:
-    """Section 4.3: one start per gang, on a fresh copy of what is left of the graph."""
+    """Peel as in section 4.3 of the paper: solve one start, remove its gang, and repeat."""
     remaining = np.flatnonzero(np.diff(adjacency.indptr))
     friends, foes = (part.maximum(0)[remaining][:, remaining] for part in (adjacency, -adjacency))
     failures = np.zeros(adjacency.shape[0], np.int64)
@@ -93,7 +98,10 @@ def _peel_baseline(adjacency: sp.csr_array, vertex_hash: Array, options: GangOpt
 def _solve_baseline(
     friends: sp.csr_array, foes: sp.csr_array, seeds: list[int], options: GangOptions
 ) -> Gangs | None:
-    """The gang that the seeds lead to, unless sides overlap, lack opponents or are refuted."""
+    """Return the gang that a baseline solver reaches from the seeds.
+
+    Return None if its sides overlap, a side has no opponent, or the gang is inconsistent.
+    """
     start: Array = np.zeros((friends.shape[0], options.initial_sides))
     start[seeds, np.arange(options.initial_sides)] = 1
     within, across = friends - options.dissent * foes, foes - options.dissent * friends

@@ -1,4 +1,4 @@
-"""Compile on a second core: a helper process fills the cache with a kernel that is needed later."""
+"""Compile on a second core: a background process caches a kernel that is needed later."""
 
 import subprocess
 import sys
@@ -35,9 +35,10 @@ _starting = threading.Lock()
 def compile_in_background(
     kernel: Any, warm_up: Callable[[], object], meanwhile: Callable[[], object]
 ) -> Iterator[None]:
-    """If anything gets compiled inside, `warm_up` meanwhile compiles `kernel` elsewhere.
+    """Within this context, the first compilation also starts `warm_up` in another process.
 
-    While this process waits for that, `meanwhile` compiles what comes after.
+    `warm_up` must compile `kernel`. If this process needs that kernel before it is ready, it calls
+    `meanwhile` to compile other kernels while it waits.
     """
     _pending.append(task := _BackgroundCompile(kernel, warm_up, [meanwhile]))
     try:
@@ -50,8 +51,9 @@ def compile_in_background(
 
 
 def before_compiling(kernel: Any) -> None:
+    """Start the pending background processes, and wait for one that is compiling `kernel`."""
     for task in list(_pending):
-        with _starting, suppress(OSError):  # then it is compiled here
+        with _starting, suppress(OSError):  # without a process, the kernel is compiled here
             if not (task.process or task.kernel is kernel or task.kernel.cached_files()):
                 task.process = start_warm_up(task.warm_up, stderr=subprocess.DEVNULL)
         if task.process is not None and task.kernel is kernel:
@@ -61,6 +63,7 @@ def before_compiling(kernel: Any) -> None:
 
 
 def start_warm_up(warm_up: Callable[[], object], **streams: Any) -> "subprocess.Popen[bytes]":
+    """Call a module-level function in a new Python process that compiles every kernel it runs."""
     named = warm_up.__module__, warm_up.__name__
     command = [sys.executable, "-c", _WARM_UP, *named, *sys.path]
     return subprocess.Popen(command, stdin=subprocess.DEVNULL, **streams)

@@ -1,4 +1,4 @@
-"""A function that numba compiles, as late and as seldom as it can be."""
+"""`Kernel`, a wrapper that has numba compile a function as late and as seldom as possible."""
 
 import functools
 import gc
@@ -19,13 +19,13 @@ import numba
 from factions.core.kernels import ahead, interpreted
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-# Marks an install whose own cache was filled ahead.
+# This file exists if `factions compile` has filled the install's own cache.
 PRECOMPILED_MARKER = Path(__file__).parent / "__pycache__/compiled-ahead"
 
 
 @functools.cache
 def _fingerprint(module: str) -> int:
-    """A checksum of a module's source, and of every module of ours whose kernels it can call."""
+    """Return a checksum of a module's source, and of our modules whose kernels it can call."""
     total = zlib.crc32(inspect.getsource(sys.modules[module]).encode())
     used = {
         value.__name__ if inspect.ismodule(value) else getattr(value, "__module__", "")
@@ -39,7 +39,7 @@ def _fingerprint(module: str) -> int:
 
 @contextmanager
 def _gc_disabled() -> Iterator[None]:
-    """The compiler makes so many objects that looking for garbage takes a tenth of its time."""
+    """Pause garbage collection, which otherwise takes a tenth of the compiler's time."""
     collecting = gc.isenabled()
     gc.disable()
     try:
@@ -50,7 +50,10 @@ def _gc_disabled() -> Iterator[None]:
 
 
 class Kernel:
-    """`py_func`, `targetoptions` and `_numba_type_` are how numba sees it from another kernel."""
+    """A function that runs from numba's cache, is compiled now, or is interpreted.
+
+    numba reads `py_func`, `targetoptions` and `_numba_type_` when another kernel calls it.
+    """
 
     def __init__(self, function: Callable[..., Any], **options: Any) -> None:
         self.py_func, self.targetoptions = function, options
@@ -58,18 +61,23 @@ class Kernel:
         self._loaded: Callable[..., Any] | None = None
 
     def __reduce__(self) -> str:
-        """By name: sent whole, it would be compiled again without its cache."""
+        """Pickle by name. A kernel pickled by value would be compiled again without its cache."""
         return self.py_func.__name__
 
     @functools.cached_property
     def _numba_type_(self) -> Any:
-        """Without the code that unpacks Python's objects, which can cost more than the kernel."""
+        """The type of a version for other kernels to call.
+
+        It lacks the wrapper that unpacks Python objects, which can take longer to compile than the
+        kernel.
+        """
         options: dict[str, Any] = {**_OPTIONS, **self.targetoptions, "no_cpython_wrapper": True}
         self._inner = numba.njit(self.py_func, **options)
         return numba.typeof(self._inner)
 
     @functools.cached_property
     def entry(self) -> Any:
+        """The numba dispatcher that Python calls, with a disk cache if one can be written."""
         function, options = self.py_func, _OPTIONS | self.targetoptions
         try:
             # numba's cache notices a change to the kernel's own file, but not to those it calls.
@@ -77,7 +85,8 @@ class Kernel:
             entry: Any = numba.njit(function, cache=True, **options)
         except (RuntimeError, OSError):  # no source or no writable cache folder, as inside a wheel
             return numba.njit(function, **options)
-        # numba passes over a cache that it cannot write to, as in an image or a shipped archive.
+        # numba ignores a cache that it cannot write to, as in an image, so copy ours to the one in
+        # use.
         own, used = Path(inspect.getfile(function)).parent / "__pycache__", entry.stats.cache_path
         if Path(used) != own and PRECOMPILED_MARKER.exists() and not self._files_in(used):
             with suppress(OSError):
@@ -112,7 +121,7 @@ class Kernel:
 
 
 def all_cached_files() -> dict[str, Path]:
-    """By the name that each has in an install that is compiled ahead."""
+    """Return every kernel's cache files, keyed by their paths in a precompiled install."""
     package = Path(__file__).parents[2]
     found: dict[str, Path] = {}
     for source in package.rglob("*.py"):

@@ -1,8 +1,8 @@
-"""Run kernels as plain Python while the input is tiny, which is done sooner than compiling.
+"""Run kernels as plain Python while the input is tiny, which is quicker than compiling them.
 
-The answer must be the same to the last bit. Python's numbers would take the width of the array
-that they meet, so they are made 64 bits wide, as numba has them. A kernel must not rely on the
-rest of numba's typing: that a variable has one type throughout, or that True + True is 2.
+The answer must be the same to the last bit. Python's numbers would take the width of the array that
+they meet, so they are made 64 bits wide, as numba has them. A kernel must not rely on the rest of
+numba's typing: that a variable has one type throughout, or that True + True is 2.
 """
 
 import inspect
@@ -16,14 +16,15 @@ from typing import Any
 
 import numpy as np
 
-# The longest array of a tiny input, and the seconds after which compiling would have paid.
+# An input is tiny if no array is longer than this. After this many seconds of interpreting in all,
+# kernels are compiled whatever their input.
 MAX_ITEMS, MAX_SECONDS = 4_096, 4.0
 state = SimpleNamespace(seconds=MAX_SECONDS, always=False)
 
 
 @contextmanager
 def force(interpreting: bool) -> Iterator[None]:
-    """Take one way, whatever the input."""
+    """Within this context, always interpret kernels, or always compile them."""
     before = dict(vars(state))
     state.seconds, state.always = math.inf if interpreting else 0.0, interpreting
     try:
@@ -33,6 +34,7 @@ def force(interpreting: bool) -> Iterator[None]:
 
 
 def should_interpret(arguments: tuple[Any, ...], cached: bool) -> bool:
+    """Return whether to interpret this call, given whether the kernel is in the disk cache."""
     return bool(state.always or (not cached and state.seconds > 0 and _is_tiny(arguments)))
 
 
@@ -43,6 +45,7 @@ def _is_tiny(value: Any) -> bool:
 
 
 def run(kernel: Any, arguments: tuple[Any, ...]) -> Any:
+    """Interpret one call of a kernel, and charge its time to the budget."""
     started = time.thread_time()
     with np.errstate(all="ignore"):
         found = _python_function(kernel)(*_map_nested(arguments, _widen))
@@ -53,6 +56,7 @@ def run(kernel: Any, arguments: tuple[Any, ...]) -> Any:
 
 
 def _map_nested(value: Any, convert: Any) -> Any:
+    """Apply `convert` to a value, or to every leaf of nested tuples."""
     if not isinstance(value, tuple):
         return convert(value)
     items = [_map_nested(item, convert) for item in value]
@@ -69,6 +73,7 @@ def _widen_float(value: Any) -> Any:
 
 @cache
 def _python_function(kernel: Any) -> FunctionType:
+    """Return a copy of a kernel's function whose constants and globals behave as in numba."""
     function = kernel.py_func
     code = function.__code__
     code = code.replace(co_consts=_map_nested(code.co_consts, _widen_float))
@@ -78,6 +83,7 @@ def _python_function(kernel: Any) -> FunctionType:
 
 
 def _python_equivalent(value: Any) -> Any:
+    """Return what an interpreted kernel sees in place of one of its globals."""
     if hasattr(value, "as_python"):
         return value.as_python
     if hasattr(value, "py_func"):
@@ -88,6 +94,8 @@ def _python_equivalent(value: Any) -> Any:
 
 
 class _Module:
+    """A proxy of a module, whose attributes are their Python equivalents."""
+
     def __init__(self, module: Any) -> None:
         self._module = module
 

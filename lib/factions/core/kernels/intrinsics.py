@@ -1,4 +1,4 @@
-"""Two instructions that make a kernel quicker, and that numba has no function for."""
+"""Two LLVM instructions that make kernels quicker, and that numba has no function for."""
 
 from collections.abc import Callable
 from typing import Any

@@ -1,1 +1,1 @@
-"""The paper's algorithms as printed, and its baseline."""
+"""Slow reference solvers: the paper's algorithms as printed, and the paper's own baseline."""

@@ -1,6 +1,6 @@
-"""Algorithms 1 to 3 of Chu et al. 2016 as printed, in plain scipy. A yardstick: read, don't tune.
+"""Algorithms 1 to 3 of Chu et al. 2016 as printed, in plain scipy and deliberately unoptimised.
 
-Two things had to be decided. Replicator dynamics never reaches zero, so a weight below ZERO is
+The paper leaves two things open. Replicator dynamics never reaches zero, so a weight below ZERO is
 dropped. It also needs B >= 0, which fails where sides overlap, so B is shifted by a constant.
 
 With dissent, `friends` and `foes` also hold the edges of the other sign, as negative entries.
@@ -24,7 +24,11 @@ def iocg(
     tries: Array,
     eligible: Array,
 ) -> list[int]:
-    """Algorithm 3, with races for its wheels. Fewer than k seeds if the opposition runs out."""
+    """Draw k seeds by IOCG (Algorithm 3), or fewer if they run out of foes.
+
+    The first is an `eligible` vertex, drawn in proportion to its friendship. Each later one is
+    drawn in proportion to its enmity towards the seeds so far. `tries` salts each vertex's draws.
+    """
     keys = sampling_keys(vertex_hash, tries, friends.sum(axis=1) + ZERO)
     seeds = [int(np.where(eligible, keys, np.inf).argmin())]
     while len(seeds) < k:
@@ -42,7 +46,7 @@ def iocg(
 def focg(
     friends: sp.csr_array, foes: sp.csr_array, start: Array, alpha: float, beta: float
 ) -> Array:
-    """Algorithm 2: optimise each column of X in turn, until none of them moves."""
+    """Run FOCG (Algorithm 2): optimise each column of X in turn, until none of them moves."""
     x = start.copy()
     for _ in range(MAX_ROUNDS):
         before = x.copy()
@@ -55,7 +59,7 @@ def focg(
 
 
 def locate_and_update(friends: sp.csr_array, m: Array, x: Array) -> Array:
-    """Algorithm 1, for one side x, given the vector M of Equation 4."""
+    """Optimise one side x by LUA (Algorithm 1), given the vector M of Equation 4."""
     for _ in range(MAX_ROUNDS):
         x = locate(friends, m, x)
         r = friends @ x + m
@@ -73,7 +77,7 @@ def locate_and_update(friends: sp.csr_array, m: Array, x: Array) -> Array:
 
 
 def locate(friends: sp.csr_array, m: Array, x: Array) -> Array:
-    """Replicator dynamics on the subgraph that x spans."""
+    """Run replicator dynamics on the subgraph of the vertices that have weight in x."""
     members = np.flatnonzero(x)
     a, m, y = friends[members][:, members], m[members], x[members]
     shift = ZERO - 2 * min(m.min(), 0) - min(a.min(), 0)

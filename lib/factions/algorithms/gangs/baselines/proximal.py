@@ -14,6 +14,7 @@ TOLERANCE, MAX_STEPS = 1e-4, 20_000
 def proximal_gradient(
     friends: sp.csr_array, foes: sp.csr_array, start: Array, alpha: float, beta: float
 ) -> Array:
+    """Ascend from `start`, which has a column of weights for each side, to a KKT point."""
     x, step = start, 1.0
     reward = rewards(friends, foes, x, alpha, beta)
     for _ in range(MAX_STEPS):
@@ -34,13 +35,13 @@ def proximal_gradient(
 def rewards(
     friends: sp.csr_array, foes: sp.csr_array, x: Array, alpha: float, beta: float
 ) -> Array:
-    """R of Theorem 2 for every vertex and side: half the gradient of F."""
+    """Return R of Theorem 2, which is half the gradient of F, for every vertex and side."""
     others = x.sum(axis=1, keepdims=True) - x
     return friends @ x + alpha * (foes @ others) - beta * others
 
 
 def project(point: Array) -> Array:
-    """The nearest point of the simplex."""
+    """Return the point of the simplex that is nearest to `point`."""
     descending = np.sort(point[point > point.max() - 1])[::-1]
     levels = (np.cumsum(descending) - 1) / np.arange(1, len(descending) + 1)
     return np.maximum(point - levels[descending > levels][-1], 0)

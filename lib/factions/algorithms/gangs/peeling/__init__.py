@@ -1,1 +1,1 @@
-"""Which starts to solve, and which of their gangs to accept."""
+"""The greedy search: which starts to solve, and which gangs to accept. peel.py is its driver."""

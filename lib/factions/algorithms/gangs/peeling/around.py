@@ -1,8 +1,9 @@
-"""`--around`: the best gang of each of a few vertices, found without a peel-off.
+"""`--around`: find the best gang of each of a few vertices, without peeling the whole graph.
 
-A climb from a vertex often leaves it behind. So it is first anchored, which draws a gang about it,
-and then let go. If it stays in some gang, the best of those is its gang, a true KKT point. If
-not, it gets the best anchored one, whose `kkt_gap` shows how much better off that is without it.
+A climb from a vertex often leaves that vertex behind. So it is first solved with the vertex
+anchored at a minimum weight, and then again without that constraint. If the vertex stays in some
+gang, the best of those is its gang, a true KKT point. If not, it gets the best anchored gang, whose
+`kkt_gap` shows how much that would gain by dropping it.
 """
 
 import numpy as np
@@ -20,7 +21,7 @@ DRAWS_PER_SEED = 2  # foes tried for each seed; with more, all seeds would be al
 
 
 def search_around(graph: SplitAdjacency, options: GangOptions, anchors: Array) -> Gangs:
-    """Disjoint gangs, best first. A vertex that is in another's gang gets none of its own."""
+    """Return disjoint gangs of the anchors, best first. Anchors in one gang share it."""
     solver, alive = Solver(graph, options), np.ones(graph.vertices, np.bool_)
     best = {int(v): _best_gang(solver, alive, options, v) for v in np.unique(anchors)}
     accepted = []
@@ -37,6 +38,7 @@ def search_around(graph: SplitAdjacency, options: GangOptions, anchors: Array) -
 
 
 def _best_gang(solver: Solver, alive: Array, options: GangOptions, v: int) -> Gangs:
+    """Return the best gang that holds v, or no gang."""
     anchored = solver.solve(_anchor_starts(solver, alive, options, v), alive, anchor=v)
     anchored = anchored.ranked(solver.graph.vertex_hash).distinct()
     released = solver.solve(anchored, alive).ranked(solver.graph.vertex_hash)
@@ -45,7 +47,7 @@ def _best_gang(solver: Solver, alive: Array, options: GangOptions, v: int) -> Ga
 
 
 def _anchor_starts(solver: Solver, alive: Array, options: GangOptions, v: int) -> Gangs:
-    """Start from v and its foes; failing that, from v, a friend and that friend's foes."""
+    """Return starts of v and its foes, or else of v, one of its friends and that friend's foes."""
     graph, count = solver.graph, max(1, round(STARTS_PER_ANCHOR * options.effort))
     starts = _draw_best_starts(solver, alive, options, np.full(SEEDS_PER_START * count, v), count)
     if starts.n_gangs:

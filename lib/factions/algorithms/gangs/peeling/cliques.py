@@ -1,7 +1,7 @@
 """Grow a balanced clique around a negative edge: friends within each side, and foes across.
 
-A row is a vertex's friends (2v) or its foes (2v + 1), as in `SplitAdjacency`. Every choice
-follows from hashes of the ids, so the numbering of the vertices changes nothing.
+A row is a vertex's friends (2v) or its foes (2v + 1), as in `SplitAdjacency`. Every choice follows
+from hashes of the ids, so the numbering of the vertices changes nothing.
 """
 
 from typing import Any, NamedTuple
@@ -31,7 +31,7 @@ WORD, BIT = np.uint32(5), np.uint32(31)
 
 
 class Clique(NamedTuple):
-    """Room for a growing clique: its members, the size of each side, and who could still join."""
+    """Buffers for a growing clique: its members, its sides' sizes, and who could still join."""
 
     vertex: Array
     side: Array
@@ -50,6 +50,7 @@ def new_clique() -> Clique:
 
 @inlined
 def has_edge(graph: SplitAdjacency, row: int, v: int) -> bool:
+    """Return whether v is in the row."""
     return binary_search(graph.indices, graph.indptr[row], graph.indptr[row + 1], v) >= 0
 
 
@@ -60,7 +61,7 @@ def _is_marked(marks: Array, v: Any) -> Any:
 
 @no_alloc
 def toggle_marks(context: SolverContext, row: int, mark_set: int) -> None:
-    """Put the row's alive vertices in an empty set, or take them out of it again."""
+    """Put the row's alive vertices in an empty bit set, or take them out of it again."""
     indptr, indices, marks = context.graph.indptr, context.graph.indices, context.marks[mark_set]
     for i in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):
         v = indices[i]
@@ -73,14 +74,13 @@ def intersect(
 ) -> int:
     """Count the alive vertices of both rows. With `listing`, put them in `context.buffer` too.
 
-    The row `marked` must be in the set `mark_set`. A hub's row is searched, not walked.
+    The row `marked` must be in the bit set `mark_set`. If the other row is much longer, it is
+    binary-searched rather than walked.
     """
-    graph, marks, buffer, count = (
-        context.graph,
-        context.marks[mark_set],
-        context.buffer,
-        np.uint64(0),
-    )
+    graph = context.graph
+    marks = context.marks[mark_set]
+    buffer = context.buffer
+    count = np.uint64(0)
     indptr, indices = graph.indptr, graph.indices
     start, stop = np.uint64(indptr[other]), np.uint64(indptr[other + 1])
     if indptr[other + 1] - indptr[other] >= WALK_PER_SEARCH * (indptr[marked + 1] - indptr[marked]):
@@ -99,7 +99,10 @@ def intersect(
 
 @inlined
 def count_common_neighbours(context: SolverContext, k: int, v: int, u: int) -> CliqueSizes:
-    """Count who could stand with v, with its foe u, and with neither. v must be marked."""
+    """Return upper bounds on a clique around the foes v and u. The rows of v must be marked.
+
+    They count the common neighbours that could join v's side, join u's side, or open a new side.
+    """
     with_v = intersect(context, 2 * v, FRIEND, 2 * u + 1, COUNTING)
     with_u = intersect(context, 2 * v + 1, FOE, 2 * u, COUNTING)
     with_neither = intersect(context, 2 * v + 1, FOE, 2 * u + 1, COUNTING) if k > 2 else 0
@@ -110,10 +113,10 @@ def count_common_neighbours(context: SolverContext, k: int, v: int, u: int) -> C
 def grow(
     context: SolverContext, clique: Clique, upper: CliqueSizes, k: int, salt: int
 ) -> tuple[int, CliqueSizes]:
-    """Extend a clique of two foes, and return its number of members and its counts.
+    """Greedily extend a clique of two foes, and return its number of members and its sizes.
 
-    The first foe must be marked, and `upper` counts their common neighbours. The smallest side that
-    has a candidate grows first.
+    The rows of the first foe must be marked, and `upper` is from `count_common_neighbours`. The
+    smallest side that has a candidate grows first.
     """
     graph = context.graph
     count = _sample_candidates(context, clique, upper, salt)
@@ -132,7 +135,8 @@ def grow(
         kept = 0
         start, stop = graph.indptr[2 * v], graph.indptr[2 * v + 2]
         for i in range(start, stop if count > 1 else start, 16 + (stop - start) // (8 * count)):
-            prefetch(graph.indices, i)  # or each step of each search would wait for memory
+            # Otherwise each step of each binary search below would wait for memory.
+            prefetch(graph.indices, i)
         for c in range(count if count > 1 else 0):
             u, its_side = clique.candidate[c], clique.candidate_side[c]
             if opens and its_side == NEW_SIDE and (sides == k or has_edge(graph, 2 * v, u)):

@@ -1,20 +1,20 @@
-"""What `--effort` buys in the search."""
+"""The search parameters that `--effort` scales."""
 
 import math
 from typing import NamedTuple
 
 
 class Effort(NamedTuple):
-    """How early and how often a vertex starts a gang. A level is 1% of F.
+    """How early and how often a vertex starts a gang. A level is a step of 1% in F.
 
     Attributes:
         draws: the most foes that a vertex tries for one start.
-        lead: the levels by which a start comes before its estimate, so that it can still compete.
-        first_starts: about how many of the vertices in one neighbourhood start without a delay.
-        rest: the fewest levels between two starts of one vertex.
-        ahead: the most levels by which its next start comes before the F that it last found.
-        margin: the most levels by which its neighbours start before that F.
-        failures: the number of failed starts that may hold a vertex before it makes no more.
+        start_lead: how many levels above its estimate a start is solved, so that it can compete.
+        undelayed_starts: about how many vertices of one neighbourhood start without a delay.
+        restart_gap: the fewest levels between two starts of one vertex.
+        restart_lead: its next start is at most this many levels above the F that it last found.
+        neighbour_lead: its neighbours start at most this many levels above that F.
+        max_failures: a vertex stops starting once it has been in this many failed starts.
     """
 
     draws: int

@@ -1,11 +1,12 @@
-"""Peel-off (Chu et al. 2016, section 4.3): accept a gang, remove it, and look again.
+"""Peel-off (Chu et al. 2016, section 4.3): accept a gang, remove it, and search again.
 
-An early mediocre gang steals members from a better one, so the order decides the quality. This is a
-lazy greedy search. A threshold on F falls through fixed levels. At each, the vertices whose seeds
-are estimated to reach it are solved, and the candidates that do reach it are accepted.
+An early mediocre gang takes members from a better one, so the order decides the quality. This is a
+lazy greedy search. A threshold on F falls through fixed levels. At each level, the vertices whose
+seeds are estimated to reach it are due: their starts are solved, and the candidates that do reach
+it are accepted.
 
 Most vertices are never solved, since they join a gang or lose their foes before they are due.
-Nothing is counted or ranked across the graph, so one part of it never depends on another.
+Nothing is counted or ranked across the graph, so one component never depends on another.
 """
 
 from collections import defaultdict
@@ -22,18 +23,18 @@ from factions.core.hashing import hash_uniform
 from factions.core.native import Array, no_alloc, thread_imap, thread_map
 from factions.core.progress import report_progress
 
-# Each level's F over the next one's.
+# The threshold of level i is LEVEL_RATIO ** i.
 LEVEL_RATIO = 1.01
 # Vertices with the same neighbours would find the same gang, so each waits a random number of
-# levels. The number of those who have started grows e-fold in this many levels.
+# levels. The number of those who have started grows by a factor of e in this many levels.
 LEVELS_PER_FOLD = 1.5
 # A start in no short cycle says nothing of its neighbourhood, and most vertices have only such
 # starts. It waits as if this many others competed for each member that it lacks.
 COMPETITORS_PER_MEMBER = 300
-# Of two candidates of one level, the one with fewer foes spoils fewer others. Having e times as
-# many counts like this share less of F.
+# Of two candidates of one level, the one with fewer foes spoils fewer other gangs. So they are
+# ranked by F divided by their number of foes to this power.
 FOE_PENALTY = 0.01
-# The graph is copied once this share of it is dead, so that all copies together cost O(m).
+# The graph is compacted once this share of its entries is dead, so all copies together cost O(m).
 DEAD_SHARE = 0.4
 # Drawing seeds is several times cheaper than solving them, so its batches are larger.
 DRAWS_PER_BATCH = 2**17
@@ -43,9 +44,8 @@ NEVER = -(2**30)
 def level_of(value: Array) -> Array:
     """Return the highest level whose threshold each value reaches, or NEVER for 0."""
     with np.errstate(divide="ignore"):
-        return np.clip(np.floor(np.log(value) / np.log(LEVEL_RATIO)), NEVER, -NEVER).astype(
-            np.int32
-        )
+        levels = np.floor(np.log(value) / np.log(LEVEL_RATIO))
+    return np.clip(levels, NEVER, -NEVER).astype(np.int32)
 
 
 class Peeling:
@@ -87,25 +87,21 @@ class Peeling:
 
     def _draw(self, context: SolverContext, vertices: Array) -> Seeds:
         """Draw the next seeds of these vertices, and set the level at which each is due."""
-        params, k, attempts = (
-            self.solver.params,
-            self.options.initial_sides,
-            self.attempts[vertices],
-        )
-        seeds = draw_seeds(context, params, k, vertices, attempts, self.effort.draws)
+        k, attempts = self.options.initial_sides, self.attempts[vertices]
+        seeds = draw_seeds(context, self.solver.params, k, vertices, attempts, self.effort.draws)
         self.delay[vertices] = self._delays(vertices, seeds)
         levels = level_of(seeds.estimate) + self.effort.start_lead - self.delay[vertices]
         self.due[vertices] = np.where(seeds.size > 0, levels, NEVER)
         return seeds
 
     def _delays(self, vertices: Array, seeds: Seeds) -> Array:
+        """Return the random number of levels that each vertex waits before its next start."""
         lacking = self.options.initial_sides * self.options.min_size - 1
         competitors = np.where(
             seeds.short_cycles > 0, seeds.short_cycles + 2, COMPETITORS_PER_MEMBER * lacking
         )
-        waits = -np.log(
-            hash_uniform(self.solver.graph.vertex_hash[vertices], self.attempts[vertices])
-        )
+        hashes = self.solver.graph.vertex_hash[vertices]
+        waits = -np.log(hash_uniform(hashes, self.attempts[vertices]))
         folds = np.log1p(competitors * waits / self.effort.undelayed_starts)
         return np.asarray(LEVELS_PER_FOLD * folds, np.int32)
 
@@ -120,12 +116,12 @@ class Peeling:
             self._queue_candidates(Gangs.concat([solved for _, _, solved in parts]), level)
 
     def _count_failures(self, vertices: Array) -> None:
-        """A failed start counts against all its members, so that few failures cover a region."""
+        """Count a failed start against all its members, so that few failures rule out a region."""
         np.add.at(self.failures, vertices, 1)
         self.due[vertices[self.failures[vertices] >= self.effort.max_failures]] = NEVER
 
     def _postpone_neighbours(self, vertices: Array, solved: Gangs, level: int) -> None:
-        """A start that fails, or falls far short, shows that the estimates near it are too high."""
+        """Delay the neighbours of starts that failed or fell far short of their estimates."""
         found = level_of(solved.objective) + self.effort.neighbour_lead
         ceilings = np.where(solved.sizes > 0, found, level - 1)
         short = ceilings < level
@@ -148,7 +144,7 @@ class Peeling:
         return vertices, starts, solved
 
     def _reschedule(self, vertices: Array, seeds: Seeds, solved: Gangs, level: int) -> None:
-        """A vertex starts again once the threshold is near what it found, in case it finds more."""
+        """Make each vertex due again once the threshold is near what it found, to look for more."""
         effort, failed = self.effort, solved.sizes == 0
         self.attempts[vertices] += 1
         # Another try is worth it only where short cycles show that there is something to find.
@@ -158,7 +154,7 @@ class Peeling:
         self.due[vertices] = np.where(exhausted, NEVER, again)
 
     def _queue_candidates(self, solved: Gangs, ceiling: int) -> None:
-        """File the candidates under their levels. At effort 0, none waits for a later level."""
+        """File candidates under their levels, up to `ceiling`. At effort 0, all go under that."""
         levels = np.minimum(level_of(solved.objective), ceiling)
         if not self.options.effort:
             levels[levels > NEVER] = ceiling
@@ -180,6 +176,7 @@ class Peeling:
                 self._queue_candidates(self.solver.solve(ranked.take(~taken), self.alive), level)
 
     def _remove(self, gangs: Gangs) -> None:
+        """Record accepted gangs, and compact the graph if enough of it is dead."""
         self.accepted.append(gangs)
         self.n_accepted += gangs.n_gangs
         self.due[gangs.vertex] = NEVER
@@ -194,6 +191,7 @@ class Peeling:
 def _postpone(
     graph: SplitAdjacency, vertices: Array, ceilings: Array, delay: Array, due: Array
 ) -> None:
+    """Make each neighbour of a vertex due no earlier than its ceiling, plus its own delay."""
     for at in range(len(vertices)):
         v = vertices[at]
         for u in graph.indices[graph.indptr[2 * v] : graph.indptr[2 * v + 2]]:
@@ -212,12 +210,11 @@ def peel(graph: SplitAdjacency, options: GangOptions, min_objective: float = 0) 
     peeling.schedule()
     initial_work = peeling.work_left()
     lowest = max(int(level_of(np.array(min_objective))), NEVER + 1)
-    while (level := peeling.next_level()) >= lowest and peeling.n_accepted < (
-        options.top or np.inf
-    ):
+    wanted = options.top or np.inf
+    while (level := peeling.next_level()) >= lowest and peeling.n_accepted < wanted:
         peeling.solve_due(level)
         peeling.accept(level)
-        found = min(peeling.n_accepted / (options.top or np.inf), 1)
+        found = min(peeling.n_accepted / wanted, 1)
         report_progress("mine", max(found, 1 - peeling.work_left() / initial_work))
     # A gang is a KKT point among the vertices that earlier ones left, so only later ones can go.
     return Gangs.concat(peeling.accepted).take(slice(options.top)).ranked(vertex_hash)

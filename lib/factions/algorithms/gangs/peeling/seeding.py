@@ -1,11 +1,12 @@
-"""Build the start that a vertex offers the solver, and estimate what it is worth.
+"""Build a start for the solver from each vertex, and estimate the objective that it will reach.
 
 As in IOCG (Chu et al. 2016, Algorithm 3), a vertex draws foes in proportion to their enmity. Unlike
 there, it draws several, grows a balanced clique on each edge, and keeps the best. Sides that the
 clique lacks go to the vertices that are most opposed to it.
 
-A draw is a race, with times that are hashed from the ids. So its winner changes only if that vertex
-leaves or a faster one comes, and a small change to the graph moves few starts.
+Foes are drawn by weighted reservoir sampling, with keys that are hashed from their ids. So a draw
+changes only if the drawn foe leaves or one with a lower key arrives, and a small change to the
+graph moves few starts.
 """
 
 from typing import NamedTuple
@@ -92,7 +93,7 @@ def complete_starts(context: SolverContext, k: int, seeds: Seeds) -> Gangs:
 
 
 class _Reservoir(NamedTuple):
-    """The edges to the foes that a vertex has drawn, and their times, fastest first."""
+    """The edges to the foes that a vertex has drawn, and their sampling keys, lowest first."""
 
     edges: Array
     keys: Array
@@ -115,6 +116,7 @@ def _draw_each(
     reservoir: _Reservoir,
     clique: Clique,
 ) -> None:
+    """Fill in each row of `seeds`, whose first column already has the vertex that draws."""
     graph = context.graph
     # A gang that needs more than two members can do without triangles, so 4-cycles count too.
     large = k * round(1 / params.max_weight) > 2
@@ -195,7 +197,7 @@ def _prefetch_ahead(graph: SplitAdjacency, seeds: Seeds, row: int) -> None:
 def _sample_foes(
     context: SolverContext, v: int, salt: int, reservoir: _Reservoir, fewest: int
 ) -> int:
-    """Fill the race with v's alive foes, and return the number of them that it draws."""
+    """Fill the reservoir with a weighted sample of v's alive foes. Return how many to try."""
     edges, keys = reservoir
     indptr, indices, strength, _, vertex_hash = context.graph
     foes = 0
@@ -204,7 +206,8 @@ def _sample_foes(
             variate, at = uniform(salt, vertex_hash[indices[i]]), min(foes, len(edges) - 1)
             foes += 1
             largest = np.inf if foes <= len(edges) else keys[at]
-            if 1 - variate < largest * strength[i]:  # which spares most logarithms
+            # 1 - x <= -log(x), so this spares most logarithms
+            if 1 - variate < largest * strength[i]:
                 key = -np.log(variate) / strength[i]
                 if key < largest:
                     while at and key < keys[at - 1]:
@@ -216,6 +219,7 @@ def _sample_foes(
 
 @inlined
 def _mean_friendship(context: SolverContext, v: int) -> float:
+    """Return the mean strength of v's edges to its alive friends, or 0 if it has none."""
     graph, total, friends = context.graph, 0.0, 0
     for i in range(np.uint64(graph.indptr[2 * v]), np.uint64(graph.indptr[2 * v + 1])):
         total += graph.strength[i] * context.alive[graph.indices[i]]
@@ -235,8 +239,8 @@ def _toggle_all_marks(context: SolverContext, v: int, first: int, with_first: bo
 def _count_cycles(context: SolverContext, k: int, first: int, u: int) -> int:
     """Count the vertices that close a 4-cycle with two foes of one vertex.
 
-    That is a foe of both. With three sides it has no place, so it is a foe of the first who is a
-    friend of u instead.
+    Such a vertex is a foe of both. With three sides it would fit none of them, so a foe of `first`
+    who is a friend of u is counted instead.
     """
     closing = intersect(context, 2 * first + 1, FOE_OF_FIRST, 2 * u + (k != 3), cliques.COUNTING)
     return closing - (k != 3)  # less the vertex itself

@@ -1,7 +1,8 @@
-"""`--since`: keep the earlier gangs, unless a fresh search finds clearly better ones.
+"""`--since`: keep the previous gangs, unless a fresh search finds clearly better ones.
 
 Many gangs are nearly as good as a rival that shares their members, and any small change can tip a
-search towards the other. So an earlier gang, solved again on the new edges, has a head start.
+search towards the other. So a previous gang is solved again on the new edges, and its objective
+gets a bonus when the two lists are merged.
 """
 
 from typing import NamedTuple
@@ -16,13 +17,16 @@ from factions.algorithms.gangs.solver.solve import Solver
 from factions.core.native import Array
 
 PREVIOUS_BONUS = 1.05
-# A fresh gang that has this share of every earlier one that it touches is those, grown or merged.
+# A fresh gang that holds this share of each previous gang that it overlaps is a grown or merged
+# version of them, and gets nearly the same bonus.
 MIN_CONTAINED_SHARE = 0.8
 # Each pass raises F or dissolves a gang, so this is only a guard.
 MAX_PASSES = 100
 
 
 class PreviousGangs(NamedTuple):
+    """The gangs of an earlier run, and whether the graph and the options are still the same."""
+
     gangs: Gangs
     unchanged: bool
 
@@ -30,7 +34,10 @@ class PreviousGangs(NamedTuple):
 def starts_from_members(
     group: Array, side: Array, vertex: Array, weight: Array, options: GangOptions
 ) -> Gangs:
-    """Earlier members, less those that are gone (-1), and the gangs with other sides than asked."""
+    """Turn the members of an earlier result into starts.
+
+    Members whose vertex is -1 are dropped, and so are gangs that do not have the k sides asked for.
+    """
     order = np.lexsort((side, group))
     order = order[vertex[order] >= 0]
     sizes = np.unique(group[order], return_counts=True)[1]
@@ -39,19 +46,22 @@ def starts_from_members(
 
 
 def solve_again(solver: Solver, gangs: Gangs, free: Array) -> Gangs:
-    """Each among its own members and the free vertices."""
+    """Solve each gang again, among its own members and the `free` vertices."""
     return solver.solve(gangs, free, keep_dead=True)
 
 
 def update_gangs(
     graph: SplitAdjacency, options: GangOptions, previous: Gangs, fresh: Gangs | None
 ) -> Gangs:
-    """Without `fresh`, nothing has changed, and the earlier gangs are only scored."""
+    """Combine previous gangs with those of a fresh search, and return them best first.
+
+    If `fresh` is None, nothing has changed, and the previous gangs are only scored.
+    """
     solver, nobody = Solver(graph, options), np.zeros(graph.vertices, np.bool_)
     if fresh is None:
         return solve_again(solver, previous, nobody).ranked(graph.vertex_hash)
     gangs = merge_with_previous(solver, _converge(solver, previous), fresh)
-    if options.top is None:  # among the members that the losers have left
+    if options.top is None:  # Search the vertices that the rejected gangs have left free.
         gangs = Gangs.concat(
             [gangs, peel(alive_subgraph(graph, _free_vertices(gangs, graph)), options)]
         )
@@ -59,7 +69,10 @@ def update_gangs(
 
 
 def merge_with_previous(solver: Solver, previous: Gangs, fresh: Gangs) -> Gangs:
-    """Disjoint gangs of both lists. One that loses members is solved again from the rest."""
+    """Accept disjoint gangs from both lists, best first, with a bonus for the previous ones.
+
+    A gang that loses members to a better one is solved again from those it has left.
+    """
     vertex_hash, size = solver.graph.vertex_hash, solver.graph.vertices
     owner = np.full(size, -1)
     owner[previous.vertex] = previous.group
@@ -97,7 +110,10 @@ def _free_vertices(gangs: Gangs, graph: SplitAdjacency) -> Array:
 
 
 def _converge(solver: Solver, gangs: Gangs) -> Gangs:
-    """KKT points against the free vertices. Of two that want one, the first gets it."""
+    """Solve the gangs until each is a KKT point against the vertices that are in no gang.
+
+    If two gangs want the same vertex, the earlier in the list gets it.
+    """
     graph = solver.graph
     for _ in range(MAX_PASSES):
         solved = solve_again(solver, gangs, free := _free_vertices(gangs, graph))

@@ -1,1 +1,1 @@
-"""From one start to one gang."""
+"""The local solver, which climbs from one start to one gang. solve.py is its entry point."""

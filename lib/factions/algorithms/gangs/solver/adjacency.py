@@ -1,4 +1,4 @@
-"""The graph as the solver walks it: each vertex's friends, then its foes."""
+"""The solver's view of the graph: adjacency lists that are split by sign."""
 
 import math
 from typing import NamedTuple
@@ -19,18 +19,18 @@ from factions.core.native import (
     thread_map,
 )
 
-# Keeps a weight that is vanishingly small beside the largest from rounding to "no edge".
+# Strengths are raised to this, so that a tiny one does not round to 0, which means no edge.
 MIN_STRENGTH = 1e-30
 ENTRIES_PER_SPAN = 2**22
 
 
 class SplitAdjacency(NamedTuple):
-    """Row 2v holds v's friends (A⁺) and row 2v + 1 its foes (A⁻), each sorted.
+    """A CSR matrix in which row 2v holds v's friends (A⁺) and row 2v + 1 its foes (A⁻).
 
-    Strengths are single precision, in multiples of `unit`, which halves the memory that a solve
-    walks. Reported scores are computed afresh from the original weights.
+    Each row is sorted. Strengths are single precision, in multiples of `unit`, which halves the
+    memory that a solve reads. Reported scores are recomputed from the original weights.
 
-    `vertex_hash` comes from each vertex's id and the seed. It decides every draw and every tie.
+    `vertex_hash` has a hash of each vertex's id and the seed. It decides every draw and every tie.
     """
 
     indptr: Array
@@ -45,10 +45,11 @@ class SplitAdjacency(NamedTuple):
 
 
 class SolverContext(NamedTuple):
-    """The graph that is left, and one thread's room to work on it.
+    """What one thread needs to solve: the graph, its alive vertices, and scratch arrays.
 
-    `sums` has a row of two numbers for each vertex, and `marks` has three sets of vertices as bits.
-    Both are all zero between steps. `buffer` has room to list every vertex twice.
+    A vertex is alive until an accepted gang takes it. `sums` has a row of two accumulators for each
+    vertex, and `marks` has three bit sets of vertices. Both are all zero between steps. `buffer`
+    has room to list every vertex twice.
     """
 
     graph: SplitAdjacency
@@ -74,6 +75,7 @@ def prefetch_rows(graph: SplitAdjacency, v: int) -> None:
 
 
 def split_by_sign(adjacency: sp.csr_array, vertex_hash: Array) -> SplitAdjacency:
+    """Convert a symmetric matrix with sorted rows to the solver's form."""
     block = Block.of(adjacency)
     largest = max(block.weights.max(initial=0), -block.weights.min(initial=0))
     graph = SplitAdjacency(
@@ -110,7 +112,7 @@ def _split_rows(block: Block, graph: SplitAdjacency, first: int, stop: int) -> N
 
 
 def alive_subgraph(graph: SplitAdjacency, alive: Array) -> SplitAdjacency:
-    """The same vertices, with only the edges among those alive."""
+    """Return a copy that keeps the vertex numbers, but only the edges among alive vertices."""
     lengths = np.zeros(len(graph.indptr) - 1, np.int64)
     spans = _spans(graph.indptr)
     thread_map(lambda span: _count_alive(graph, alive, lengths, *span), spans)

@@ -8,11 +8,12 @@ from factions.algorithms.gangs.solver.update import ADMITTED_PER_SIDE, admit
 from factions.algorithms.gangs.solver.working_set import ObjectiveParams, WorkingSet
 from factions.core.native import Array, inlined, kernel, no_alloc
 
-# Each update raises F, so this only stops a climb that rounding has sent in circles.
+# Each update raises F, so this only stops a climb that cycles because of rounding.
 MAX_UPDATES = 1_000
-# A penalty that no reward can pay: the sides stay apart.
+# An overlap penalty that no reward can outweigh, so that no vertex joins two sides.
 PROHIBITIVE_BETA = 1e30
-# Each member's start weight over the last one's. Even weights on like cliques are a saddle point.
+# The start weights of a side fall by this factor from one member to the next. Equal weights on two
+# identical cliques would be a saddle point.
 WEIGHT_DECAY = 0.99
 
 
@@ -20,19 +21,20 @@ WEIGHT_DECAY = 0.99
 def climb(
     context: SolverContext, params: ObjectiveParams, work: WorkingSet, count: int, sides: int
 ) -> tuple[WorkingSet, int]:
-    """A KKT point with disjoint sides, and its payoffs all filled in. No slots if there is none.
+    """Climb to a KKT point with disjoint sides, from the first `count` entries of `work`.
 
-    Inlined, since numba optimises a kernel again at each level of calls above it.
+    Return the working set, with all payoffs filled in, and its number of entries, which is 0 if the
+    climb failed. This is inlined because numba optimises a kernel again at each level of calls
+    above it.
     """
     for attempt in range(2):
         work, count = _reach_min_size(context, params, work, count, sides)
         work, count = _locate_and_update(context, params, work, count, sides)
         if attempt or not _drop_overlap(work, count):
             break
-        count, params = (
-            working_set.drop_zero_weights(work, count),
-            _forbid_overlap(params),
-        )  # beta was too small
+        # beta was too small to keep the sides apart, so climb again with a prohibitive one.
+        count = working_set.drop_zero_weights(work, count)
+        params = _forbid_overlap(params)
         for s in range(count):
             work.filled[s] = 0
     return work, count
@@ -54,7 +56,7 @@ def _forbid_overlap(params: ObjectiveParams) -> ObjectiveParams:
 def _locate_and_update(
     context: SolverContext, params: ObjectiveParams, work: WorkingSet, count: int, sides: int
 ) -> tuple[WorkingSet, int]:
-    """Locate and update until Ω is empty on every side."""
+    """Alternate the two phases until no outsider can improve a side (the paper's Ω is empty)."""
     graph, thresholds = context.graph, np.empty(sides, np.float32)
     for _ in range(MAX_UPDATES if count else 0):
         _normalise(work, count, sides, params.max_weight)
@@ -76,7 +78,10 @@ def _locate_and_update(
 def _set_thresholds(
     params: ObjectiveParams, work: WorkingSet, members: int, thresholds: Array
 ) -> None:
-    """To get in, an outsider must beat the side's worst member who has weight to give up."""
+    """Set the reward that an outsider must exceed to enter each side.
+
+    That is the lowest reward among the side's members who have weight to give up.
+    """
     for side in range(len(thresholds)):
         thresholds[side] = np.inf
     for s in range(members):
@@ -89,7 +94,7 @@ def _set_thresholds(
 def _reach_min_size(
     context: SolverContext, params: ObjectiveParams, work: WorkingSet, count: int, sides: int
 ) -> tuple[WorkingSet, int]:
-    """Give each side enough members to stay under the cap. No slots if one cannot have them."""
+    """Extend each side to the minimum size. The returned count is 0 if that is impossible."""
     while True:
         (side, size), before = _smallest_side(work, count, sides), count
         if size >= round(1 / params.max_weight):
@@ -102,6 +107,7 @@ def _reach_min_size(
 
 @no_alloc
 def _smallest_side(work: WorkingSet, count: int, sides: int) -> tuple[int, int]:
+    """Return the side with the fewest entries, and their number."""
     smallest, least = 0, count
     for side in range(sides):
         size = 0
@@ -116,7 +122,7 @@ def _smallest_side(work: WorkingSet, count: int, sides: int) -> tuple[int, int]:
 def _extend_side(
     context: SolverContext, params: ObjectiveParams, work: WorkingSet, count: int, side: int
 ) -> tuple[WorkingSet, int]:
-    """Admit the best outsiders to a side, and share its weight out anew."""
+    """Admit the best outsiders to a side, and spread its weight almost evenly over its entries."""
     work = working_set.reserve(work, count, count + ADMITTED_PER_SIDE)
     thresholds = np.empty(side + 1, np.float32)
     for other in range(side + 1):
@@ -134,7 +140,7 @@ def _extend_side(
 
 @no_alloc
 def _power(base: float, exponent: int) -> float:
-    """By squaring, which rounds alike whether compiled or not."""
+    """Return base ** exponent by repeated squaring, which rounds alike compiled and interpreted."""
     product = 1.0
     while exponent:
         product *= base if exponent & 1 else 1.0
@@ -144,7 +150,7 @@ def _power(base: float, exponent: int) -> float:
 
 @no_alloc
 def _normalise(work: WorkingSet, count: int, sides: int, max_weight: float) -> None:
-    """Make each side's weights sum to 1. What is over the cap goes to those who have room."""
+    """Make each side's weights sum to 1, and spread any excess over `max_weight` within it."""
     for side in range(sides):
         total = excess = room = 0.0
         for s in range(count):
@@ -153,10 +159,8 @@ def _normalise(work: WorkingSet, count: int, sides: int, max_weight: float) -> N
             if work.side[s] == side:
                 weight = work.weight[s] / total
                 work.weight[s] = min(weight, max_weight)
-                excess, room = (
-                    excess + (weight - work.weight[s]),
-                    room + (max_weight - work.weight[s]),
-                )
+                excess = excess + (weight - work.weight[s])
+                room = room + (max_weight - work.weight[s])
         for s in range(count if room > 0 and excess > 1e-12 else 0):
             if work.side[s] == side:
                 work.weight[s] += min(1.0, excess / room) * (max_weight - work.weight[s])
@@ -164,7 +168,7 @@ def _normalise(work: WorkingSet, count: int, sides: int, max_weight: float) -> N
 
 @no_alloc
 def _drop_overlap(work: WorkingSet, count: int) -> bool:
-    """Leave a vertex that is on two sides on the one where it weighs more."""
+    """Zero the lighter entry of each vertex that is on two sides. Return whether there was one."""
     found = False
     for s in range(count):
         for t in range(s):

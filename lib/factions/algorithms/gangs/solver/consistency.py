@@ -1,24 +1,26 @@
-"""A gang that its own edges speak against is no gang.
+"""Check that the signs of a gang's own edges support its division into sides.
 
-The solver weighs an edge by its ends, so a few light members can be hostile to each other at no
-great cost. These rules take plain sums of weights, as someone who reads the edges would.
+The solver weighs an edge by its ends, so a few light members can be hostile to each other at little
+cost. This check uses plain sums of edge weights instead.
 """
 
 import numpy as np
 
 from factions.core.native import Array, kernel
 
-# A sum must clear zero by this share of its terms, which may be in single precision.
+# A sum must exceed 0 by this share of its terms, which may have been in single precision.
 MARGIN = 1e-6
-# Among more sides than this, two may have no edge at all: sparse networks seldom link every pair.
+# With more sides than this, two of them may have no edge: sparse graphs seldom link all pairs.
 MAX_SIDES_ALL_OPPOSED = 3
 
 
 @kernel
 def is_consistent(weights: Array, side: Array, sides: int) -> bool:
-    """Every two sides are foes, no side is hostile within, and each member's edges fit its place.
+    """Return whether the gang passes three checks on `weights`, its members' adjacency matrix.
 
-    `weights` is the adjacency matrix of the members.
+    An edge agrees with the gang if it is positive within a side or negative between two. Agreeing
+    edges must outweigh the others at each member and between every two sides, and must not be
+    outweighed within any side.
     """
     balance = np.zeros((sides, sides))
     for s in range(len(weights)):

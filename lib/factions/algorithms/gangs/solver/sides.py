@@ -1,7 +1,7 @@
 """`-k auto`: add sides to a gang for as long as they all stay opposed to each other.
 
-The free vertex that is most opposed to all sides starts another one, and the gang climbs again.
-The side stays if every two sides are then at least half as opposed as the most opposed two.
+The outsider that is most opposed to all sides starts another one, and the gang climbs again. The
+side stays if every two sides are then at least half as opposed as the most opposed two.
 """
 
 import numpy as np
@@ -14,7 +14,7 @@ from factions.algorithms.gangs.solver.working_set import ObjectiveParams, Workin
 from factions.core.native import Array, binary_search, int64, kernel
 
 MIN_OPPOSITION_RATIO = 0.5
-# A lone troublemaker can be the best challenger and yet start no side, so a few get a try.
+# The most opposed outsider may have no allies to form a side with, so a few are tried.
 SEEDS_PER_NEW_SIDE = 3
 
 
@@ -22,6 +22,7 @@ SEEDS_PER_NEW_SIDE = 3
 def add_sides(
     context: SolverContext, params: ObjectiveParams, work: WorkingSet, count: int, sides: int
 ) -> tuple[WorkingSet, int, int]:
+    """Add sides to a solved gang, and return its working set, entry count and number of sides."""
     added = opposition_range(work, count, sides)[0] > 0
     while added:
         added, reference = False, opposition_range(work, count, sides)[1]
@@ -42,6 +43,7 @@ def add_sides(
 
 @kernel
 def opposition_range(work: WorkingSet, count: int, sides: int) -> tuple[float, float]:
+    """Return the weakest and the strongest opposition between two sides, net of dissent."""
     sums, weakest, strongest = side_pair_sums(work, count, sides, -np.inf), np.inf, 0.0
     for one in range(sides):
         for other in range(one):
@@ -53,7 +55,7 @@ def opposition_range(work: WorkingSet, count: int, sides: int) -> tuple[float, f
 def _new_side_seeds(
     context: SolverContext, work: WorkingSet, count: int, sides: int, threshold: float
 ) -> Array:
-    """The best few free vertices whose opposition to every side is at least the bar."""
+    """Return the most opposed alive outsiders whose enmity to every side reaches `threshold`."""
     graph, alive, scratch = context.graph, context.alive, context.sums[:, ENMITY]
     indptr, indices, strength, _, vertex_hash = graph
     for s in range(count):
@@ -61,11 +63,9 @@ def _new_side_seeds(
             scratch[indices[i]] += work.weight[s] * strength[i]
     for s in range(count):
         scratch[work.vertex[s]] = 0
-    best, best_enmity, side_enmity = (
-        np.full(SEEDS_PER_NEW_SIDE, -1),
-        np.zeros(SEEDS_PER_NEW_SIDE),
-        np.zeros(sides),
-    )
+    best = np.full(SEEDS_PER_NEW_SIDE, -1)
+    best_enmity = np.zeros(SEEDS_PER_NEW_SIDE)
+    side_enmity = np.zeros(sides)
     for s in range(count):
         for i in range(indptr[2 * work.vertex[s] + 1], indptr[2 * work.vertex[s] + 2]):
             v = indices[i]

@@ -17,17 +17,17 @@ from factions.algorithms.gangs.solver.sides import add_sides
 from factions.algorithms.gangs.solver.working_set import ObjectiveParams, WorkingSet
 from factions.core.native import Array, ensure_capacity, int64, kernel, thread_count, thread_map
 
-# A batch holds up to this many starts of two vertices, and far fewer of larger ones. So it ends in
-# a fraction of a second, and Ctrl-C is answered.
+# A batch holds up to this many starts of two vertices, and far fewer larger ones. So it ends in a
+# fraction of a second, and Ctrl-C never waits long.
 MAX_BATCH_STARTS = 2048
 # For fewer starts of two vertices, another thread costs more than it gains.
 MIN_BATCH_STARTS = 32
 
 
 class Solver:
-    """Solves starts on one graph. The threads and the batches change nothing in the result.
+    """Solves starts on one graph. The result does not depend on the threads or the batches.
 
-    Without `require_opposition`, any KKT point will do, as it does for the published baselines.
+    Without `require_opposition`, any KKT point is returned, as the published baselines do.
     """
 
     def __init__(
@@ -39,13 +39,13 @@ class Solver:
         self.params = ObjectiveParams(
             alpha, beta, dissent, 1 / options.min_size, -1, require_opposition
         )
-        # The cost of a start, beside one of two vertices.
+        # The cost of a start, relative to one of two vertices.
         self._cost = (options.initial_sides * options.min_size / 2) ** 1.5
         self._scratch_arrays: SimpleQueue[tuple[Array, Array, Array]] = SimpleQueue()
 
     @contextmanager
     def thread_context(self, alive: Array) -> Iterator[SolverContext]:
-        """Lend a thread its working arrays, which are too large to allocate for each batch."""
+        """Lend a thread its scratch arrays, which are too large to allocate for each batch."""
         try:
             arrays = self._scratch_arrays.get_nowait()
         except Empty:
@@ -94,7 +94,10 @@ def solve_all(
     keep_dead: bool,
     auto: bool | None,
 ) -> Gangs:
-    """`auto` is None rather than false, so that numba does not compile what it would not run."""
+    """Solve each start in turn. This is the kernel behind `Solver.solve_on`.
+
+    `auto` is None rather than False, so that numba does not compile the branch that is not run.
+    """
     indptr, objective = np.zeros(len(starts.indptr), np.int64), np.zeros(len(starts.indptr) - 1)
     vertex, side = np.empty(64, np.int32), np.empty(64, np.int32)
     weight, reward = np.empty(64), np.empty(64)
@@ -120,10 +123,8 @@ def solve_all(
             and _is_inconsistent(params, work, count, sides)
         ):
             vertex, side = ensure_capacity(vertex, out + count), ensure_capacity(side, out + count)
-            weight, reward = (
-                ensure_capacity(weight, out + count),
-                ensure_capacity(reward, out + count),
-            )
+            weight = ensure_capacity(weight, out + count)
+            reward = ensure_capacity(reward, out + count)
             for s in range(count):
                 vertex[out], side[out] = work.vertex[s], work.side[s]
                 weight[out], reward[out] = work.weight[s], work.reward[s] * unit
@@ -135,6 +136,7 @@ def solve_all(
 
 @kernel
 def _is_inconsistent(params: ObjectiveParams, work: WorkingSet, count: int, sides: int) -> bool:
+    """Recover the members' signed edges from the payoffs, and check them with `is_consistent`."""
     weights = np.empty((count, count))
     for s in range(count):
         for t in range(count):
@@ -147,9 +149,10 @@ def _is_inconsistent(params: ObjectiveParams, work: WorkingSet, count: int, side
 def _ranking_objective(
     work: WorkingSet, count: int, sides: int, require_opposition: bool, auto: bool
 ) -> float:
-    """What ranks a gang, or 0 if it is none."""
+    """Return the value that ranks a KKT point, or 0 if the point does not count as a gang."""
     for s in range(count):
-        if work.reward[s] <= 0:  # a stranger, there only to make up the size
+        # This member contributes nothing, and only pads its side to the minimum size.
+        if work.reward[s] <= 0:
             return 0.0
     sums, cohesion, opposition = side_pair_sums(work, count, sides, 0.0), 0.0, 0.0
     for one in range(sides):

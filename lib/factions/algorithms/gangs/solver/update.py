@@ -1,10 +1,10 @@
-"""FOCG's update phase (Chu et al. 2016, section 4.2): admit the outsiders who beat a member.
+"""FOCG's update phase (Chu et al. 2016, section 4.2): admit outsiders who beat a member's reward.
 
-Unlike the paper, it admits only the best few of Ω, and nothing in it costs O(n). A reward has two
-parts, which are summed over the members' edges and cleared the same way. The enmity towards all
-members is summed once for all sides, and the friendship with each side in its turn. So a phase
-walks each member's edges twice, whatever k is. Edges of the wrong sign only lower a reward, so
-they are looked up for the few outsiders who could still get in.
+Unlike the paper, it admits only the best few of those (its set Ω), and no step costs O(n). A reward
+has two parts, which are accumulated along the members' edges and cleared the same way. The enmity
+towards all members is summed once for all sides, and the friendship with each side in its turn. So
+a phase walks each member's edges twice, whatever k is. Edges of the wrong sign only lower a reward,
+so they are looked up only for the few outsiders who could still get in.
 """
 
 from typing import Any
@@ -25,7 +25,7 @@ MAX_HASH = 2**63 - 1
 
 @inlined
 def beats(reward: Any, other: Any, vertex_hash: Array, v: int, other_hash: int) -> bool:
-    """Whether v's reward is higher than another, or equal to it and v has the larger hash."""
+    """Return whether v's reward is higher than another, or equal to it with a larger hash."""
     return reward > other or (reward == other and other > 0 and vertex_hash[v] > other_hash)
 
 
@@ -37,9 +37,10 @@ def admit(
     members: int,
     thresholds: Array,
 ) -> int:
-    """Append each side's best outsiders whose reward is above its bar. Return the number of slots.
+    """Append each side's best outsiders whose reward exceeds its threshold. Return the new count.
 
-    `thresholds` is in single precision. A side with an infinite bar admits nobody.
+    The first `members` entries of `work` are the members. `thresholds` is in single precision, and
+    a side with an infinite one admits nobody.
     """
     lowest, count, n_hostile = np.float32(np.inf), members, int64(0)
     for threshold in thresholds:
@@ -68,7 +69,11 @@ def admit(
 def _accumulate_row(
     context: SolverContext, row: int, factor: Any, threshold: Any, n_listed: int
 ) -> int:
-    """Add to the sums of a row's vertices, and list those who pass the bar by it."""
+    """Add `factor` times a row's strengths to the sums of its vertices.
+
+    A vertex whose total crosses the threshold is appended to the buffer. Return the buffer's new
+    length.
+    """
     indptr, indices, strength, _, _ = context.graph
     sums, column = context.sums, np.uint64(ENMITY if row & 1 else FRIENDSHIP)
     for i in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):
@@ -99,7 +104,7 @@ def _accumulate_friendship(
     threshold: float,
     n_listed: int,
 ) -> int:
-    """Sum the friendship with a side, less the penalty for a vertex that is a member already."""
+    """Sum each vertex's friendship with a side, less the penalty for being a member already."""
     for s in range(members):
         penalty = np.inf if work.side[s] == side else params.beta * work.weight[s]
         context.sums[work.vertex[s], FRIENDSHIP] -= np.float32(penalty)
@@ -123,10 +128,10 @@ def _admit_best(
     n_hostile: int,
     n_listed: int,
 ) -> int:
-    """Append the best of the listed vertices to a side.
+    """Append the best of the vertices in the buffer to a side, and return the new count.
 
-    The first `n_hostile` of them passed the lowest bar by enmity alone. If that is not enough for
-    this side, but friendship makes up for it, they are listed again among the rest.
+    The first `n_hostile` of them passed the lowest threshold by enmity alone. If that is not enough
+    for this side, but friendship makes up for it, they are listed again among the rest.
     """
     sums, vertex_hash = context.sums, context.graph.vertex_hash
     first, cutoff, cutoff_hash = count, threshold, MAX_HASH
@@ -167,9 +172,9 @@ def _subtract_dissent(
     reward: Any,
     cutoff: Any,
 ) -> Any:
-    """Return v's exact reward, or any value below `cutoff` once it cannot reach that."""
+    """Return v's reward less its edges of the wrong sign, stopping early once below `cutoff`."""
     for s in range(members):
-        # Enmity towards its own side was summed with the rest, and is taken back too.
+        # Enmity towards its own side was summed as a gain with the rest, so that is taken back too.
         across = work.side[s] != side
         cost = params.dissent * params.alpha if across else params.dissent + params.alpha
         if cost > 0:

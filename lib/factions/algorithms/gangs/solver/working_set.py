@@ -1,14 +1,13 @@
-"""FOCG's locate phase (Chu et al. 2016, section 4.2), on a small working set.
+"""The solver's working set, and FOCG's locate phase on it (Chu et al. 2016, section 4.2).
 
-How this departs from the paper:
+An entry of the working set is one vertex on one side. With x the entries' weights, the objective is
+F = xᵀ payoff x, and reward = payoff x is the R of Theorem 2. This departs from the paper:
 
 - The locate phase moves weight from a side's worst member to its best one with an exact line
-  search. Unlike replicator dynamics, that reaches exact zeros and accepts negative payoffs.
+  search, as SMO does. Unlike replicator dynamics, that reaches exact zeros and accepts negative
+  payoffs.
 - All sides are located together.
 - An edge of the wrong sign, which the paper ignores, counts against a gang `dissent` times.
-
-A slot is one vertex on one side. Over the slots, F = xᵀ payoff x, and reward = payoff x is the R
-of Theorem 2.
 """
 
 from typing import NamedTuple
@@ -18,13 +17,14 @@ import numpy as np
 from factions.algorithms.gangs.solver.adjacency import SplitAdjacency, edge_strength
 from factions.core.native import Array, inlined, int64, kernel, no_alloc
 
-# Relative to a side's reward: the spread at which members count as level, and the lead that gets
-# an outsider in. The second is above the first and above single precision, or they would cycle.
+# Both are relative to a side's reward. Members whose rewards differ by less than the tolerance have
+# converged, and an outsider must lead by the margin to be admitted. The margin exceeds the
+# tolerance and single precision, or the two phases would cycle.
 KKT_TOLERANCE, ADMISSION_MARGIN = 2e-6, 1e-5
-# A weight this small is a zero that the line search has only approached.
+# A weight below this is a zero that the line search has only approached.
 ZERO_WEIGHT = 1e-5
 MAX_MOVES_PER_ENTRY = 2_000
-# Enough to draw a gang about its anchor, and to leave room for allies.
+# An anchor's least weight: enough to pull a gang towards it, while leaving room for allies.
 ANCHOR_WEIGHT = 0.25
 
 
@@ -45,7 +45,11 @@ class ObjectiveParams(NamedTuple):
 
 
 class WorkingSet(NamedTuple):
-    """The working set. Row s of `payoff` is filled up to known[s], and only once s has weight."""
+    """The members of a gang and the outsiders just admitted, of which a prefix is in use.
+
+    The payoff matrix is filled lazily: row s is valid up to column filled[s], and is computed only
+    once entry s has weight.
+    """
 
     vertex: Array
     side: Array
@@ -57,11 +61,9 @@ class WorkingSet(NamedTuple):
 
 @kernel
 def new_working_set(capacity: int) -> WorkingSet:
-    vertex, side, filled = (
-        np.empty(capacity, np.int64),
-        np.empty(capacity, np.int64),
-        np.empty(capacity, np.int64),
-    )
+    vertex = np.empty(capacity, np.int64)
+    side = np.empty(capacity, np.int64)
+    filled = np.empty(capacity, np.int64)
     return WorkingSet(
         vertex, side, np.empty(capacity), np.empty(capacity), filled, np.empty((capacity, capacity))
     )
@@ -69,6 +71,7 @@ def new_working_set(capacity: int) -> WorkingSet:
 
 @kernel
 def reserve(work: WorkingSet, count: int, needed: int) -> WorkingSet:
+    """Return `work`, or a larger copy of its first `count` entries if it cannot hold `needed`."""
     if needed <= len(work.vertex):
         return work
     wider = new_working_set(needed + needed // 2)
@@ -85,6 +88,7 @@ def set_entry(work: WorkingSet, s: int, vertex: int, side: int, weight: float) -
 
 @inlined
 def min_weight(params: ObjectiveParams, work: WorkingSet, s: int) -> float:
+    """Return the least weight that entry s may have, which is 0 unless it is the anchor."""
     return (
         min(ANCHOR_WEIGHT, params.max_weight)
         if work.vertex[s] == params.anchor and work.side[s] == 0
@@ -96,6 +100,7 @@ def min_weight(params: ObjectiveParams, work: WorkingSet, s: int) -> float:
 def fill_payoff_row(
     graph: SplitAdjacency, params: ObjectiveParams, work: WorkingSet, s: int, count: int
 ) -> None:
+    """Compute the missing payoffs of entry s against the first `count` entries."""
     v = work.vertex[s]
     for t in range(work.filled[s], count):
         across = work.side[t] != work.side[s]
@@ -116,7 +121,10 @@ def fill_payoff_row(
 def locate(
     graph: SplitAdjacency, params: ObjectiveParams, work: WorkingSet, count: int, sides: int
 ) -> bool:
-    """Move weight within each side until the working set is at a KKT point (Equation 13)."""
+    """Move weight within each side until the working set is at a KKT point (Equation 13).
+
+    Return False if that takes too many moves.
+    """
     side, weight, reward, payoff = work.side, work.weight, work.reward, work.payoff
     for t in range(count):
         reward[t] = 0.0
@@ -162,6 +170,7 @@ def locate(
 
 @inlined
 def _sort_by_side(side: Array, count: int, sides: int) -> tuple[Array, Array]:
+    """Counting-sort the entries: those of side j are order[bounds[j]:bounds[j + 1]]."""
     order, bounds = np.empty(count, np.uint32), np.zeros(sides + 2, np.int64)
     for s in range(count):
         bounds[side[s] + 2] += 1
@@ -175,7 +184,7 @@ def _sort_by_side(side: Array, count: int, sides: int) -> tuple[Array, Array]:
 
 @no_alloc
 def drop_zero_weights(work: WorkingSet, count: int) -> int:
-    """Shrink the working set to the slots that have weight, and return their number."""
+    """Shrink the working set to the entries that have weight, and return their number."""
     kept = 0
     for s in range(count):
         if work.weight[s] > ZERO_WEIGHT:
