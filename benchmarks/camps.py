@@ -10,7 +10,7 @@ from pathlib import Path
 from statistics import median
 
 from factions import read_result
-from factions.algorithms.camps.scores import Tally
+from factions.algorithms.camps.scores import CampSums
 from factions.algorithms.camps.starts import spectral
 from factions.graph.shards import Shards
 from measure import command, edge_file, floor, job, loaded, scratch, show
@@ -27,8 +27,8 @@ def on_spark(path: Path, out: Path, *options: object) -> dict[str, float]:
 
 def quality(path: Path, out: Path) -> None:
     name, matrix = path.parent.name, loaded(path)
-    yardstick = Tally.of(Shards.of(matrix), spectral(matrix, 2), 2).metrics()
-    show(f"{name}, Eigensign", **yardstick)
+    baseline = CampSums.of(Shards.of(matrix), spectral(matrix, 2), 2).metrics()
+    show(f"{name}, Eigensign", **baseline)
     for share in (0, 0.3):
         show(
             f"{name}, share {share}", **job("camps", path, out, "--min-share", share)[1]["metrics"]

@@ -12,12 +12,12 @@ import numpy as np
 import pandas as pd
 
 from factions import compare, find_clusters
-from factions.algorithms.cluster.methods import divide
+from factions.algorithms.cluster.methods import run_method
 from factions.algorithms.cluster.options import ClusterOptions
 from factions.core.native import thread_limit
 from factions.datasets import blocks
 from factions.graph.shards import Shards
-from factions.metrics.partition import judge
+from factions.metrics.partition import score_partition
 from measure import edge_file, job, loaded, scratch, show, timed
 
 LARGE = "wikielect", "slashdot", "epinions"
@@ -34,12 +34,14 @@ def peer(data: Path) -> None:
         runs = [
             timed(partial(Decomposition.correlation_clustering, graph, seed=s)) for s in range(5)
         ]
-        search = partial(divide, matrix, ClusterOptions())
+        search = partial(run_method, matrix, ClusterOptions())
         search()  # load the compiled code
         with thread_limit(1):
             ours, found = timed(search)
         labels = [found.label, *(np.unique(r.assignment, return_inverse=True)[1] for _, r in runs)]
-        mine, *theirs = (judge(Shards.of(matrix), c).metrics["frustration"] for c in labels)
+        mine, *theirs = (
+            score_partition(Shards.of(matrix), c).metrics["frustration"] for c in labels
+        )
         five = sum(seconds for seconds, _ in runs)
         show(name, ours=int(mine), kahip=int(min(theirs)), time_share=ours / five, five_runs_s=five)
 

@@ -115,7 +115,7 @@ def dense_scores(edges, members, alpha=0.9, min_size=1, dissent=1):
     )
 
 
-def refutations(edges, members):
+def inconsistencies(edges, members):
     """The gangs that plain sums of weights speak against, with the reason."""
     matrix, found = dense(edges), []
     for group, gang in members.groupby("group"):
@@ -153,7 +153,7 @@ def assert_sound_gangs(edges, result, tolerance=1e-3, alpha=0.9, min_size=1):
     scores = dense_scores(edges, members, alpha, min_size, result.run["options"]["dissent"])
     assert not members.vertex.duplicated().any()
     assert scores.all_opposed.all()
-    assert not (result.run["options"]["dissent"] and refutations(edges, members))
+    assert not (result.run["options"]["dissent"] and inconsistencies(edges, members))
     assert (scores.kkt_gap <= tolerance).all()
     np.testing.assert_allclose(members.groupby(["group", "side"]).weight.sum(), 1, atol=1e-9)
     for column in ("objective", "cohesion", "opposition", "agreement", "kkt_gap"):

@@ -12,7 +12,7 @@ from factions.io.results.folder import REPORT
 from factions.io.results.writing import check_target
 from factions.io.storage.paths import Location, StoragePath
 from factions.report.summary import SHOWN_GROUPS, Summary, summarise
-from factions.report.views import Findings
+from factions.report.views import ResultTables
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -144,12 +144,12 @@ class Result(Generic[Table]):
         >>> result.to_networkx().number_of_edges()
         3
         """
-        from factions.report.export import of_vertices, to_networkx
+        from factions.report.export import to_networkx, vertex_graph
 
         if vertices and group is not None:
             raise InputError("The graph of the vertices has all groups. Leave out the group.")
         return (
-            of_vertices(self._local(None)) if vertices else to_networkx(self._local(group), group)
+            vertex_graph(self._local(None)) if vertices else to_networkx(self._local(group), group)
         )
 
     def to_graphml(
@@ -241,12 +241,14 @@ class Result(Generic[Table]):
         >>> "</html>" in result.to_html("report.html")
         True
         """
-        from factions.report.page import MARK, page
+        from factions.report.page import GENERATOR_TAG, page
 
         text = page(self._local(None), colour)
         if path is not None:
             file = StoragePath.of(path)
-            earlier = file.exists() and not file.is_folder() and MARK.encode() in file.read(500)
+            earlier = (
+                file.exists() and not file.is_folder() and GENERATOR_TAG.encode() in file.read(500)
+            )
             self._target(path, overwrite or earlier, ".html").write(text.encode())
         return text
 
@@ -259,7 +261,7 @@ class Result(Generic[Table]):
             raise InputError(f"--out {file} is inside the result, which may hold {REPORT} alone.")
         return check_target(path, overwrite, suffixes=(suffix,))
 
-    def _local(self, last: int | None) -> Findings:
+    def _local(self, last: int | None) -> ResultTables:
         """With pandas tables, which hold at least the groups up to `last`."""
 
         def local(table: Any) -> Any:
@@ -270,7 +272,7 @@ class Result(Generic[Table]):
 
         tables = map(local, (self.members, self.groups, self.edges))
         more = map(local, (self.changes, self.links) if last is None else (None, None))
-        return Findings(*tables, self.run, *more)  # type: ignore[call-arg]
+        return ResultTables(*tables, self.run, *more)  # type: ignore[call-arg]
 
     def _summary(self) -> Summary:
         return summarise(self._local(SHOWN_GROUPS))

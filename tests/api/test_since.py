@@ -10,9 +10,9 @@ from networks import (
     assert_same_result,
     dense_scores,
     frame,
+    inconsistencies,
     random_edges,
     refused,
-    refutations,
     war,
 )
 from timelines import planted_timeline, reported, scores
@@ -39,7 +39,7 @@ def test_on_unchanged_edges_every_change_is_same_and_tracks_are_handed_on(job, t
 def test_gangs_that_carry_on_are_sound_and_as_good_as_fresh_ones(options):
     found = find_gangs(FEWER, since=find_gangs(EDGES, **options), **options)
     fresh = find_gangs(FEWER, **options)
-    assert found.members.vertex.is_unique and not refutations(FEWER, found.members)
+    assert found.members.vertex.is_unique and not inconsistencies(FEWER, found.members)
     assert (
         dense_scores(FEWER, found.members, min_size=options.get("min_size", 1)).kkt_gap.max() < 1e-3
     )

@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 from factions import find_clusters, read_result
 from factions.datasets import blocks
 from factions.report import layout
-from factions.report.maps import Atlas
+from factions.report.maps import ResultMap
 from networks import refused, war
 
 HOSTILE = ["=1+1", "@SUM(A1)", '</text><b a="">&amp;', "$x^$", 'Zoë, "Z"', "-2+3"]
@@ -63,7 +63,7 @@ def test_names_cannot_steer_the_terminal(cli, tmp_path):
 
 def test_on_the_map_planted_friends_are_near_and_no_labels_collide():
     edges = blocks.block_model(3, [40], 0.3, 0.05, seed=0).edges
-    dots = Atlas(find_clusters(edges, k=3)._local(None)).front().dots
+    dots = ResultMap(find_clusters(edges, k=3)._local(None)).overview().dots
     far, group = cdist(dots[["x", "y"]], dots[["x", "y"]]), dots.group.to_numpy()
     assert far[group[:, None] == group].mean() < far[group[:, None] != group].mean() / 2
     shown = dots.dropna(subset="label_x")

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from factions import find_clusters, find_dacs, find_gangs
-from factions.report.people import made_of
+from factions.report.people import composition
 from networks import refused, war
 
 NAMES = ["<b>a&b</b>", r"$\no{such}$"]
@@ -56,4 +56,4 @@ def test_clusters_are_plotted_and_exported_as_their_block_model():
 def test_of_equally_common_kinds_the_first_is_named():
     once, twice = list("abcd"), list("efghijklmnopqrstuvw")
     members = pd.DataFrame({"kind": once + 2 * twice})
-    assert made_of(members, "kind") == "2 of 42 have kind e"
+    assert composition(members, "kind") == "2 of 42 have kind e"

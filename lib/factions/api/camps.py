@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from factions.algorithms.camps import search
+from factions.algorithms.camps.notes import camp_notes
 from factions.algorithms.camps.options import CampOptions
-from factions.algorithms.camps.remarks import remarks
-from factions.algorithms.camps.scores import Tally
+from factions.algorithms.camps.scores import CampSums
 from factions.api.cluster import Subject
 from factions.api.network import Data
 from factions.api.running.job import start
@@ -184,16 +184,18 @@ def find_camps(
             label = np.empty(0, np.int32)
         else:
             before = None if before is None else np.where(before < k, before, -1)
-            label = search.find(subject.shards, job.graph.counts["edges"], options, before)
+            label = search.search_camps(subject.shards, job.graph.counts["edges"], options, before)
         member = np.flatnonzero(label >= 0)
         with stage("score"):
-            tally = Tally.of(subject.shards, label, k) if len(member) else Tally.empty()
-        order = np.lexsort((-tally.support, label[member]))
+            sums = CampSums.of(subject.shards, label, k) if len(member) else CampSums.empty()
+        order = np.lexsort((-sums.support, label[member]))
         members = job.named(
             vertex=subject.vertex[member[order]],
             camp=label[member[order]].astype(np.int64),
-            support=tally.support[order],
+            support=sums.support[order],
         )
-        camps, pairs = tally.tables()
+        camps, pairs = sums.tables()
         made = {"members": members, "groups": camps, "edges": pairs}
-        return job.finish("camps", options, made, tally.metrics(), remarks(tally, options), earlier)
+        return job.finish(
+            "camps", options, made, sums.metrics(), camp_notes(sums, options), earlier
+        )

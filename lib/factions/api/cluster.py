@@ -10,7 +10,7 @@ import scipy.sparse as sp
 
 from factions.algorithms.cluster import methods
 from factions.algorithms.cluster.options import ClusterOptions
-from factions.algorithms.cluster.partition import Partition, by_size, compact
+from factions.algorithms.cluster.partition import Partition, compact, number_by_size
 from factions.algorithms.cluster.search import resolution, sharded
 from factions.api.network import Data
 from factions.api.running.earlier import Earlier
@@ -26,8 +26,8 @@ from factions.graph.shards import Shards, map_copies, per_vertex
 from factions.io.records.labels import Labels
 from factions.io.storage.paths import Location
 from factions.io.tables.options import ReadOptions
-from factions.metrics.partition import adjusted_rand, judge
-from factions.metrics.standing import standing
+from factions.metrics.margins import support_and_margin
+from factions.metrics.partition import adjusted_rand, score_partition
 from factions.result import Result
 
 if TYPE_CHECKING:
@@ -229,12 +229,12 @@ def find_clusters(
         with stage("cluster"):
             found = subject.divide(options, known, earlier)
         if (proof := subject.proof(found.label, options)) is not None:
-            found = found._replace(label=by_size(proof.label))
+            found = found._replace(label=number_by_size(proof.label))
         with stage("score"):
-            metrics, clusters, totals, warnings = judge(subject.shards, found.label)
-            support, margin = standing(subject.shards, found.label, may_leave=k is None)
+            metrics, clusters, totals, warnings = score_partition(subject.shards, found.label)
+            support, margin = support_and_margin(subject.shards, found.label, may_leave=k is None)
         if proof is not None:
-            metrics["lower_bound"] = proof.beside(metrics["frustration"])
+            metrics["lower_bound"] = proof.rounded_bound(metrics["frustration"])
         if true_label is not None:
             metrics["ari"] = adjusted_rand(found.label, true_label)
         notes = [*found.notes, *warnings * (k != 1)]
@@ -310,14 +310,14 @@ class Subject:
         elif in_blocks and options.method == "multilevel":
             found = resolution.in_regions(self.shards, edges, options)
         elif in_blocks and options.method == "graphb":
-            found = methods.divide(self.matrix, options, shards=self.shards)
+            found = methods.run_method(self.matrix, options, shards=self.shards)
         elif known is not None:
-            found = methods.divide(
+            found = methods.run_method(
                 self.matrix, options, labels=self._known(known, options.clusters)
             )
         else:
-            found = methods.divide(self.matrix, options)
-        return found._replace(label=by_size(found.label))
+            found = methods.run_method(self.matrix, options)
+        return found._replace(label=number_by_size(found.label))
 
     def check_provable(self, options: ClusterOptions) -> None:
         graph = self.job.graph
@@ -350,7 +350,7 @@ class Subject:
             return Partition(before, figures={"resolution": earlier.run["metrics"]["resolution"]})
         if in_blocks:
             return resolution.in_regions(self.shards, graph.counts["edges"], options, before)
-        return methods.divide(self.matrix, options, earlier=before)
+        return methods.run_method(self.matrix, options, earlier=before)
 
     def _known(self, known: Labels, k: int) -> Array:
         label = self.labels(known)

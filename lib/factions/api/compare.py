@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from factions.algorithms.cluster.methods import divide
+from factions.algorithms.cluster.methods import run_method
 from factions.algorithms.cluster.options import METHODS, ClusterOptions
 from factions.api.cluster import Subject
 from factions.api.network import Data
@@ -20,7 +20,7 @@ from factions.core.progress import log, report_progress
 from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table, TableLike
 from factions.io.storage.paths import Location
 from factions.io.tables.options import ReadOptions
-from factions.metrics.partition import adjusted_rand, judge
+from factions.metrics.partition import adjusted_rand, score_partition
 
 # Without -k or a truth, k is the number of multilevel's clusters with this share of the vertices.
 NOTABLE = 0.01
@@ -188,7 +188,7 @@ def _row(subject: Subject, options: ClusterOptions, truth: Any) -> dict[str, Any
         return {"problem": error.for_shell}
     except Exception as error:
         return {"problem": f"Failed: {error!r}"}
-    scores = judge(subject.shards, found.label).metrics
+    scores = score_partition(subject.shards, found.label).metrics
     scores |= {} if truth is None else {"ari": adjusted_rand(found.label, truth)}
     return scores | {"seconds": seconds, "notes": list(found.notes)}
 
@@ -197,4 +197,4 @@ def _warm_up(options: ClusterOptions) -> None:
     """Keep imports and compiling out of the times. JAX compiles anew for every network."""
     if options.method != "sssnet":
         triangle = sp.csr_array(np.array([[0.0, 1, -1], [1, 0, 1], [-1, 1, 0]]))
-        divide(triangle, replace(options, k=2, effort=0))
+        run_method(triangle, replace(options, k=2, effort=0))

@@ -12,7 +12,7 @@ import pandas as pd
 import factions
 from factions.algorithms.cluster.options import METHODS, ClusterOptions
 from factions.algorithms.cluster.search.resolution import in_regions
-from factions.algorithms.dac.chains import shorten
+from factions.algorithms.dac.chains import contract_chains
 from factions.algorithms.gangs import warm_up
 from factions.algorithms.gangs.options import GangOptions
 from factions.api.gang_searches import InRounds
@@ -109,7 +109,7 @@ def _others() -> None:
     edges, matrix = _edges(), _whole().matrix
     for undirected in (False, True):
         factions.evaluate(edges, factions.find_dacs(edges, undirected=undirected))
-    shorten(matrix > 0)
+    contract_chains(matrix > 0)
     factions.find_clusters(edges, prove=20)
     factions.find_camps(edges, effort=0, region_edges=100, since=factions.find_camps(edges))
     for method in METHODS.keys() - {"sssnet"}:  # which JAX compiles anew for each network

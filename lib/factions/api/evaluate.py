@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from factions.algorithms.camps.scores import Tally
+from factions.algorithms.camps.scores import CampSums
 from factions.algorithms.dac.scores import score_dacs
 from factions.algorithms.dac.search import Dacs, edges_within_dacs
 from factions.algorithms.gangs import scores
@@ -26,7 +26,7 @@ from factions.io.records.labels import Labels
 from factions.io.results import folder
 from factions.io.storage.paths import Location
 from factions.io.tables.options import ReadOptions
-from factions.metrics.partition import adjusted_rand, judge
+from factions.metrics.partition import adjusted_rand, score_partition
 from factions.result import Result
 
 
@@ -165,7 +165,7 @@ def _partition(job: Job, given: Labels | None, true: Labels | None) -> dict[str,
     label = (subject := Subject(job)).labels(given)
     missing = np.flatnonzero(label < 0)
     label[missing] = label.max(initial=0) + 1 + np.arange(len(missing))
-    metrics, _, _, notes = judge(subject.shards, pd.factorize(label)[0])
+    metrics, _, _, notes = score_partition(subject.shards, pd.factorize(label)[0])
     if len(missing):
         lacking = pluralize(len(missing), "vertex has", "vertices have")
         notes.append(f"{lacking} no label, and each counts as a cluster.")
@@ -188,7 +188,7 @@ def _camps(
     vertex, label = _vertices(job, members), np.full(job.graph.shards.vertices, -1, np.int32)
     label[vertex] = members.camp
     k = run["metrics"]["camps"]
-    metrics = (Tally.of(job.graph.shards, label, k) if k else Tally.empty()).metrics()
+    metrics = (CampSums.of(job.graph.shards, label, k) if k else CampSums.empty()).metrics()
     if truth is not None:
         metrics["ari"] = adjusted_rand(label[vertex], truth[vertex])
     return metrics | {"notes": job.notes}

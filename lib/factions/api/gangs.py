@@ -252,7 +252,7 @@ def find_gangs(
 
 
 def _before(earlier: Earlier, graph: SignedGraph, options: GangOptions) -> PreviousGangs | None:
-    """The yardsticks stay as published, and a query is answered afresh."""
+    """The baselines stay as published, and a query is answered afresh."""
     if options.solver != "tuned" or options.around:
         return None
     group, side, weight = (earlier.members[name].to_numpy() for name in ("group", "side", "weight"))

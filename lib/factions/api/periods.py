@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from factions.algorithms.tracking.periods import Bucket, Period, Ruler
+from factions.algorithms.tracking.periods import Bucket, Period, TimeGrid
 from factions.api.running.engines import Engine, Recognised
 from factions.api.running.inputs import Input, Loaded
 from factions.api.running.local import LocalEngine
@@ -50,8 +50,8 @@ class Buckets:
     text_ids: bool = False
 
     @classmethod
-    def of(cls, engine: Engine, source: Any, ruler: Ruler) -> "Buckets":
-        topics, notes = engine.parcel_rows(source, partial(_dealt, ruler), "piece")
+    def of(cls, engine: Engine, source: Any, grid: TimeGrid) -> "Buckets":
+        topics, notes = engine.parcel_rows(source, partial(_dealt, grid), "piece")
         found = cls(topics["piece"])
         for key, rows, digests, bad_rows, text_ids in notes:
             for bucket in rows:
@@ -86,12 +86,12 @@ def _joined(batches: Iterable[Rows]) -> Iterator[Rows]:
             waiting = []
 
 
-def _dealt(ruler: Ruler, batches: Iterable[Rows], first: int) -> Iterator[Message]:
+def _dealt(grid: TimeGrid, batches: Iterable[Rows], first: int) -> Iterator[Message]:
     for key, rows in enumerate(_joined(batches), first):
         assert rows.times is not None
         labelled = pa.types.is_string(rows.times.type)
         found = (
-            rows.times if labelled else pa.array(ruler.buckets(rows.times.to_numpy()))
+            rows.times if labelled else pa.array(grid.buckets(rows.times.to_numpy()))
         ).dictionary_encode()
         order = np.argsort(found.indices.to_numpy(), kind="stable")
         stops = np.cumsum(np.bincount(found.indices.to_numpy()))

@@ -12,8 +12,8 @@ from factions.algorithms.camps.options import CampOptions
 from factions.algorithms.cluster.options import ClusterOptions
 from factions.algorithms.dac.options import DacOptions
 from factions.algorithms.gangs.options import GangOptions
-from factions.algorithms.tracking.changes import follow, members_of, tally
-from factions.algorithms.tracking.periods import Period, Ruler, span_of
+from factions.algorithms.tracking.changes import assign_tracks, count_changes, members_of
+from factions.algorithms.tracking.periods import Period, TimeGrid, parse_span
 from factions.api.camps import find_camps
 from factions.api.cluster import find_clusters
 from factions.api.dac import find_dacs
@@ -230,7 +230,7 @@ def find_timeline(
     job_options = options_class(**own)
     for keyword, span in (("every", every), ("window", window)):
         if span not in (None, "all"):
-            span_of(keyword, span)  # refuse a bad span before anything is read
+            parse_span(keyword, span)  # refuse a bad span before anything is read
     run = RunOptions(
         out=out,
         overwrite=overwrite,
@@ -264,13 +264,13 @@ def find_timeline(
         source, label, _ = timeline.source.given
         if source.time_parser is None:
             raise InputError(f"{label}: is {source.read_as}, which has no column for --time.")
-        ruler = Ruler.of(every, window, source.time_parser.kind)
+        grid = TimeGrid.of(every, window, source.time_parser.kind)
         log.info(
             "Reading %s as %s; its times as %s.", label, source.read_as, source.time_parser.kind
         )
         with stage("read"):
-            buckets = Buckets.of(timeline.engine, source, ruler)
-        if not (periods := ruler.periods(buckets.rows)):
+            buckets = Buckets.of(timeline.engine, source, grid)
+        if not (periods := grid.periods(buckets.rows)):
             raise InputError(f"{label}: has no rows, and so no periods.")
         log.info("%d periods, from %s to %s.", len(periods), periods[0].name, periods[-1].name)
         reading = replace(reading, directed=timeline.source.directed)
@@ -359,7 +359,7 @@ class _Course:
                 if found is None or not found.run["input"]["edges"]:
                     continue  # nothing is known of it, so the tracks go on
                 tables, run = found
-                tracked, changes = follow(
+                tracked, changes = assign_tracks(
                     tracked, members_of(tables["members"]), len(tables["groups"])
                 )
                 tables = tables | {
@@ -367,7 +367,7 @@ class _Course:
                     "changes": changes,
                 }
                 rows[-1] |= {name: run[name] for name in ("input", "metrics", "notes")} | {
-                    "changes": tally(changes)
+                    "changes": count_changes(changes)
                 }
                 if attributes is not None:
                     tables["members"] = attributes.joined(tables["members"])
@@ -391,7 +391,7 @@ class _Course:
                 "rows": self.buckets.rows.total() + self.buckets.bad_rows,
                 "bad_rows": self.buckets.bad_rows,
             }
-            metrics = {"periods": rows, "tracks": tracked.unused}
+            metrics = {"periods": rows, "tracks": tracked.next_track}
             everywhere = [
                 note
                 for note in mined_rows[0]["notes"]

@@ -57,7 +57,7 @@ def _sides(value: object) -> int | str:
     "--solver",
     type=click.Choice(SOLVERS),
     default=GangOptions.solver,
-    help="plain is the paper as printed and proximal its baseline: both are slow yardsticks.",
+    help="plain is the paper as printed and proximal its baseline: both are slow baselines.",
 )
 @flags.region_edges
 @click.option(

@@ -98,11 +98,11 @@ def print_table(
     columns: list[str], rows: Iterable[Iterable[Any]], text: Iterable[str] = ()
 ) -> None:
     """The `text` columns wrap and start on the left; the others are figures."""
-    wordy, padding = set(text), (0, int(len(columns) <= MOST_PADDED_COLUMNS))
+    name_columns, padding = set(text), (0, int(len(columns) <= MOST_PADDED_COLUMNS))
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=padding)
     for name in columns:
-        justify = "left" if name in wordy else "right"
-        table.add_column(name, justify=justify, no_wrap=name not in wordy, overflow="fold")  # type: ignore[arg-type]
+        justify = "left" if name in name_columns else "right"
+        table.add_column(name, justify=justify, no_wrap=name not in name_columns, overflow="fold")  # type: ignore[arg-type]
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
     _tolerant_stdout()
@@ -124,7 +124,9 @@ def _tolerant_stdout() -> None:
 def print_result(result: Any, out: str) -> None:
     summary = result._summary()
     if len(summary.table):
-        print_table(list(summary.table), summary.table.itertuples(index=False), summary.wordy)
+        print_table(
+            list(summary.table), summary.table.itertuples(index=False), summary.name_columns
+        )
         say("")
     for line in summary.lines:
         say(line)

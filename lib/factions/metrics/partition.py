@@ -1,4 +1,4 @@
-"""Scores of a partition. Each block sums up its own edges, cluster by cluster."""
+"""Scores of a partition. Each block sums its own edges by cluster, and the driver adds those up."""
 
 from typing import Any, NamedTuple
 
@@ -11,19 +11,20 @@ from factions.core.native import Array, kernel
 from factions.graph.shards import Shards
 
 
-class Judged(NamedTuple):
+class PartitionScores(NamedTuple):
     metrics: dict[str, Any]
     clusters: pd.DataFrame
     totals: pd.DataFrame  # between every two clusters that have an edge, and within each
     notes: list[str]
 
 
-def judge(shards: Shards, label: Array) -> Judged:
+def score_partition(shards: Shards, label: Array) -> PartitionScores:
+    """Return a partition's metrics, its tables of clusters and of totals, and any warning."""
     sizes = np.bincount(label)
     count, label = len(sizes), label.astype(np.int32)
 
     def visit(block: Block) -> tuple[Array, list[sp.csr_array]]:
-        edges, within, between = _sums(block, label, count)
+        edges, within, between = _cluster_sums(block, label, count)
         parts = (between.take(sign * between.weight > 0) for sign in (1, -1))
         sums = (sp.csr_array((abs(p.weight), (p.src, p.dst)), (count, count)) for p in parts)
         return edges, [s + sp.diags_array(w / 2) for s, w in zip(sums, within, strict=True)]
@@ -40,12 +41,16 @@ def judge(shards: Shards, label: Array) -> Judged:
     ends = {"src": both.row.astype(np.int64), "dst": both.col.astype(np.int64)}
     totals = pd.DataFrame(ends | {"positive": both.data.real, "negative": both.data.imag})
     metrics = _metrics(clusters, np.sum(counts, axis=0))
-    return Judged(metrics, clusters, totals, _warnings(metrics, float(negative.sum())))
+    return PartitionScores(metrics, clusters, totals, _warnings(metrics, float(negative.sum())))
 
 
 @kernel
-def _sums(block: Block, label: Array, count: int) -> tuple[Array, Array, Entries]:
-    """Entries by sign and by whether they are cut; weights within clusters; edges between them."""
+def _cluster_sums(block: Block, label: Array, count: int) -> tuple[Array, Array, Entries]:
+    """Return a block's entry counts, its weights within clusters, and its edges between them.
+
+    The counts are indexed by whether the entry is negative and whether it is cut. The weights are
+    indexed by sign and cluster. The edges have clusters as their ends, with the lower one first.
+    """
     entries, within, room = np.zeros((2, 2)), np.zeros((2, count)), len(block.indices)
     src, dst, weight, out = np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room), 0
     for row in range(len(block.indptr) - 1):
@@ -94,7 +99,7 @@ def _warnings(metrics: dict[str, Any], negative: float) -> list[str]:
 
 
 def adjusted_rand(label: Array, truth: Array) -> float:
-    """Over the vertices that have a true label."""
+    """Return the adjusted Rand index over the vertices whose true label is not -1."""
     from sklearn.metrics import adjusted_rand_score
 
     return float(adjusted_rand_score(truth[truth >= 0], label[truth >= 0]))

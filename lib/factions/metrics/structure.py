@@ -15,6 +15,7 @@ EDGES_PER_GROUP = 2_500_000
 
 
 def describe(shards: Shards) -> dict[str, Any]:
+    """Return the statistics of the degrees, components and triangles of a symmetric graph."""
     (degree,) = per_vertex(shards, lambda block: (np.diff(block.indptr),))
     linked = degree[degree > 0]
     vertices = len(linked)
@@ -35,22 +36,25 @@ def describe(shards: Shards) -> dict[str, Any]:
 
 
 def components(shards: Shards) -> Array:
-    """The lowest vertex of each vertex's component. Blocks send a forest, not their edges."""
+    """Return the lowest vertex of each vertex's component.
+
+    Each block sends the driver a spanning forest of its edges, not the edges themselves.
+    """
     vertices = shards.vertices
 
     def forest(block: Block) -> tuple[Array, Array]:
-        root = _join(np.arange(vertices, dtype=np.int32), block.sources(), block.indices)
+        root = _union_edges(np.arange(vertices, dtype=np.int32), block.sources(), block.indices)
         moved = np.flatnonzero(root != np.arange(vertices)).astype(np.int32)
         return moved, root[moved]
 
     root = np.arange(vertices, dtype=np.int32)
     for links in shards.scan(forest):
-        root = _join(root, *links)
+        root = _union_edges(root, *links)
     return root
 
 
 @inlined
-def _root(parent: Array, v: int) -> int:
+def _find_root(parent: Array, v: int) -> int:
     while parent[v] != v:
         parent[v] = parent[parent[v]]
         v = parent[v]
@@ -58,9 +62,10 @@ def _root(parent: Array, v: int) -> int:
 
 
 @kernel
-def _join(parent: Array, src: Array, dst: Array) -> Array:
+def _union_edges(parent: Array, src: Array, dst: Array) -> Array:
+    """Add edges to a union-find forest, and return it with each vertex pointing at its root."""
     for i in range(len(src)):
-        a, b = _root(parent, src[i]), _root(parent, dst[i])
+        a, b = _find_root(parent, src[i]), _find_root(parent, dst[i])
         parent[max(a, b)] = min(a, b)
     for v in range(len(parent)):
         parent[v] = parent[parent[v]]
@@ -68,7 +73,7 @@ def _join(parent: Array, src: Array, dst: Array) -> Array:
 
 
 def count_triangles(shards: Shards, degree: Array) -> Array:
-    """The number of triangles with 0, 1, 2 and 3 negative edges. None is ever listed."""
+    """Count the triangles with 0, 1, 2 and 3 negative edges, without listing them."""
     vertices, edges = shards.vertices, int(degree.sum()) // 2
     # Each edge points to its end of higher degree, so that no row is longer than sqrt(2m).
     rank = np.argsort(np.argsort(degree, kind="stable")).astype(np.int32)
@@ -79,7 +84,7 @@ def count_triangles(shards: Shards, degree: Array) -> Array:
         for group, (first, stop) in enumerate(groups):
             first, stop = max(first, block.first), min(stop, block.vertices.stop)
             if first < stop:
-                rows = _upward(block, first, stop, rank)
+                rows = _orient_by_rank(block, first, stop, rank)
                 yield from (
                     (task, (group, rows)) for task, pair in enumerate(tasks) if group in pair
                 )
@@ -89,15 +94,15 @@ def count_triangles(shards: Shards, degree: Array) -> Array:
         for own, lower in pieces:
             for other, middle in pieces:
                 if tuple(sorted((own, other))) == tasks[task]:
-                    counts += _triangles(lower, middle, vertices)
+                    counts += _count_between(lower, middle, vertices)
         return counts
 
     return np.sum(shards.shuffle(cut, work, len(tasks)), axis=0)
 
 
 @kernel
-def _upward(block: Block, first: int, stop: int, rank: Array) -> Block:
-    """Rows with only their edges to higher rank. A weight is now 1 for a negative edge, else 0."""
+def _orient_by_rank(block: Block, first: int, stop: int, rank: Array) -> Block:
+    """Return rows with only their edges to higher ranks, weighted 1 if negative and 0 if not."""
     room = block.indptr[stop - block.first] - block.indptr[first - block.first]
     indptr = np.zeros(stop - first + 1, np.int64)
     indices, negative, out = np.empty(room, np.int32), np.empty(room, np.int8), 0
@@ -110,8 +115,8 @@ def _upward(block: Block, first: int, stop: int, rank: Array) -> Block:
 
 
 @kernel
-def _triangles(lower: Block, middle: Block, vertices: int) -> Array:
-    """Triangles whose lowest vertex is in one block and whose middle one is in the other."""
+def _count_between(lower: Block, middle: Block, vertices: int) -> Array:
+    """Count the triangles with their lowest rank in one block and the middle in the other."""
     counts, mark = np.zeros(4, np.int64), np.zeros(vertices, np.int8)
     for row in range(len(lower.indptr) - 1):
         start, stop = lower.indptr[row], lower.indptr[row + 1]

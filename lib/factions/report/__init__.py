@@ -1,1 +1,1 @@
-"""What people see of a result."""
+"""Present a result: summaries, plots, the HTML report and exports, all from plain tables."""

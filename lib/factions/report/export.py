@@ -14,13 +14,14 @@ from factions.core.columns import GROUP_COLUMNS, PARTITION_JOBS, group_column
 from factions.core.errors import InputError, quoted
 from factions.io.storage.paths import StoragePath
 from factions.report import layout
-from factions.report.maps import Atlas
-from factions.report.views import FOE, FRIEND, Findings, one_group
+from factions.report.maps import ResultMap
+from factions.report.views import FOE, FRIEND, ResultTables, one_group
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """Return the rows as dicts, without their missing values."""
     rows = table.astype(object).to_dict("records")
     return [
         {key: value for key, value in row.items() if np.ndim(value) or not pd.isna(value)}
@@ -28,13 +29,11 @@ def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
     ]
 
 
-def of_vertices(result: Findings) -> nx.Graph:
-    """Every member. Those on the map have its position, and the edges among them."""
-    atlas = Atlas(result)
-    dots, nodes = (
-        atlas.vertices().dots.set_index("vertex"),
-        result.members.drop_duplicates("vertex").set_index("vertex"),
-    )
+def vertex_graph(result: ResultTables) -> nx.Graph:
+    """Return a graph of all members. Those on the map have its positions and edges."""
+    result_map = ResultMap(result)
+    dots = result_map.vertices().dots.set_index("vertex")
+    nodes = result.members.drop_duplicates("vertex").set_index("vertex")
     nodes = nodes.rename(columns={axis: f"attribute_{axis}" for axis in "xy"})
     nodes = nodes.assign(x=dots.x, y=layout.HEIGHT - dots.y)
     graph = (
@@ -43,14 +42,15 @@ def of_vertices(result: Findings) -> nx.Graph:
         else nx.Graph()
     )
     graph.add_nodes_from(zip(nodes.index.tolist(), _records(nodes), strict=True))
-    links = atlas.links
+    links = result_map.links
     graph.add_weighted_edges_from(
         zip(*(links[c].tolist() for c in ("src", "dst", "weight")), strict=True)
     )
     return graph
 
 
-def to_networkx(result: Findings, group: int | None) -> nx.Graph:
+def to_networkx(result: ResultTables, group: int | None) -> nx.Graph:
+    """Return the graph of the members of gangs or DACs, or that of the clusters or camps."""
     job, members, edges = result.run["job"], result.members, result.edges
     if job == "timeline":
         raise InputError("A timeline has a graph for each period: see Result.period.")
@@ -59,10 +59,8 @@ def to_networkx(result: Findings, group: int | None) -> nx.Graph:
             raise InputError(
                 f"A result of {job} has no one group to export. Pass vertices=True for its map."
             )
-        nodes, edges = (
-            result.groups.set_index(group_column(result.groups)),
-            edges.assign(weight=edges.positive - edges.negative),
-        )
+        nodes = result.groups.set_index(group_column(result.groups))
+        edges = edges.assign(weight=edges.positive - edges.negative)
     else:
         if group is not None:
             members, edges = one_group(result, group)
@@ -77,7 +75,7 @@ def to_networkx(result: Findings, group: int | None) -> nx.Graph:
 
 
 def write_graphml(graph: nx.Graph, file: StoragePath) -> None:
-    """Gephi's layouts need positive weights, so the sign is an attribute and a colour."""
+    """Write GraphML for Gephi. Its layouts need positive weights, so the sign is an attribute."""
     for name, data in graph.nodes(data=True):
         if "label" in data:
             data["attribute_label"] = data["label"]
@@ -95,11 +93,11 @@ def write_graphml(graph: nx.Graph, file: StoragePath) -> None:
     file.write(stream.getvalue())
 
 
-def as_csv(result: Findings) -> bytes:
-    """The mark at the start tells Excel the encoding."""
+def as_csv(result: ResultTables) -> bytes:
+    """Return the members as CSV, with a byte order mark that tells Excel the encoding."""
 
-    def inert(value: Any) -> Any:
-        """A spreadsheet would run text that starts like a formula, and a quote mark stops that."""
+    def escape_formula(value: Any) -> Any:
+        """Put an apostrophe before text that a spreadsheet would run as a formula."""
         formula = isinstance(value, str) and value.lstrip().startswith(
             tuple("=+-@\uff1d\uff0b\uff0d\uff20")
         )
@@ -115,9 +113,13 @@ def as_csv(result: Findings) -> bytes:
         table = table.merge(
             result.groups[[*keys, "track"]].astype({"track": "Int64"}), "left", keys
         )
-    texts = {title: column.map(inert) for title, column in table.items() if may_hold_text(column)}
+    texts = {
+        title: column.map(escape_formula)
+        for title, column in table.items()
+        if may_hold_text(column)
+    }
     table = pd.DataFrame({title: texts.get(title, table[title]) for title in table}).rename(
-        columns=inert
+        columns=escape_formula
     )
     return str(
         table.to_csv(index=False, lineterminator="\r\n", quoting=csv.QUOTE_NONNUMERIC)

@@ -1,4 +1,4 @@
-"""Positions in the plane at which friends are near and foes are far, and room for labels."""
+"""Lay out a map, with friends near each other and foes far apart, and position its labels."""
 
 import numpy as np
 from scipy.linalg import eigh
@@ -8,31 +8,34 @@ from factions.core.native import Array
 
 WIDTH, HEIGHT, MARGIN = 1000, 680, 30
 STEPS = 60
-# Even the best of friends keep this distance, where the worst of foes have 2.
-NEAREST = 0.3
+# The target distance of the closest friends. That of the worst foes is 2.
+MIN_DISTANCE = 0.3
 FONT = 11
 
 
-def of_vertices(weights: Array) -> Array:
-    """Two vertices are alike if they have the same friends and foes."""
+def vertex_positions(weights: Array) -> Array:
+    """Return positions at which vertices with the same friends and foes are close."""
     degree = np.sqrt(np.abs(weights).sum(axis=1)) + 1e-12
     walk = weights / degree / degree[:, None]
     profile = (step := np.eye(len(walk)) / 4 + walk) @ step
     profile /= np.linalg.norm(profile, axis=1, keepdims=True)
     unlike = np.sqrt(np.clip(1 - profile @ profile.T, 0, 2) / 2)
-    return _placed(NEAREST + (2 - NEAREST) * unlike, np.ones(len(weights)))
+    return _stress_majorisation(MIN_DISTANCE + (2 - MIN_DISTANCE) * unlike, np.ones(len(weights)))
 
 
-def of_groups(weights: Array, sizes: Array) -> Array:
-    """Ties span powers of ten. A plane can't part many foes, so the large groups count most."""
+def group_positions(weights: Array, sizes: Array) -> Array:
+    """Return positions of groups, from the logarithms of the net weights between them.
+
+    A plane cannot keep many foes apart, so the distances to large groups count most.
+    """
     ties = np.sign(weights) * np.log1p(
         np.abs(weights) / np.abs(weights[weights != 0]).min(initial=np.inf)
     )
-    return _placed(2 ** (-1.5 * ties / (np.abs(ties).max() or 1)), np.sqrt(sizes))
+    return _stress_majorisation(2 ** (-1.5 * ties / (np.abs(ties).max() or 1)), np.sqrt(sizes))
 
 
-def _placed(target: Array, mass: Array) -> Array:
-    """At about these distances, by stress majorisation from classical scaling."""
+def _stress_majorisation(target: Array, mass: Array) -> Array:
+    """Return points at about the target distances, starting from classical scaling."""
     if len(target) < 3:
         return np.column_stack([np.arange(len(target)), np.zeros(len(target))])
     np.fill_diagonal(target, 0)
@@ -47,8 +50,8 @@ def _placed(target: Array, mass: Array) -> Array:
     return np.asarray(points * np.where(points[0] > 0, -1, 1))
 
 
-def fitted(points: Array, radius: Array, side: float) -> Array:
-    """On the canvas, with `side` to spare left and right, and with no dot on top of another."""
+def fit_to_canvas(points: Array, radius: Array, side: float) -> Array:
+    """Scale points to the canvas, with `side` to spare left and right, and push dots apart."""
     low = np.array([side, MARGIN]) + radius.max(initial=0)
     high = np.array([WIDTH, HEIGHT]) - low
     span = np.ptp(points, axis=0) if len(points) else np.ones(2)
@@ -72,7 +75,7 @@ def fitted(points: Array, radius: Array, side: float) -> Array:
 
 
 def text_width(text: str) -> float:
-    """A generous guess, since the reader's font is not known."""
+    """Return a generous estimate of a text's width, since the reader's font is not known."""
     return FONT * sum(
         0.34
         if c in " .,;:'il|()"
@@ -85,17 +88,20 @@ def text_width(text: str) -> float:
     )
 
 
-def label_places(points: Array, radius: Array, texts: list[str], order: Array) -> Array:
-    """The left end and the middle height of each label that finds room, in `order`; else NaN."""
+def label_positions(points: Array, radius: Array, texts: list[str], order: Array) -> Array:
+    """Place labels greedily in `order`, and return each one's left end and middle height.
+
+    A label that would overlap a dot or another label wherever it went gets NaN.
+    """
     boxes = np.empty((2 * len(points), 4))
     boxes[: len(points)] = np.column_stack([points - radius[:, None], points + radius[:, None]])
-    count, places = len(points), np.full((len(points), 2), np.nan)
+    count, positions = len(points), np.full((len(points), 2), np.nan)
     for at in order:
         (x, y), width, gap, half = points[at], text_width(texts[at]), radius[at] + 2, FONT / 2 + 1
         sides = [(x + gap, y), (x - gap - width, y)][:: 1 if x > WIDTH / 2 else -1]
         above = [(x - width / 2, y + way * (gap + half)) for way in (-1, 1)]
-        aslant = [(left, y + way * half) for left, _ in sides for way in (-1, 1)]
-        for left, middle in sides + above + aslant:
+        diagonal = [(left, y + way * half) for left, _ in sides for way in (-1, 1)]
+        for left, middle in sides + above + diagonal:
             box = left, middle - half, left + width, middle + half
             near = boxes[:count]
             hit = (
@@ -105,9 +111,9 @@ def label_places(points: Array, radius: Array, texts: list[str], order: Array) -
                 & (box[1] < near[:, 3])
             )
             if not hit.any() and box[0] > 0 and box[2] < WIDTH:
-                boxes[count], places[at], count = box, (left, middle), count + 1
+                boxes[count], positions[at], count = box, (left, middle), count + 1
                 break
-    return places
+    return positions
 
 
 def line_opacity(lines: int) -> float:

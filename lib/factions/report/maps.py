@@ -1,4 +1,4 @@
-"""The map of a result: its vertices, or for a large one its groups, each of which opens."""
+"""The map of a result: of its vertices, or for a large result of its groups and their members."""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -12,20 +12,21 @@ from factions.core.errors import InputError
 from factions.core.native import Array
 from factions.core.words import pluralize
 from factions.report import layout
-from factions.report.people import as_text, check_colour, most_common, named
+from factions.report.people import as_text, check_colour, display_names, most_common
 from factions.report.summary import NOUNS
-from factions.report.views import Findings
+from factions.report.views import ResultTables
 
-# Okabe and Ito's colours. Shapes tell the kinds apart too.
+# Okabe and Ito's colour-blind-safe palette. Shapes tell the categories apart too.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#000000")
 OTHER, SHAPES = "#b0b5bb", "osD^"
-LONGEST_LABEL, LINES_PER_DOT = 22, 4
+MAX_LABEL_LENGTH, LINES_PER_DOT = 22, 4
 
 
 class Picture(NamedTuple):
-    """`dots` has x, y, radius, text, kind, label_x and label_y, and `lines` joins its rows.
+    """One view of a map. `lines` has the edges between the rows of `dots`.
 
-    Kind i has legend[i]; -1 is any other.
+    `dots` has x, y, radius, text, kind, label_x and label_y. A dot of kind i is in the category
+    legend[i], and -1 is any other. `left_out` says what the view omits.
     """
 
     title: str
@@ -35,28 +36,28 @@ class Picture(NamedTuple):
     left_out: str
 
 
-def _short(texts: "pd.Series[str]") -> list[str]:
-    """A name of the form FAMILY, Given is known by its first part, if no other has that."""
+def _short_labels(texts: "pd.Series[str]") -> list[str]:
+    """Shorten names. "FAMILY, Given" becomes its first part, if no other name has that."""
     first = texts.map(lambda text: text.partition(", ")[0] or text)
     return [
-        text if len(text) <= LONGEST_LABEL else text[: LONGEST_LABEL - 1] + "\u2026"
+        text if len(text) <= MAX_LABEL_LENGTH else text[: MAX_LABEL_LENGTH - 1] + "\u2026"
         for text in first.where(~first.duplicated(keep=False), texts)
     ]
 
 
-def _strongest(lines: pd.DataFrame, most: int) -> pd.DataFrame:
-    """Each dot's strongest lines, and a fair share of each sign. Among equals, chance picks."""
+def _strongest_lines(lines: pd.DataFrame, limit: int) -> pd.DataFrame:
+    """Keep about `limit` lines: each dot's strongest, with each sign in its true proportion."""
     lines = lines.sample(frac=1, random_state=0)
     lines = lines.sort_values("weight", key=lambda weight: -weight.abs(), kind="stable")
     ends = pd.DataFrame({"dot": lines[["src", "dst"]].to_numpy().ravel()})
-    place = ends.groupby(["dot", (lines.weight > 0).to_numpy().repeat(2)]).cumcount().to_numpy()
-    lines = lines.iloc[np.argsort(place.reshape(-1, 2).min(axis=1), kind="stable")]
+    rank = ends.groupby(["dot", (lines.weight > 0).to_numpy().repeat(2)]).cumcount().to_numpy()
+    lines = lines.iloc[np.argsort(rank.reshape(-1, 2).min(axis=1), kind="stable")]
     signs = lines.groupby(lines.weight > 0).weight
-    return lines[signs.cumcount() * len(lines) < most * signs.transform("size")][::-1]
+    return lines[signs.cumcount() * len(lines) < limit * signs.transform("size")][::-1]
 
 
-def _kinds(values: "pd.Series[Any]") -> "pd.Series[Any]":
-    """Numbers of many values fall into quarters."""
+def _categories(values: "pd.Series[Any]") -> "pd.Series[Any]":
+    """Return values as text. Numbers with many distinct values become their quartiles."""
     if pd.api.types.is_numeric_dtype(values) and values.nunique() > 12:
         return (
             pd.qcut(values.astype(float), 4, duplicates="drop", precision=2)
@@ -66,86 +67,92 @@ def _kinds(values: "pd.Series[Any]") -> "pd.Series[Any]":
     return as_text(values)
 
 
-def _drawn(
+def _lay_out(
     dots: pd.DataFrame, weights: Array, points: Array, order: Array
 ) -> tuple[pd.DataFrame, pd.DataFrame, int]:
-    """Dots with their places, the strongest lines, and the number of all lines."""
-    texts, radius = _short(dots.text), dots.radius.to_numpy()
+    """Return the dots with their positions, the lines to draw, and the number of all lines."""
+    texts, radius = _short_labels(dots.text), dots.radius.to_numpy()
     side = 20 + np.median([layout.text_width(text) for text in texts] or [0])
-    points = layout.fitted(points, radius, side)
-    labels = layout.label_places(points, radius, texts, order)
+    points = layout.fit_to_canvas(points, radius, side)
+    labels = layout.label_positions(points, radius, texts, order)
     dots = dots.assign(
         x=points[:, 0], y=points[:, 1], label=texts, label_x=labels[:, 0], label_y=labels[:, 1]
     )
     src, dst = np.nonzero(np.triu(weights))
     lines = pd.DataFrame({"src": src, "dst": dst, "weight": weights[src, dst]})
-    return dots, _strongest(lines, max(300, LINES_PER_DOT * len(dots))), len(lines)
+    return dots, _strongest_lines(lines, max(300, LINES_PER_DOT * len(dots))), len(lines)
 
 
 @dataclass
-class Atlas:
-    found: Findings
+class ResultMap:
+    """The views of a result's map. `colour` names the column of the members that colours it."""
+
+    result: ResultTables
     colour: str | None = None
 
     def __post_init__(self) -> None:
-        found = self.found
-        if not self.exists(found):
+        result = self.result
+        if not self.exists(result):
             raise InputError(
                 "A timeline has a map for each period: see Result.period."
-                if found.run["job"] == "timeline"
+                if result.run["job"] == "timeline"
                 else "This result is too old to hold a map. Run its job again."
-                if len(found.groups)
+                if len(result.groups)
                 else "This result has no groups, and so no map."
             )
-        check_colour(found.members, self.colour)
-        self.key, self.noun = (
-            group_column(found.members),
-            NOUNS[found.run["job"]],
-        )
-        members = found.members[found.members[self.key] >= 0]
+        check_colour(result.members, self.colour)
+        self.key = group_column(result.members)
+        self.noun = NOUNS[result.run["job"]]
+        members = result.members[result.members[self.key] >= 0]
         self.whole = len(members) <= MAPPED_VERTICES
         members = members if self.whole else members[members[self.key] < MAPPED_GROUPS]
-        self.links = found.edges if found.links is None else found.links
+        self.links = result.edges if result.links is None else result.links
         if not self.whole:
             members = members[members.vertex.isin(pd.concat([self.links.src, self.links.dst]))]
         self.members = members.drop_duplicates("vertex")[:MAPPED_VERTICES].reset_index(drop=True)
-        self.all_of = members
+        self.memberships = members
         by_group = self.noun + " " + self.members[self.key].astype(str)
-        self.kinds = (
+        self.categories = (
             by_group
             if self.colour is None
-            else self.colour + " " + _kinds(self.members[self.colour])
+            else self.colour + " " + _categories(self.members[self.colour])
         )
 
     @staticmethod
-    def exists(found: Findings) -> bool:
-        job = found.run["job"]
+    def exists(result: ResultTables) -> bool:
+        """Return whether the result has what a map needs."""
+        job = result.run["job"]
         return (
             job != "timeline"
-            and len(found.groups) > 0
-            and (found.links is not None or job not in PARTITION_JOBS)
+            and len(result.groups) > 0
+            and (result.links is not None or job not in PARTITION_JOBS)
         )
 
     def _weights(self, ids: "pd.Series[Any]") -> Array:
+        """Return the symmetric dense matrix of the weights among these vertices."""
         src, dst = (pd.Index(ids).get_indexer(self.links[end]) for end in ("src", "dst"))
         weights, inside = np.zeros((len(ids), len(ids))), (src >= 0) & (dst >= 0)
         weights[src[inside], dst[inside]] = self.links.weight[inside]
         return np.where(weights * weights.T != 0, (weights + weights.T) / 2, weights + weights.T)
 
     def vertices(self, group: int | None = None) -> Picture:
-        """All that are mapped, or the key members of one group."""
-        shown, kinds, total = self.members, self.kinds, self.found.run["input"]["vertices"]
+        """Return the view of all mapped vertices, or of the key members of one group."""
+        shown = self.members
+        categories = self.categories
+        total = self.result.run["input"]["vertices"]
         if group is not None:
-            shown = self.all_of[self.all_of[self.key] == group][:60].reset_index(drop=True)
-            total = int(self.found.groups["size"].iloc[group])
-            kinds = (
+            shown = self.memberships[self.memberships[self.key] == group][:60].reset_index(
+                drop=True
+            )
+            total = int(self.result.groups["size"].iloc[group])
+            categories = (
                 "side " + shown.side.astype(str)
                 if "side" in shown
                 else pd.Series(f"{self.noun} {group}", shown.index)
             )
             if self.colour is not None:
-                kinds = shown.vertex.map(self.kinds.set_axis(self.members.vertex))
-        sizes = most_common(kinds if self.colour is None else self.kinds)
+                categories = shown.vertex.map(self.categories.set_axis(self.members.vertex))
+        sizes = most_common(categories if self.colour is None else self.categories)
         legend = sorted(
             sizes.index[: len(COLOURS)][(sizes[: len(COLOURS)] > 1) | (len(sizes) <= len(COLOURS))],
             key=lambda kind: (len(kind), kind),
@@ -153,72 +160,77 @@ class Atlas:
         weights = self._weights(shown.vertex)
         strength = np.abs(weights).sum(axis=1)
         radius = np.clip(55 / np.sqrt(len(shown) + 20), 2.2, 8)
-        dots = pd.DataFrame({"vertex": shown.vertex, "text": named(shown)})
+        dots = pd.DataFrame({"vertex": shown.vertex, "text": display_names(shown)})
         dots = dots.assign(
-            group=shown[self.key], radius=radius, kind=pd.Index(legend).get_indexer(kinds)
+            group=shown[self.key], radius=radius, kind=pd.Index(legend).get_indexer(categories)
         )
-        # Those between the camps are the news, so they get their labels first.
+        # The members with the smallest margins are of most interest, so they are labelled first.
         wavering = (
             shown.margin.rank(pct=True).fillna(1).to_numpy() < 0.1
             if "margin" in shown
             else 0 * strength
         )
         order = np.lexsort((-strength, 1 - wavering))
-        dots, lines, edges = _drawn(dots, weights, layout.of_vertices(weights), order)
-        gaps = [f"{total - len(dots):,} of the {total:,} vertices"] * (total > len(dots))
-        gaps += [f"{edges - len(lines):,} of the {edges:,} edges, each vertex's weakest"] * (
+        dots, lines, edges = _lay_out(dots, weights, layout.vertex_positions(weights), order)
+        omitted = [f"{total - len(dots):,} of the {total:,} vertices"] * (total > len(dots))
+        omitted += [f"{edges - len(lines):,} of the {edges:,} edges, each vertex's weakest"] * (
             edges > len(lines)
         )
-        gaps += [f"the edges between {self.noun}s"] * (self.found.links is None and group is None)
+        omitted += [f"the edges between {self.noun}s"] * (
+            self.result.links is None and group is None
+        )
         hidden = int(dots.label_x.isna().sum())
-        gaps += [f"{pluralize(hidden, 'label')} without room"] * bool(hidden)
+        omitted += [f"{pluralize(hidden, 'label')} without room"] * bool(hidden)
         title = "The network" if group is None else f"Key members of {self.noun} {group}"
-        return Picture(title, dots, lines, legend, _left_out(gaps))
+        return Picture(title, dots, lines, legend, _left_out(omitted))
 
     def groups(self) -> Picture:
-        groups, size = self.found.groups[:MAPPED_GROUPS], min(len(self.found.groups), MAPPED_GROUPS)
+        """Return the view in which each of the first groups is one dot."""
+        groups = self.result.groups[:MAPPED_GROUPS]
+        size = min(len(self.result.groups), MAPPED_GROUPS)
         if self.key != "group":
-            totals = self.found.edges
+            totals = self.result.edges
             src, dst, weight = totals.src, totals.dst, totals.positive - totals.negative
         else:
-            home = self.members.set_index("vertex")[self.key]
+            group_of = self.members.set_index("vertex")[self.key]
             src, dst, weight = (
-                *(self.links[end].map(home).fillna(size) for end in ("src", "dst")),
+                *(self.links[end].map(group_of).fillna(size) for end in ("src", "dst")),
                 self.links.weight,
             )
         weights, inside = np.zeros((size, size)), (src < size) & (dst < size) & (src != dst)
         np.add.at(weights, (src[inside].astype(int), dst[inside].astype(int)), weight[inside])
         weights, sizes = weights + weights.T, groups["size"].to_numpy()
         radius = 7 + (55 if self.key != "group" else 14) * np.sqrt(sizes / sizes.max())
-        kinds = pd.Series(f"{self.noun}, by its number and size", range(size))
+        categories = pd.Series(f"{self.noun}, by its number and size", range(size))
         if self.colour is not None:
-            kinds = (
-                self.kinds.groupby(self.members[self.key])
+            categories = (
+                self.categories.groupby(self.members[self.key])
                 .agg(lambda k: next(iter(k.mode()), None))
                 .reindex(range(size))
             )
-        legend = list(most_common(kinds).index[: len(COLOURS)])
+        legend = list(most_common(categories).index[: len(COLOURS)])
         text = [
             f"{number} ({members:,})".replace(",", "\u202f") for number, members in enumerate(sizes)
         ]
         dots = pd.DataFrame({"group": range(size), "size": sizes, "text": text, "radius": radius})
-        dots["kind"] = pd.Index(legend).get_indexer(kinds)
-        dots, lines, edges = _drawn(
-            dots, weights, layout.of_groups(weights, sizes), np.arange(size)
+        dots["kind"] = pd.Index(legend).get_indexer(categories)
+        dots, lines, edges = _lay_out(
+            dots, weights, layout.group_positions(weights, sizes), np.arange(size)
         )
-        more = len(self.found.groups) - size
-        gaps = [
+        more = len(self.result.groups) - size
+        omitted = [
             f"{pluralize(more, self.noun)} with "
-            + pluralize(self.found.groups["size"][size:].sum(), "member")
+            + pluralize(self.result.groups["size"][size:].sum(), "member")
         ] * bool(more)
-        gaps += [f"{edges - len(lines):,} weaker ties"] * (edges > len(lines))
-        gaps += [f"the edges between {self.noun}s"] * (self.found.links is None)
+        omitted += [f"{edges - len(lines):,} weaker ties"] * (edges > len(lines))
+        omitted += [f"the edges between {self.noun}s"] * (self.result.links is None)
         title = f"The {size} {'largest' if self.key != 'group' else 'best'} {self.noun}s"
-        return Picture(title, dots, lines, legend, _left_out(gaps))
+        return Picture(title, dots, lines, legend, _left_out(omitted))
 
-    def front(self) -> Picture:
+    def overview(self) -> Picture:
+        """Return the first view: the vertices if all of them fit, and otherwise the groups."""
         return self.vertices() if self.whole else self.groups()
 
 
-def _left_out(gaps: list[str]) -> str:
-    return f"Left out: {'; '.join(gaps)}." if gaps else ""
+def _left_out(omitted: list[str]) -> str:
+    return f"Left out: {'; '.join(omitted)}." if omitted else ""

@@ -16,13 +16,13 @@ import pandas as pd
 from factions.core.columns import group_column
 from factions.core.native import offsets
 from factions.report import panels
-from factions.report.people import check_colour, named
+from factions.report.people import check_colour, display_names
 from factions.report.summary import summarise
-from factions.report.views import DRAWN_PER_SIDE, FOE, FRIEND, BlockModel, Findings, drawn
+from factions.report.views import DRAWN_PER_SIDE, FOE, FRIEND, BlockModel, ResultTables, is_drawn
 
-MARK = '<meta name="generator" content="factions">'
+GENERATOR_TAG = '<meta name="generator" content="factions">'
 # A page past these takes a browser more than a few seconds to open.
-MOST_GROUPS, MOST_MEMBERS = 200_000, 3_000_000
+MAX_GROUPS, MAX_MEMBERS = 200_000, 3_000_000
 SIZE_POINTS, HAM_STEPS = 400, 80
 _SCRIPTS = "elements.js", "drawing.js", "charts.js", "map.js", "tracks.js", "explorer.js"
 # The columns of the list, with their headings and what those mean.
@@ -46,14 +46,16 @@ _COLUMNS = {
 }
 
 
-def page(result: Findings, colour: str | None = None) -> str:
+def page(result: ResultTables, colour: str | None = None) -> str:
+    """Return the whole HTML report of a result."""
+
     def asset(name: str) -> str:
         return (resources.files("factions.report") / "assets" / name).read_text("utf-8")
 
     script = '"use strict";\n' + "\n".join(map(asset, _SCRIPTS))
-    data = json.dumps(_report(result, colour), separators=(",", ":"), allow_nan=False)
+    data = json.dumps(_report_data(result, colour), separators=(",", ":"), allow_nan=False)
     return Template(asset("page.html")).substitute(
-        mark=MARK,
+        mark=GENERATOR_TAG,
         style=f":root{{--friend:{FRIEND};--foe:{FOE}}}\n{asset('page.css')}",
         data=data.replace("<", "\\u003c"),
         script=script,
@@ -62,14 +64,15 @@ def page(result: Findings, colour: str | None = None) -> str:
 
 
 def _rounded(values: Any) -> list[float]:
-    """Four digits of the largest, so that the file stays small whatever the unit of weight."""
+    """Round to about four digits of the largest value, to keep the file small in any unit."""
     values = np.asarray(values, float)
     digits = max(0, 4 - int(np.log10(np.abs(values).max(initial=0) or 1)))
     whole = (values == values.round()).all() and np.abs(values).max(initial=0) < 2**53
     return (values.astype(np.int64) if whole else values.round(min(digits, 300))).tolist()
 
 
-def _report(result: Findings, colour: str | None) -> dict[str, Any]:
+def _report_data(result: ResultTables, colour: str | None) -> dict[str, Any]:
+    """Return all the data that the page's script reads."""
     check_colour(result.members, colour)
     run = result.run
     colour = None if run["job"] == "timeline" and colour == "period" else colour
@@ -84,28 +87,29 @@ def _report(result: Findings, colour: str | None) -> dict[str, Any]:
     }
     if run["job"] != "timeline":
         more = {"map": panels.maps(result, colour), "since": panels.changes(result)}
-        return head | more | {"periods": [_data(result, colour, 1)]}
+        return head | more | {"periods": [_period_data(result, colour, 1)]}
     rows = [row for row in run["metrics"]["periods"] if "input" in row]
     periods = [result.period(row["period"]) for row in rows]
     pages = [
-        _data(found, colour, len(rows)) | {"changes": panels.changes(found)} for found in periods
+        _period_data(found, colour, len(rows)) | {"changes": panels.changes(found)}
+        for found in periods
     ]
     return head | {"periods": pages, "flow": panels.flow(run, periods)}
 
 
-def _data(result: Findings, colour: str | None, share: int) -> dict[str, Any]:
-    """One result, or one of `share` periods."""
+def _period_data(result: ResultTables, colour: str | None, n_periods: int) -> dict[str, Any]:
+    """Return the page's data for a result, or for one of `n_periods` that share its limits."""
     run, groups = result.run, result.groups
     key = group_column(groups)
-    fitting = int((groups["size"].cumsum() <= MOST_MEMBERS // share).sum())
-    groups = groups.head(min(MOST_GROUPS // share, max(fitting, 1)))
+    fitting = int((groups["size"].cumsum() <= MAX_MEMBERS // n_periods).sum())
+    groups = groups.head(min(MAX_GROUPS // n_periods, max(fitting, 1)))
     members = result.members[result.members[key].between(0, len(groups) - 1)].sort_values(
         key, kind="stable"
     )
     if "support" in members:
         members = members.sort_values([key, "support"], ascending=[True, False], kind="stable")
     vertex, names = pd.factorize(members.vertex)
-    lines = summarise(result, people=False).lines if share > 1 else []
+    lines = summarise(result, people=False).lines if n_periods > 1 else []
     if len(groups) < len(result.groups):
         lines = [*lines, f"This page lists the first {len(groups):,}. The result folder has all."]
     constant = {"k"} if "k" in groups and groups.k.nunique() < 2 else set()
@@ -118,7 +122,7 @@ def _data(result: Findings, colour: str | None, share: int) -> dict[str, Any]:
             for column, (name, meaning) in _COLUMNS.items()
             if column in groups and column not in constant
         ],
-        "names": list(named(members.drop_duplicates("vertex"))),
+        "names": list(display_names(members.drop_duplicates("vertex"))),
         "ids": list(map(str, names)) if "name" in members else None,
         "people": panels.people(result, colour),
         "starts": offsets(groups["size"].to_numpy()).tolist(),
@@ -137,25 +141,25 @@ def _data(result: Findings, colour: str | None, share: int) -> dict[str, Any]:
     return data | _drawings(members, result.edges, names)
 
 
-def _ranked_ham(result: Findings) -> list[tuple[float, float]]:
-    """Figure 1 of Chu et al.: HAM by the share of vertices covered, in steps of several gangs."""
+def _ranked_ham(result: ResultTables) -> list[tuple[float, float]]:
+    """Return mean HAM against the share of vertices covered, as in Figure 1 of Chu et al."""
     groups, vertices = result.groups, max(result.run["input"]["vertices"], 1)
     steps = groups.groupby(np.arange(len(groups)) * HAM_STEPS // max(len(groups), 1))
     covered = steps["size"].sum().cumsum() / vertices
     return list(zip(_rounded(covered), _rounded(steps.ham.mean()), strict=True))
 
 
-def _ranked_sizes(result: Findings) -> list[tuple[int, float]]:
-    """Sizes in falling order, by rank from 1, thinned out for a logarithmic axis."""
-    falling = np.sort(result.groups["size"].to_numpy())[::-1]
-    ranks = np.unique(np.geomspace(1, max(len(falling), 1), SIZE_POINTS).round().astype(int))
-    ranks = ranks[: len(falling)]
-    return list(zip(ranks.tolist(), falling[ranks - 1].tolist(), strict=True))
+def _ranked_sizes(result: ResultTables) -> list[tuple[int, float]]:
+    """Return ranks from 1 with the sizes in descending order, thinned for a logarithmic axis."""
+    descending = np.sort(result.groups["size"].to_numpy())[::-1]
+    ranks = np.unique(np.geomspace(1, max(len(descending), 1), SIZE_POINTS).round().astype(int))
+    ranks = ranks[: len(descending)]
+    return list(zip(ranks.tolist(), descending[ranks - 1].tolist(), strict=True))
 
 
 def _drawings(members: pd.DataFrame, edges: pd.DataFrame, names: pd.Index) -> dict[str, Any]:
-    """The edges among drawn members, as rows of a sparse matrix."""
-    visible = members.vertex[drawn(members)]
+    """Return what the drawings of groups need: sides, weights, and the edges in CSR form."""
+    visible = members.vertex[is_drawn(members)]
     edges = edges[edges.src.isin(visible) & edges.dst.isin(visible)]
     src, dst = (names.get_indexer(edges[end]) for end in ("src", "dst"))
     order = np.argsort(src, kind="stable")

@@ -7,21 +7,29 @@ import pandas as pd
 
 from factions.core.columns import GROUP_COLUMNS, PARTITION_JOBS
 from factions.report import layout
-from factions.report.maps import COLOURS, OTHER, Atlas, Picture
-from factions.report.people import as_text, made_of, most_common, named, portraits, telling_column
-from factions.report.views import Findings
+from factions.report.maps import COLOURS, OTHER, Picture, ResultMap
+from factions.report.people import (
+    as_text,
+    composition,
+    display_names,
+    group_profiles,
+    most_common,
+    most_predictive_column,
+)
+from factions.report.views import ResultTables
 
-PORTRAYED, LISTED_CHANGES, LISTED_MOVERS = 100, 60, 8
+PROFILED_GROUPS, LISTED_CHANGES, LISTED_MOVERS = 100, 60, 8
 # The flow chart shows this many groups of each period.
-FLOWING = 10
+FLOW_GROUPS = 10
 
 
-def maps(found: Findings, colour: str | None) -> dict[str, Any] | None:
-    if not Atlas.exists(found):
+def maps(result: ResultTables, colour: str | None) -> dict[str, Any] | None:
+    """Return the data of the map panel, or None if the result has no map."""
+    if not ResultMap.exists(result):
         return None
-    atlas = Atlas(found, colour)
+    result_map = ResultMap(result, colour)
     facts = (
-        atlas.all_of.drop_duplicates("vertex")
+        result_map.memberships.drop_duplicates("vertex")
         .set_index("vertex")
         .drop(columns="name", errors="ignore")
     )
@@ -41,40 +49,44 @@ def maps(found: Findings, colour: str | None) -> dict[str, Any] | None:
             "legend": picture.legend,
             "leftOut": picture.left_out,
             "opacity": layout.line_opacity(len(lines)),
-            "dots": _plain(own).to_dict("records"),
-            "facts": {"names": list(shown), "rows": _plain(shown).to_numpy().tolist()},
+            "dots": _with_none(own).to_dict("records"),
+            "facts": {"names": list(shown), "rows": _with_none(shown).to_numpy().tolist()},
             "lines": [[s, d, float(f"{w:.3g}")] for s, d, w in lines.itertuples(index=False)],
         }
 
-    front = atlas.front()
-    opened = None if atlas.whole else [packed(atlas.vertices(group)) for group in front.dots.group]
+    front = result_map.overview()
+    opened = (
+        None
+        if result_map.whole
+        else [packed(result_map.vertices(group)) for group in front.dots.group]
+    )
     canvas = {"width": layout.WIDTH, "height": layout.HEIGHT, "font": layout.FONT}
     return canvas | {"colours": COLOURS, "other": OTHER, "front": packed(front), "opened": opened}
 
 
-def _plain(table: pd.DataFrame) -> pd.DataFrame:
+def _with_none(table: pd.DataFrame) -> pd.DataFrame:
     return table.astype(object).where(table.notna(), None)
 
 
-def people(found: Findings, colour: str | None) -> list[list[tuple[str, str]]]:
-    """For each of the first groups, terms and what to say under them."""
-    members, run = found.members, found.run
+def people(result: ResultTables, colour: str | None) -> list[list[tuple[str, str]]]:
+    """Return, for each of the first groups, pairs of a heading and a text about its members."""
+    members, run = result.members, result.run
     if run["job"] in PARTITION_JOBS:
         rows = (
             [
                 ("Core members", "; ".join(p.core)),
                 ("Waverers", "; ".join(p.waverers)),
-                ("Made of", p.made_of),
+                ("Made of", p.composition),
                 ("Main opponent", p.opponent),
             ]
-            for p in portraits(members, found.edges, run, PORTRAYED, colour)
+            for p in group_profiles(members, result.edges, run, PROFILED_GROUPS, colour)
         )
     else:
-        shown = members[members.group < PORTRAYED]
-        column = colour or telling_column(shown, run)
+        shown = members[members.group < PROFILED_GROUPS]
+        column = colour or most_predictive_column(shown, run)
         rows = (
             [
-                (f"Side {chr(65 + side % 26)}", made_of(own, column))
+                (f"Side {chr(65 + side % 26)}", composition(own, column))
                 for side, own in group.groupby("side")
             ]
             for _, group in (shown.groupby("group") if column else ())
@@ -82,13 +94,13 @@ def people(found: Findings, colour: str | None) -> list[list[tuple[str, str]]]:
     return [[pair for pair in row if pair[1]] for row in rows]
 
 
-def changes(found: Findings) -> dict[str, Any] | None:
-    """The largest ones, merges and splits first."""
-    if found.changes is None:
+def changes(result: ResultTables) -> dict[str, Any] | None:
+    """Return the panel of changes: merges and splits first, then by how many members moved."""
+    if result.changes is None:
         return None
-    table, names = found.changes, named(found.members).set_axis(found.members.vertex)
+    table, names = result.changes, display_names(result.members).set_axis(result.members.vertex)
     names = names[~names.index.duplicated()]
-    group = pd.Series(range(len(found.groups)), found.groups.track.to_numpy())
+    group = pd.Series(range(len(result.groups)), result.groups.track.to_numpy())
     moved = table[table.change != "same"]
     moved = moved.assign(
         size=moved.joined.map(len) + moved.left.map(len),
@@ -122,23 +134,23 @@ def changes(found: Findings) -> dict[str, Any] | None:
     }
 
 
-def flow(run: dict[str, Any], periods: list[Findings]) -> dict[str, Any]:
-    """The first groups of each period, and how many members go from each to those of the next."""
+def flow(run: dict[str, Any], periods: list[ResultTables]) -> dict[str, Any]:
+    """Return the first groups of each period, and how many members each passes to the next's."""
 
-    def top(found: Findings) -> pd.DataFrame:
-        members = found.members.rename(columns=dict.fromkeys(GROUP_COLUMNS, "group"))[
+    def top(result: ResultTables) -> pd.DataFrame:
+        members = result.members.rename(columns=dict.fromkeys(GROUP_COLUMNS, "group"))[
             ["vertex", "group"]
         ]
-        sizes = found.groups["size"][:FLOWING]
+        sizes = result.groups["size"][:FLOW_GROUPS]
         return members[members.group.isin(sizes.index[(sizes > 1) | (sizes.max() < 2)])]
 
     tops = list(map(top, periods))
     nodes = [
         [
-            [int(g), int(found.groups.track[g]), int(found.groups["size"][g])]
+            [int(g), int(result.groups.track[g]), int(result.groups["size"][g])]
             for g in sorted(shown.group.unique())
         ]
-        for found, shown in zip(periods, tops, strict=True)
+        for result, shown in zip(periods, tops, strict=True)
     ]
     bands = [
         [
@@ -155,4 +167,10 @@ def flow(run: dict[str, Any], periods: list[Findings]) -> dict[str, Any]:
         {"name": row["period"], "span": row["span"], "mined": "input" in row}
         for row in run["metrics"]["periods"]
     ]
-    return {"steps": steps, "nodes": nodes, "bands": bands, "colours": COLOURS[:7], "most": FLOWING}
+    return {
+        "steps": steps,
+        "nodes": nodes,
+        "bands": bands,
+        "colours": COLOURS[:7],
+        "most": FLOW_GROUPS,
+    }

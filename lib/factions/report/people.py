@@ -1,4 +1,4 @@
-"""Who is who in a result: names, what its groups are made of, and a cluster's key members."""
+"""Describe a result's members: their names, their attributes, and each cluster's key members."""
 
 from typing import Any, NamedTuple
 
@@ -8,19 +8,20 @@ import pandas as pd
 from factions.core.columns import GROUP_COLUMNS, group_column
 from factions.core.errors import InputError, quoted
 
-CORE, WAVERERS = 3, 3
-# A member wavers if its margin is under this share of its cluster's median.
-WAVERING = 0.5
-MOST_KINDS = 12
+CORE_MEMBERS, WAVERERS = 3, 3
+# A member is a waverer if its margin is under this share of its cluster's median margin.
+WAVERER_RATIO = 0.5
+MAX_CATEGORIES = 12
 
 
-def named(members: pd.DataFrame) -> "pd.Series[str]":
+def display_names(members: pd.DataFrame) -> "pd.Series[str]":
+    """Return each member's name, or its id if it has none."""
     ids = members.vertex.astype(str)
     return members["name"].fillna(ids) if "name" in members else ids
 
 
 def as_text(values: "pd.Series[Any]") -> "pd.Series[Any]":
-    """Missing values stay missing."""
+    """Return the values as text. Missing values stay missing."""
     texts = values.astype(object).map(
         lambda v: f"{v:.10g}" if isinstance(v, float) else str(v), na_action="ignore"
     )
@@ -33,18 +34,16 @@ def check_colour(members: pd.DataFrame, colour: str | None) -> None:
         raise InputError(f"--colour: the members have no column {quoted(colour)}, only {listed}.")
 
 
-def telling_column(members: pd.DataFrame, run: dict[str, Any]) -> str | None:
-    """The attribute of a few kinds that the groups, or their sides, sort best."""
-    by, best, found = (
-        [members[key] for key in (*GROUP_COLUMNS, "side") if key in members],
-        0.0,
-        None,
-    )
+def most_predictive_column(members: pd.DataFrame, run: dict[str, Any]) -> str | None:
+    """Return the attribute with few values that groups and sides predict best, or None."""
+    by = [members[key] for key in (*GROUP_COLUMNS, "side") if key in members]
+    best = 0.0
+    found = None
     for column in run.get("attributes", {}).get("columns", []):
         values = members[column]
         if not pd.api.types.is_scalar(
             next(iter(values.dropna()), 0)
-        ) or not 1 < values.nunique() <= min(MOST_KINDS, len(values) / 2):
+        ) or not 1 < values.nunique() <= min(MAX_CATEGORIES, len(values) / 2):
             continue
         counts = values.groupby(by).value_counts()
         gain = counts.groupby(level=list(range(len(by)))).max().sum() - values.value_counts().max()
@@ -57,57 +56,63 @@ def most_common(values: "pd.Series[Any]") -> "pd.Series[int]":
     return values.value_counts(sort=False).sort_values(ascending=False, kind="stable")
 
 
-def made_of(members: pd.DataFrame, column: str | None) -> str:
+def composition(members: pd.DataFrame, column: str | None) -> str:
+    """Return a phrase such as "9 of 10 have party D" for the column's most common value."""
     counts = pd.Series([]) if column is None else most_common(as_text(members[column]))
     if len(members) < 2 or not len(counts):
         return ""
     return f"{counts.iloc[0]:,} of {len(members):,} have {column} {counts.index[0]}"
 
 
-class Portrait(NamedTuple):
+class GroupProfile(NamedTuple):
+    """A cluster's or camp's key members, its most common attribute and its main opponent."""
+
     core: list[str]
     waverers: list[str]
-    made_of: str
+    composition: str
     opponent: str
 
     @property
     def sentence(self) -> str:
         against = self.opponent and f"its main opponent is {self.opponent}"
-        return "; ".join(filter(None, [self.made_of, against]))
+        return "; ".join(filter(None, [self.composition, against]))
 
 
-def portraits(
+def group_profiles(
     members: pd.DataFrame,
     totals: pd.DataFrame,
     run: dict[str, Any],
-    most: int,
+    limit: int,
     column: str | None = None,
-) -> list[Portrait]:
-    """Of the first clusters or camps. A result without `support` has none."""
+) -> list[GroupProfile]:
+    """Return the profiles of the first `limit` clusters or camps, if the members have `support`."""
     if "support" not in members:
         return []
     key = group_column(members)
-    shown = members[members[key].between(0, most - 1)]
+    shown = members[members[key].between(0, limit - 1)]
     shown = shown if "margin" in shown else shown.assign(margin=shown.support)
-    column = column or telling_column(shown, run)
+    column = column or most_predictive_column(shown, run)
     across = totals[(totals.src != totals.dst) & (totals.negative > totals.positive)]
     both = pd.concat([across, across.rename(columns={"src": "dst", "dst": "src"})])
-    both = both[both.src < most].assign(net=lambda t: t.positive - t.negative)
+    both = both[both.src < limit].assign(net=lambda t: t.positive - t.negative)
     opponents = both.sort_values(["net", "dst"]).drop_duplicates("src").set_index("src").dst
 
-    def portrait(cluster: int, own: pd.DataFrame) -> Portrait:
-        core = own.nlargest(CORE, "support")
+    def profile(cluster: int, own: pd.DataFrame) -> GroupProfile:
+        core = own.nlargest(CORE_MEMBERS, "support")
         rest = own.drop(core.index)
         weak = rest[
-            (rest.margin < WAVERING * own.margin.fillna(np.inf).median()) | (rest.margin <= 0)
+            (rest.margin < WAVERER_RATIO * own.margin.fillna(np.inf).median()) | (rest.margin <= 0)
         ]
-        # Among equal margins, those with most at stake: a lone edge each way is no story.
+        # Among equal margins, prefer the members with the largest absolute support.
         weak = weak.sort_values(
             ["margin", "support"], key=lambda c: -c.abs() if c.name == "support" else c
         )
         opponent = f"{key} {opponents[cluster]}" if cluster in opponents else ""
-        return Portrait(
-            list(named(core)), list(named(weak[:WAVERERS])), made_of(own, column), opponent
+        return GroupProfile(
+            list(display_names(core)),
+            list(display_names(weak[:WAVERERS])),
+            composition(own, column),
+            opponent,
         )
 
-    return [portrait(cluster, own) for cluster, own in shown.groupby(key)]
+    return [profile(cluster, own) for cluster, own in shown.groupby(key)]

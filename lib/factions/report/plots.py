@@ -15,12 +15,13 @@ from factions.core.columns import PARTITION_JOBS, group_column
 from factions.core.errors import InputError
 from factions.core.native import Array
 from factions.report import layout
-from factions.report.maps import COLOURS, OTHER, SHAPES, Atlas
-from factions.report.people import named
-from factions.report.views import FOE, FRIEND, BlockModel, Findings, drawn, one_group
+from factions.report.maps import COLOURS, OTHER, SHAPES, ResultMap
+from factions.report.people import display_names
+from factions.report.views import FOE, FRIEND, BlockModel, ResultTables, is_drawn, one_group
 
 
-def plot(result: Findings, group: int, ax: Any) -> Any:
+def plot(result: ResultTables, group: int, ax: Any) -> Any:
+    """Draw one gang or DAC, or the block model of clusters or camps, and return the axes."""
     if result.run["job"] == "timeline":
         raise InputError("Plot one period of a timeline, with Result.period. Its report shows all.")
     if not len(result.groups):
@@ -34,12 +35,14 @@ def plot(result: Findings, group: int, ax: Any) -> Any:
     return ax
 
 
-def plot_map(found: Findings, colour: str | None, ax: Any) -> Any:
-    title, dots, lines, legend, left_out = Atlas(found, colour).front()
+def plot_map(result: ResultTables, colour: str | None, ax: Any) -> Any:
+    """Draw the first view of the result's map, and return the axes."""
+    title, dots, lines, legend, left_out = ResultMap(result, colour).overview()
     ax = ax or plt.subplots(figsize=(10, 7.6))[1]
     if len(ax.figure.axes) == 1:
         ax.set_position([0, 0.06, 1, 0.895])
-    scale = ax.get_position().width * ax.figure.get_figwidth() * 72 / layout.WIDTH  # points a unit
+    # in points per unit of the canvas
+    scale = ax.get_position().width * ax.figure.get_figwidth() * 72 / layout.WIDTH
     points, heaviest = dots[["x", "y"]].to_numpy(), lines.weight.abs().max()
     handles = []
     for sign, colour_of, style, name in ((1, FRIEND, "-", "positive"), (-1, FOE, "--", "negative")):
@@ -84,7 +87,7 @@ def plot_map(found: Findings, colour: str | None, ax: Any) -> Any:
 
 
 def _angles(members: pd.DataFrame) -> Array:
-    """Each side on its own arc of a circle, the first on the left."""
+    """Return each member's angle on a circle, with each side on its own arc and the first left."""
     sides = members.groupby("side").side
     share, size = 2 * np.pi / sides.ngroups, sides.transform("size")
     step = np.minimum(0.3, 0.6 * share / size)
@@ -92,7 +95,8 @@ def _angles(members: pd.DataFrame) -> Array:
 
 
 def _sides(ax: Any, members: pd.DataFrame, edges: pd.DataFrame, title: str) -> None:
-    shown = members[drawn(members)]
+    """Draw a group's members on a circle, with their edges."""
+    shown = members[is_drawn(members)]
     angles = _angles(shown)
     points = np.column_stack([np.cos(angles), np.sin(angles)])
     ends = np.column_stack([pd.Index(shown.vertex).get_indexer(edges[e]) for e in ("src", "dst")])
@@ -110,7 +114,7 @@ def _sides(ax: Any, members: pd.DataFrame, edges: pd.DataFrame, title: str) -> N
         )
         handles.append(Line2D([], [], color=colour, ls=style, label=name))
     ax.scatter(*points.T, color="#222", s=24, zorder=3)
-    for name, angle, point in zip(named(shown), np.degrees(angles), points, strict=True):
+    for name, angle, point in zip(display_names(shown), np.degrees(angles), points, strict=True):
         left = point[0] < 0
         turn = {"rotation": angle + 180 * left, "rotation_mode": "anchor"} if side.max() > 1 else {}
         ax.text(
@@ -130,6 +134,7 @@ def _sides(ax: Any, members: pd.DataFrame, edges: pd.DataFrame, title: str) -> N
 
 
 def _block_model(ax: Any, model: BlockModel, noun: str) -> None:
+    """Draw the net weight within and between clusters as a heat map."""
     total, net = model.positive + model.negative, model.positive - model.negative
     colours = LinearSegmentedColormap.from_list("signs", [FOE, "#e8e8e8", FRIEND])
     image = ax.imshow(net / np.where(total > 0, total, np.nan), cmap=colours, vmin=-1, vmax=1)

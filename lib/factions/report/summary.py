@@ -8,8 +8,8 @@ import pandas as pd
 from factions.algorithms.tracking.changes import CHANGES
 from factions.core.columns import PARTITION_JOBS, group_column
 from factions.core.words import pluralize
-from factions.report.people import named, portraits
-from factions.report.views import Findings
+from factions.report.people import display_names, group_profiles
+from factions.report.views import ResultTables
 
 SHOWN_GROUPS, SHOWN_MEMBERS = 10, 8
 NOUNS = {"gangs": "gang", "dac": "DAC", "camps": "camp", "cluster": "cluster"}
@@ -18,7 +18,7 @@ NOUNS = {"gangs": "gang", "dac": "DAC", "camps": "camp", "cluster": "cluster"}
 class Summary(NamedTuple):
     lines: list[str]
     table: pd.DataFrame  # of text
-    wordy: list[str]  # its columns that hold names
+    name_columns: list[str]  # its columns that hold names
 
 
 def _names(vertices: "pd.Series[Any]") -> str:
@@ -71,11 +71,12 @@ def _clusters(members: pd.DataFrame, best: pd.DataFrame, metrics: dict[str, Any]
         line.format(pluralize(metrics["clusters"], "cluster"), **metrics)
         for line in (first, second)
     ]
-    lines[1:1] = [_proved(**metrics)] if "lower_bound" in metrics else []
+    lines[1:1] = [_proof_line(**metrics)] if "lower_bound" in metrics else []
     return Summary(lines, _listing(members, best), ["members"])
 
 
-def _proved(frustration: float, lower_bound: float, k: int | None, **_: Any) -> str:
+def _proof_line(frustration: float, lower_bound: float, k: int | None, **_: Any) -> str:
+    """Return the sentence that compares the frustration with its lower bound."""
     into = "" if k is None else f" into at most {pluralize(k, 'cluster')}"
     if lower_bound >= frustration:
         return f"This is optimal: no division{into} has less frustration."
@@ -106,7 +107,7 @@ def _dacs(members: pd.DataFrame, best: pd.DataFrame, metrics: dict[str, Any]) ->
     )
 
 
-def _changed(since: dict[str, Any]) -> str:
+def _changes_line(since: dict[str, Any]) -> str:
     counts = (f"{since[change]:,} {change}" for change in CHANGES if since[change])
     return f"Since {since['source']}: {', '.join(counts) or 'no groups, then or now'}."
 
@@ -139,31 +140,32 @@ def _timeline(run: dict[str, Any]) -> Summary:
     return Summary(lines, table, ["period"])
 
 
-def _with_people(summary: Summary, found: Findings) -> Summary:
-    if not (people := portraits(found.members, found.edges, found.run, SHOWN_GROUPS)):
+def _with_people(summary: Summary, result: ResultTables) -> Summary:
+    """Add each cluster's key members and profile to a summary, in place of its member list."""
+    if not (people := group_profiles(result.members, result.edges, result.run, SHOWN_GROUPS)):
         return summary
     names = {"core members": [p.core for p in people], "waverers": [p.waverers for p in people]}
     cells = {title: list(map("; ".join, lists)) for title, lists in names.items() if any(lists)}
     large = [(at, p.sentence) for at, p in enumerate(people[:5]) if p.sentence and len(p.core) > 1]
-    lines = [f"{NOUNS[found.run['job']].title()} {at}: {sentence}." for at, sentence in large]
+    lines = [f"{NOUNS[result.run['job']].title()} {at}: {sentence}." for at, sentence in large]
     table = summary.table.drop(columns="members").assign(**cells)
     return Summary(summary.lines + lines, table, list(cells))
 
 
-def summarise(found: Findings, people: bool = True) -> Summary:
-    """Its tables need hold only the first SHOWN_GROUPS groups."""
-    members, groups, _, run, *_ = found
+def summarise(result: ResultTables, people: bool = True) -> Summary:
+    """Summarise a result. Its tables need hold only the first SHOWN_GROUPS groups."""
+    members, groups, _, run, *_ = result
     if run["job"] == "timeline":
         return _timeline(run)
-    notes = [_changed(run["since"])] if "since" in run else []
+    notes = [_changes_line(run["since"])] if "since" in run else []
     if not len(groups):
         return Summary(notes + run["notes"], pd.DataFrame(), [])
     by_job = {"gangs": _gangs, "dac": _dacs, "camps": _camps, "cluster": _clusters}
     shown = members[members[group_column(members)] < SHOWN_GROUPS]
     summary = by_job[run["job"]](
-        shown.assign(vertex=named(shown)),
+        shown.assign(vertex=display_names(shown)),
         groups.head(SHOWN_GROUPS),
         run["metrics"] | {"k": run["options"].get("k")},
     )
-    summary = _with_people(summary, found) if people and run["job"] in PARTITION_JOBS else summary
+    summary = _with_people(summary, result) if people and run["job"] in PARTITION_JOBS else summary
     return summary._replace(lines=summary.lines + notes + run["notes"])

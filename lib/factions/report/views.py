@@ -1,4 +1,4 @@
-"""What of a result is drawn, whether in the report or in a plot."""
+"""The tables of a result, and the parts of them that the report and the plots both draw."""
 
 from typing import Any, NamedTuple
 
@@ -13,8 +13,8 @@ FRIEND, FOE = "#0072b2", "#d55e00"
 DRAWN_PER_SIDE, DRAWN_CLUSTERS = 24, 24
 
 
-class Findings(NamedTuple):
-    """A result as plain tables."""
+class ResultTables(NamedTuple):
+    """A result as pandas tables, with its run.json."""
 
     members: pd.DataFrame
     groups: pd.DataFrame
@@ -23,7 +23,8 @@ class Findings(NamedTuple):
     changes: pd.DataFrame | None = None
     links: pd.DataFrame | None = None
 
-    def period(self, name: str) -> "Findings":
+    def period(self, name: str) -> "ResultTables":
+        """Return one period of a timeline, as a result of the job that was run on it."""
         if self.run["job"] != "timeline":
             raise InputError(
                 f"Only a timeline has periods, and this is a result of {self.run['job']}."
@@ -48,11 +49,11 @@ class Findings(NamedTuple):
             | {"source": source, "rows": own["input"]["rows"]}
         }
         run |= {"metrics": own["metrics"], "notes": own["notes"]}
-        return Findings(*map(cut, self[:3]), run, *map(cut, self[4:]))  # type: ignore[call-arg]
+        return ResultTables(*map(cut, self[:3]), run, *map(cut, self[4:]))  # type: ignore[call-arg]
 
 
-def one_group(result: Findings, group: int) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The members of a gang or a DAC, and the edges among them."""
+def one_group(result: ResultTables, group: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the members of a gang or a DAC, and the edges among them."""
     check_whole("group", group, 0)
     members, edges = result.members[result.members.group == group], result.edges
     if not len(members):
@@ -60,8 +61,8 @@ def one_group(result: Findings, group: int) -> tuple[pd.DataFrame, pd.DataFrame]
     return members, edges[edges.src.isin(members.vertex) & edges.dst.isin(members.vertex)]
 
 
-def drawn(members: pd.DataFrame) -> Array:
-    """Which members are. A side lists its heaviest first."""
+def is_drawn(members: pd.DataFrame) -> Array:
+    """Return a mask of the members to draw: the first of each side, which are its heaviest."""
     return np.asarray(members.groupby(["group", "side"]).cumcount() < DRAWN_PER_SIDE)
 
 
@@ -73,7 +74,7 @@ class BlockModel(NamedTuple):
     negative: Array
 
     @classmethod
-    def of(cls, result: Findings) -> "BlockModel":
+    def of(cls, result: ResultTables) -> "BlockModel":
         labels = [str(cluster) for cluster in range(min(len(result.groups), DRAWN_CLUSTERS))]
         labels += ["rest"] * (len(result.groups) > DRAWN_CLUSTERS)
         ends = tuple(np.minimum(result.edges[end], DRAWN_CLUSTERS) for end in ("src", "dst"))

@@ -37,7 +37,7 @@ def test_from_any_division_a_small_network_is_solved(matrix, k, seed):
     proof, best = prove.prove(sp.csr_array(matrix), start, k, 600), least(matrix, k)
     reached = frustration(matrix, proof.label)
     assert proof.bound <= best * (1 + 1e-9) and len(set(proof.label)) <= (k or len(matrix))
-    assert proof.beside(reached) == reached == pytest.approx(best, rel=1e-8, abs=0)
+    assert proof.rounded_bound(reached) == reached == pytest.approx(best, rel=1e-8, abs=0)
 
 
 @given(matrices(), KS)
@@ -55,7 +55,7 @@ def test_packing_alone_never_passes_the_optimum(matrix, k):
 def test_the_solver_finds_the_cycles_that_it_lacks(seed):
     matrix = dense(random_edges(seed, 8, 0.8))
     edges = Block.of(sp.csr_array(matrix)).entries(arcs=False)
-    found = exact.with_any_k(edges, len(matrix), sp.csr_array((0, len(edges.src))), np.inf)
+    found = exact.solve_with_any_k(edges, len(matrix), sp.csr_array((0, len(edges.src))), np.inf)
     assert [found.bound, frustration(matrix, found.label)] == pytest.approx(
         [least(matrix, None)] * 2
     )

@@ -6,7 +6,7 @@ import scipy.sparse as sp
 
 from factions import find_clusters
 from factions.algorithms.cluster.published import fcsg, sssnet
-from factions.algorithms.cluster.published.eigen import Signs
+from factions.algorithms.cluster.published.eigen import SignedParts
 from factions.core.matrix import Entries
 from factions.datasets import blocks
 from networks import frame, sets
@@ -59,7 +59,7 @@ def test_sssnets_cut_is_the_papers_quadratic_form():
     matrix, chances = signed(1, 12, 0.5), np.random.default_rng(0).dirichlet(np.ones(3), 12)
     cut, volume = np.diag(matrix.clip(0).sum(axis=1)) - matrix, np.diag(abs(matrix).sum(axis=1))
     expected = sum(p @ cut @ p / (p @ volume @ p) for p in chances.T)
-    problem = sssnet.problem_of(Signs.of(sp.csr_array(matrix)), chances)
+    problem = sssnet.training_data(SignedParts.of(sp.csr_array(matrix)), chances)
     found = sssnet.balanced_cut(sssnet.jnp.asarray(chances), problem)
     assert float(found) == pytest.approx(expected, rel=1e-4)
 
@@ -68,7 +68,7 @@ def test_triplets_cost_only_where_a_seed_is_nearer_to_another_cluster():
     def cost(cluster):
         points = sssnet.jnp.array([[1.0, 0], [2, 0], [-1, 0], [-3, 0]])
         order = np.argsort(cluster)
-        seeds = sssnet.Seeds(sssnet.jnp.array(order), sssnet.jnp.array(np.sort(cluster)))
+        seeds = sssnet.LabelledVertices(sssnet.jnp.array(order), sssnet.jnp.array(np.sort(cluster)))
         return float(sssnet.triplet_loss(points, seeds, sssnet.jax.random.key(0)))
 
     assert cost([0, 0, 1, 1]) == cost([0, 0, 0, 0]) == 0

@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 
 from dac_baseline import all_dacs, feud, ring, running_example
 from factions import find_dacs, read_result
-from factions.algorithms.dac.chains import shorten
+from factions.algorithms.dac.chains import contract_chains
 from factions.datasets import synthetic
 from networks import assert_same_result, camps, frame, random_edges, refused, sets, war
 
@@ -119,7 +119,7 @@ def test_shortening_chains_never_splits_a_strong_component(seed, density):
     arcs = sp.csr_array(
         (np.random.default_rng(seed).random((50, 50)) < density) & ~np.eye(50, dtype=bool)
     )
-    number, short = shorten(arcs)
+    number, short = contract_chains(arcs)
     found = connected_components(short, connection="strong")[1][number]
     true = connected_components(arcs, connection="strong")[1]
     assert (pd.Series(found).groupby(true).nunique() == 1).all()
@@ -129,5 +129,5 @@ def test_shortening_chains_never_splits_a_strong_component(seed, density):
 def test_a_chain_of_cycles_leaves_graphframes_no_long_path(length):
     rows = [arc for at in range(200) for arc in ring(range(at * length, (at + 1) * length))]
     chain = frame(rows + [(at * length - 1, at * length, 1) for at in range(1, 200)])
-    _, short = shorten(sp.csr_array((chain.weight > 0, (chain.src, chain.dst))))
+    _, short = contract_chains(sp.csr_array((chain.weight > 0, (chain.src, chain.dst))))
     assert short.nnz == 0

@@ -22,7 +22,7 @@ from factions.core.matrix import Entries, adjacency_matrix
 from factions.datasets import synthetic
 from factions.graph.shards import Shards, stacked
 from factions.runtime.routes import locate
-from networks import camps, dense, dense_scores, frame, random_edges, refutations, sets, war
+from networks import camps, dense, dense_scores, frame, inconsistencies, random_edges, sets, war
 
 
 def members(finds):
@@ -94,7 +94,7 @@ def test_gangs_from_regions_are_sound_on_the_whole_graph(seed, k, min_size, diss
     listed = members(found)
     assert not listed.vertex.duplicated().any() and found.gangs.n_gangs <= (top or 90)
     assert (dense_scores(edges, listed, min_size=min_size, dissent=dissent).kkt_gap < 1e-3).all()
-    assert not (dissent and refutations(edges, listed))
+    assert not (dissent and inconsistencies(edges, listed))
     group = listed.set_index("vertex").group
     inside = edges[edges.src.map(group) == edges.dst.map(group)]
     assert [list(c) for c in found.edges.relabel(found.vertex)] == [list(inside[c]) for c in inside]

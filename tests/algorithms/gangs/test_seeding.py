@@ -33,7 +33,7 @@ def test_a_foe_is_drawn_in_proportion_to_its_enmity():
     assert np.mean(seeds.vertex[:, 1] == 2) == pytest.approx(3 / 4, abs=0.03)
 
 
-def test_the_yardsticks_seeds_follow_the_roulette_wheels_of_iocg():
+def test_the_baselines_seeds_follow_the_roulette_wheels_of_iocg():
     matrix = sp.csr_array(dense(frame([(0, 1, -1), (0, 2, -3), (0, 3, 3), (1, 4, 1)])))
     friends, foes, hopeful = matrix.maximum(0), (-matrix).maximum(0), np.arange(5) < 3
     tries = np.zeros(5, int)

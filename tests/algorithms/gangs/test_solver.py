@@ -19,9 +19,9 @@ from networks import (
     dense,
     dense_scores,
     frame,
+    inconsistencies,
     random_edges,
     refused,
-    refutations,
     sets,
     shuffled,
     vertex_hash,
@@ -53,19 +53,19 @@ def test_gangs_are_disjoint_opposed_kkt_points(seed, k, alpha, effort, density, 
     dissent=st.sampled_from([0.01, 0.25, 1, 4]),
     negative=st.sampled_from([0.15, 0.5, 0.8]),
 )
-def test_no_gang_is_refuted_by_its_own_edges(seed, k, min_size, dissent, negative):
+def test_every_gang_is_consistent_with_its_own_edges(seed, k, min_size, dissent, negative):
     edges = random_edges(seed, density=0.5, negative=negative)
     result = find_gangs(edges, k=k, min_size=min_size, dissent=dissent)
-    assert not refutations(edges, result.members)
+    assert not inconsistencies(edges, result.members)
     assert_sound_gangs(edges, result, min_size=min_size)
 
 
 def test_only_the_papers_method_sees_wars_between_sides_that_are_friends():
     edges = random_edges(0, vertices=60, density=0.7, negative=0.1, weighted=False)
     paper, default = (find_gangs(edges, min_size=4, dissent=dissent) for dissent in (0, 1))
-    assert "sides that are no foes" in dict(refutations(edges, paper.members)[::-1]).values()
+    assert "sides that are no foes" in dict(inconsistencies(edges, paper.members)[::-1]).values()
     assert paper.run["options"]["dissent"] == 0 and default.run["options"]["dissent"] == 1
-    assert not refutations(edges, default.members)
+    assert not inconsistencies(edges, default.members)
 
 
 @pytest.mark.parametrize("k", [2, 10])
@@ -94,7 +94,7 @@ def test_two_cliques_at_war_reach_the_motzkin_straus_value(solver):
 
 @pytest.mark.parametrize("dissent", [0, 1])
 @pytest.mark.parametrize("solver", ["plain", "proximal"])
-def test_the_yardsticks_find_kkt_points_and_the_tuned_solver_does_as_well(solver, dissent):
+def test_the_baselines_find_kkt_points_and_the_tuned_solver_does_as_well(solver, dissent):
     edges = random_edges(1, vertices=50)
     slow, tuned = (find_gangs(edges, solver=s, dissent=dissent) for s in (solver, "tuned"))
     assert_sound_gangs(edges, slow, tolerance=5e-3)

@@ -1,7 +1,7 @@
 import pyarrow as pa
 import pytest
 
-from factions.algorithms.tracking.changes import follow
+from factions.algorithms.tracking.changes import assign_tracks
 
 
 def members(*groups):
@@ -21,7 +21,7 @@ def members(*groups):
 def changes(*periods):
     tracked = None
     for groups in periods:
-        tracked, table = follow(tracked, members(*groups), len(groups))
+        tracked, table = assign_tracks(tracked, members(*groups), len(groups))
     return [
         (t, c, o, "".join(j), "".join(gone))
         for t, c, o, j, gone in zip(*table.to_pydict().values(), strict=True)

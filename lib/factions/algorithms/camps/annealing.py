@@ -1,4 +1,4 @@
-"""One run of the search on a graph in memory: from any start, cool down to the nearest camps."""
+"""One run of simulated annealing, from any start, on a graph that is in memory."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,78 +8,115 @@ import numpy as np
 import scipy.sparse as sp
 
 from factions.algorithms.camps import moves
-from factions.algorithms.camps.moves import RECORD, State, Terms
+from factions.algorithms.camps.moves import BEST_POLARITY, AnnealParams, ChainState
 from factions.core.matrix import Block
 from factions.core.native import Array, draw_seed
 
 STAGES, SWEEPS = 20, 8
-# The last heat, as a share of the polarity.
-COLDEST = 0.001
-# A stage visits the members, and the others that are nearest to joining: this many for each.
-REACH, FEWEST_ROWS = 2, 200
+# The final temperature, as a share of the polarity.
+FINAL_TEMPERATURE = 0.001
+# A stage visits the members, and the outsiders with the highest move gain: this many for each
+# member, plus a constant.
+OUTSIDERS_PER_MEMBER, MIN_OUTSIDERS = 2, 200
 
 
-class Camps(NamedTuple):
-    polarity: float  # 0 if no camps kept the rules
+class Solution(NamedTuple):
+    """A label for each vertex, with its polarity and the Lagrange multipliers that led to it."""
+
+    polarity: float  # 0 if no feasible camps were found
     label: Array
-    premiums: Array
-    tolls: Array
+    size_multipliers: Array
+    pair_multipliers: Array
 
     @classmethod
-    def unscored(cls, label: Array, k: int) -> "Camps":
+    def unscored(cls, label: Array, k: int) -> "Solution":
         return cls(0.0, label, np.zeros(k), np.zeros((k, k)))
 
 
-class Rest(NamedTuple):
-    """The members outside the graph at hand, who stay where they are."""
+class FixedMembers(NamedTuple):
+    """The members that are outside the subgraph being annealed, and so cannot move.
 
-    pull: Array
+    `weight_to` is the weight from each vertex of the subgraph to each camp's fixed members. `sizes`
+    and `totals` are as in `ChainState`, for the fixed members alone.
+    """
+
+    weight_to: Array
     sizes: Array
     totals: Array
 
 
-def highest(values: Array, count: int) -> Array:
-    """The places of about `count` of the highest. np.partition is slow where most are equal."""
+def top_indices(values: Array, count: int) -> Array:
+    """Return the indices of about `count` of the highest values.
+
+    The cutoff comes from a sample, since np.partition is slow where most values are equal.
+    """
     if count >= len(values):
         return np.arange(len(values))
     step = max(1, count // 100)
-    bar = np.sort(values[::step])[-(count // step)]
-    chosen = values > bar
-    chosen[np.flatnonzero(values == bar)[: max(0, count - np.count_nonzero(chosen))]] = True
+    cutoff = np.sort(values[::step])[-(count // step)]
+    chosen = values > cutoff
+    chosen[np.flatnonzero(values == cutoff)[: max(0, count - np.count_nonzero(chosen))]] = True
     return np.flatnonzero(chosen)
 
 
 @dataclass(frozen=True)
-class Arena:
+class Annealer:
+    """A graph, or a subgraph with its fixed members, on which runs can be annealed."""
+
     matrix: sp.csr_array
     k: int
-    terms: Terms
-    rest: Rest | None = None
+    params: AnnealParams
+    fixed: FixedMembers | None = None
 
     @cached_property
     def block(self) -> Block:
         return Block.of(self.matrix)
 
-    def state(self, start: Camps) -> State:
-        size, k, rest = self.matrix.shape[0], self.k, self.rest
-        rest = rest or Rest(np.zeros((size, k)), np.zeros(k), np.zeros((k, k)))
-        label, best, pending = np.full((3, size), -1, np.int32)
-        pull, sizes, totals, premiums, tolls = (a.astype(float) for a in (*rest, *start[2:]))
-        is_pending, book = np.zeros(size, np.bool_), np.zeros(2)
-        state = State(label, pull, sizes, totals, premiums, tolls, best, pending, is_pending, book)
+    def state(self, start: Solution) -> ChainState:
+        """Return the state of a chain that begins at `start`."""
+        size, k, fixed = self.matrix.shape[0], self.k, self.fixed
+        fixed = fixed or FixedMembers(np.zeros((size, k)), np.zeros(k), np.zeros((k, k)))
+        label, best, changed = np.full((3, size), -1, np.int32)
+        weight_to, sizes, totals, size_multipliers, pair_multipliers = (
+            a.astype(float) for a in (*fixed, *start[2:])
+        )
+        is_changed, counters = np.zeros(size, np.bool_), np.zeros(2)
+        state = ChainState(
+            label,
+            weight_to,
+            sizes,
+            totals,
+            size_multipliers,
+            pair_multipliers,
+            best,
+            changed,
+            is_changed,
+            counters,
+        )
         members = np.flatnonzero(start.label >= 0)
-        moves.place(self.block, state, members, start.label[members].astype(np.int64))
+        moves.assign(self.block, state, members, start.label[members].astype(np.int64))
         return state
 
     def anneal(
-        self, start: Camps, heat: float, rng: np.random.Generator, stages: int = STAGES
-    ) -> Camps:
-        state, bonus, toll = self.state(start), np.zeros(self.k), np.zeros((self.k, self.k))
-        for heats in np.geomspace(heat, COLDEST, stages * SWEEPS).reshape(stages, SWEEPS):
-            moves.appraise(state, self.terms, bonus, toll, False)
-            wish, member = moves.wishes(state.pull, state.label, bonus, toll), state.label >= 0
-            member |= self.terms.home >= 0
-            wish[member] = np.inf
-            rows = highest(wish, (1 + REACH) * int(member.sum()) + FEWEST_ROWS)
-            moves.sweep(self.block, state, self.terms, rng.permutation(rows), heats, draw_seed(rng))
-        return Camps(float(state.book[RECORD]), state.best, state.premiums, state.tolls)
+        self, start: Solution, temperature: float, rng: np.random.Generator, stages: int = STAGES
+    ) -> Solution:
+        """Cool geometrically from `temperature`, and return the best feasible camps seen."""
+        state, bonus, penalty = self.state(start), np.zeros(self.k), np.zeros((self.k, self.k))
+        for temperatures in np.geomspace(temperature, FINAL_TEMPERATURE, stages * SWEEPS).reshape(
+            stages, SWEEPS
+        ):
+            moves.update_penalties(state, self.params, bonus, penalty, False)
+            gain = moves.move_gains(state.weight_to, state.label, bonus, penalty)
+            member = state.label >= 0
+            member |= self.params.previous_camp >= 0
+            gain[member] = np.inf
+            rows = top_indices(gain, (1 + OUTSIDERS_PER_MEMBER) * int(member.sum()) + MIN_OUTSIDERS)
+            moves.sweep(
+                self.block, state, self.params, rng.permutation(rows), temperatures, draw_seed(rng)
+            )
+        return Solution(
+            float(state.counters[BEST_POLARITY]),
+            state.best,
+            state.size_multipliers,
+            state.pair_multipliers,
+        )

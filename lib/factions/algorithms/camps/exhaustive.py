@@ -1,4 +1,4 @@
-"""The best camps of a tiny network, by trying all."""
+"""The best camps of a tiny network, by brute force."""
 
 from math import factorial
 
@@ -8,16 +8,18 @@ import scipy.sparse as sp
 from factions.algorithms.camps.scores import SLACK, polarity
 from factions.core.native import Array
 
-# There are at most 678,570 ways to form camps among this many. Few camps allow a few more.
-MOST_VERTICES, MOST_WAYS = 10, 10**6
+# Ten vertices have at most 678,570 assignments to camps. With few camps, more vertices fit.
+MAX_VERTICES, MAX_ASSIGNMENTS = 10, 10**6
 
 
 def is_tiny(vertices: int, k: int) -> bool:
-    return vertices <= MOST_VERTICES or (k + 1) ** min(vertices, 99) <= MOST_WAYS * factorial(k)
+    return vertices <= MAX_VERTICES or (k + 1) ** min(vertices, 99) <= MAX_ASSIGNMENTS * factorial(
+        k
+    )
 
 
 def _assignments(vertices: int, k: int) -> Array:
-    """With exactly k camps, numbered by their first members."""
+    """Return every labelling with exactly k camps, numbered in the order of their first members."""
     labels = np.empty((1, 0), np.int8)
     for _ in range(vertices):
         opened = labels.max(axis=1, initial=-1) + 1
@@ -26,8 +28,8 @@ def _assignments(vertices: int, k: int) -> Array:
     return np.asarray(labels[labels.max(axis=1, initial=-1) == k - 1])
 
 
-def best_of_all(matrix: sp.csr_array, k: int, share: float) -> Array:
-    """All are neutral if no camps keep the rules at a polarity above 0."""
+def brute_force(matrix: sp.csr_array, k: int, share: float) -> Array:
+    """Return the feasible labels of highest polarity, or all neutral if none is above 0."""
     labels, unit = _assignments(matrix.shape[0], k), np.abs(matrix.data).mean()
     sizes = np.column_stack([(labels == camp).sum(axis=1) for camp in range(k)])
     fair = sizes.min(axis=1) >= share * sizes.sum(axis=1) - SLACK
@@ -40,6 +42,6 @@ def best_of_all(matrix: sp.csr_array, k: int, share: float) -> Array:
     value = np.where(hostile, polarity(totals, members), 0)
     if value.max(initial=0) <= SLACK * unit:
         return np.full(matrix.shape[0], -1, np.int32)
-    # Of equally good camps, the largest.
+    # Among equally good solutions, take the one with the most members.
     best = np.argmax(members * (value >= value.max() - SLACK * unit))
     return np.asarray(labels[best], np.int32)

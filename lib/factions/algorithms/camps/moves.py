@@ -1,9 +1,9 @@
-"""The kernels of the search: vertices join, leave or change camps, one at a time.
+"""The annealing kernels: vertices join, leave or change camps, one at a time.
 
-A move raises polarity if it adds more than the present polarity for each member that it adds. The
-two rules are kept by prices (an augmented Lagrangian): a camp that is too small pays a premium for
-members, and two camps that are friends pay for the weight between them. So the search may cross
-states that break a rule, and keeps the best one that breaks none.
+Polarity is a ratio, so a move raises it if it adds more than the present polarity for each member
+that it adds. The two constraints are handled by an augmented Lagrangian: a camp that is too small
+gives a bonus to its members, and positive weight between two camps that are friends is penalised.
+So the search may cross infeasible states, and it keeps the best feasible one.
 """
 
 from typing import NamedTuple
@@ -14,63 +14,72 @@ from factions.algorithms.camps.scores import SLACK
 from factions.core.matrix import Block
 from factions.core.native import Array, inlined, int64, kernel, uniform
 
-# What each missing member adds to a premium, as a share of the polarity; and what a friendship of
-# one member's worth adds to a toll.
-SHORTAGE, FRIENDSHIP = 0.02, 0.1
-# A choice that is worse by this many times the temperature is never drawn.
-HOPELESS = 10.0
-RECORD, PENDING = 0, 1
+# The step sizes of the multipliers. Each missing member adds the first to its camp's bonus, as a
+# share of the polarity. Friendship equal to the polarity adds the second to a pair's penalty.
+SIZE_STEP, FRIENDSHIP_STEP = 0.02, 0.1
+# A move that is worse by this many times the temperature is never made.
+MAX_UPHILL = 10.0
+BEST_POLARITY, N_CHANGED = 0, 1
 
 
-class State(NamedTuple):
+class ChainState(NamedTuple):
+    """The state of one annealing chain, and the best feasible labels that it has seen."""
+
     label: Array
-    pull: Array  # the weight from each vertex to each camp
+    weight_to: Array  # the weight from each vertex to each camp
     sizes: Array
-    totals: Array  # between camps, over ordered pairs
-    premiums: Array
-    tolls: Array
-    best: Array  # the labels of the record, once those `pending` are left out
-    pending: Array
-    is_pending: Array
-    book: Array  # the RECORD polarity, and the number PENDING
+    totals: Array  # the weight between every two camps, over ordered pairs
+    size_multipliers: Array
+    pair_multipliers: Array
+    best: Array  # the best labels, which differ from `label` only at the `changed` vertices
+    changed: Array
+    is_changed: Array
+    counters: Array  # the BEST_POLARITY so far, and N_CHANGED
 
 
-class Terms(NamedTuple):
+class AnnealParams(NamedTuple):
+    """The constants of a run. `share` is the least share of the members that a camp must have."""
+
     share: float
-    unit: float  # the mean size of a weight
-    home: Array  # the camp that a vertex had in an earlier result, or -2
-    loyalty: float  # what staying there is worth, as a share of the polarity
+    unit: float  # the mean absolute weight
+    previous_camp: Array  # each vertex's label in an earlier result, or -2 if it has none
+    stay_bonus: float  # the gain for keeping that label, as a share of the polarity
     strict: bool = False  # whether no move may empty a camp, or make two camps friends
 
 
 @inlined
-def _move(block: Block, state: State, v: int, camp: int) -> None:
-    label, pull, totals, old = state.label, state.pull, state.totals, state.label[v]
+def _move(block: Block, state: ChainState, v: int, camp: int) -> None:
+    label, weight_to, totals, old = state.label, state.weight_to, state.totals, state.label[v]
     for c, sign in ((np.int64(old), -1.0), (np.int64(camp), 1.0)):
         if c >= 0:
             state.sizes[c] += sign
             for d in range(len(totals)):
-                totals[c, d] += sign * pull[v, d]
-                totals[d, c] += sign * pull[v, d]
+                totals[c, d] += sign * weight_to[v, d]
+                totals[d, c] += sign * weight_to[v, d]
             for i in range(block.indptr[v], block.indptr[v + 1]):
-                pull[block.indices[i], c] += sign * block.weights[i]
+                weight_to[block.indices[i], c] += sign * block.weights[i]
     label[v] = camp
-    if not state.is_pending[v]:
-        state.is_pending[v], state.pending[int(state.book[PENDING])] = True, v
-        state.book[PENDING] += 1
+    if not state.is_changed[v]:
+        state.is_changed[v], state.changed[int(state.counters[N_CHANGED])] = True, v
+        state.counters[N_CHANGED] += 1
 
 
 @kernel
-def place(block: Block, state: State, vertices: Array, camps: Array) -> None:
+def assign(block: Block, state: ChainState, vertices: Array, camps: Array) -> None:
+    """Move the vertices to the given camps."""
     for i in range(len(vertices)):
         _move(block, state, vertices[i], camps[i])
 
 
 @kernel
-def appraise(state: State, terms: Terms, bonus: Array, toll: Array, settle: bool) -> float:
-    """Note a record, and set what each camp pays a member now. It returns the scale of prices.
+def update_penalties(
+    state: ChainState, params: AnnealParams, bonus: Array, penalty: Array, commit: bool
+) -> float:
+    """Record the state if it is the best feasible one, and fill in `bonus` and `penalty`.
 
-    With `settle`, these prices become the ones that later ones start from.
+    `bonus` is each camp's gain per member, and `penalty` is the extra cost per unit of weight
+    between two camps. With `commit`, they become the multipliers that later calls start from.
+    Return the scale of gains: the polarity, or the mean absolute weight if that is larger.
     """
     k, members, inside, across = len(bonus), 0.0, 0.0, 0.0
     for c in range(k):
@@ -79,97 +88,108 @@ def appraise(state: State, terms: Terms, bonus: Array, toll: Array, settle: bool
         for d in range(c):
             across += 2 * state.totals[c, d]
     polarity = (inside - across / (k - 1)) / max(members, 1.0)
-    scale, need, lawful, paid = (
-        max(polarity, terms.unit),
-        max(1.0, terms.share * members),
-        True,
-        0.0,
-    )
-    step = scale * max(SHORTAGE, 0.5 / max(members, 4.0))  # in a small camp, one member is much
+    scale = max(polarity, params.unit)
+    need = max(1.0, params.share * members)
+    feasible = True
+    total_bonus = 0.0
+    # In a small camp one member matters more, so the step is larger.
+    step = scale * max(SIZE_STEP, 0.5 / max(members, 4.0))
     for c in range(k):
-        lawful = lawful and state.sizes[c] >= need - SLACK
-        bonus[c] = max(0.0, state.premiums[c] + step * (need - state.sizes[c]))
-        paid += bonus[c]
+        feasible = feasible and state.sizes[c] >= need - SLACK
+        bonus[c] = max(0.0, state.size_multipliers[c] + step * (need - state.sizes[c]))
+        total_bonus += bonus[c]
         for d in range(c):
-            lawful = lawful and state.totals[c, d] <= SLACK * terms.unit
-            toll[c, d] = max(0.0, state.tolls[c, d] + FRIENDSHIP * state.totals[c, d] / scale)
-            toll[d, c] = toll[c, d]
-            if settle:
-                state.tolls[c, d] = toll[c, d]
+            feasible = feasible and state.totals[c, d] <= SLACK * params.unit
+            penalty[c, d] = max(
+                0.0, state.pair_multipliers[c, d] + FRIENDSHIP_STEP * state.totals[c, d] / scale
+            )
+            penalty[d, c] = penalty[c, d]
+            if commit:
+                state.pair_multipliers[c, d] = penalty[c, d]
     for c in range(k):
-        if settle:
-            state.premiums[c] = bonus[c]
-        bonus[c] -= terms.share * paid + max(polarity, terms.unit / 2)
-    if lawful and polarity > state.book[RECORD] + SLACK * scale:
-        for i in range(int(state.book[PENDING])):
-            v = state.pending[i]
-            state.best[v], state.is_pending[v] = state.label[v], False
-        state.book[RECORD], state.book[PENDING] = polarity, 0.0
+        if commit:
+            state.size_multipliers[c] = bonus[c]
+        bonus[c] -= params.share * total_bonus + max(polarity, params.unit / 2)
+    if feasible and polarity > state.counters[BEST_POLARITY] + SLACK * scale:
+        for i in range(int(state.counters[N_CHANGED])):
+            v = state.changed[i]
+            state.best[v], state.is_changed[v] = state.label[v], False
+        state.counters[BEST_POLARITY], state.counters[N_CHANGED] = polarity, 0.0
     return scale
 
 
 @inlined
-def _worth(pull: Array, v: int, c: int, bonus: Array, toll: Array) -> float:
-    """Of being in camp c, beside being neutral."""
-    k, worth = len(bonus), bonus[c] + 2 * pull[v, c]
+def _camp_gain(weight_to: Array, v: int, c: int, bonus: Array, penalty: Array) -> float:
+    """Return what vertex v gains by being in camp c rather than neutral."""
+    k, gain = len(bonus), bonus[c] + 2 * weight_to[v, c]
     for d in range(k):
         if d != c:
-            worth -= (2 / (k - 1) + toll[c, d]) * pull[v, d]
-    return float(worth)
+            gain -= (2 / (k - 1) + penalty[c, d]) * weight_to[v, d]
+    return float(gain)
 
 
 @inlined
-def _keeps_apart(state: State, v: int, camp: int, slack: float) -> bool:
-    old, totals, pull = state.label[v], state.totals, state.pull
+def _is_move_feasible(state: ChainState, v: int, camp: int, slack: float) -> bool:
+    """Return whether moving v to `camp` empties no camp and leaves its camps friends of none."""
+    old, totals, weight_to = state.label[v], state.totals, state.weight_to
     apart = old < 0 or state.sizes[old] > 1
     for d in range(len(totals)):
         if camp >= 0 and d != camp:
-            after = totals[camp, d] + pull[v, d] - (pull[v, camp] if d == old else 0.0)
+            after = totals[camp, d] + weight_to[v, d] - (weight_to[v, camp] if d == old else 0.0)
             apart = apart and after <= slack
         if old >= 0 and d != old and d != camp:
-            apart = apart and totals[old, d] - pull[v, d] <= slack
+            apart = apart and totals[old, d] - weight_to[v, d] <= slack
     return bool(apart)
 
 
 @kernel
-def wishes(pull: Array, label: Array, bonus: Array, toll: Array) -> Array:
-    """What each vertex gains by its best move."""
-    found = np.empty(len(label))
+def move_gains(weight_to: Array, label: Array, bonus: Array, penalty: Array) -> Array:
+    """Return what each vertex would gain by its best move."""
+    gains = np.empty(len(label))
     for v in range(len(label)):
         own, other = 0.0, -np.inf if label[v] < 0 else 0.0
         for c in range(len(bonus)):
-            worth = _worth(pull, v, c, bonus, toll)
+            gain = _camp_gain(weight_to, v, c, bonus, penalty)
             if c == label[v]:
-                own = worth
+                own = gain
             else:
-                other = max(other, worth)
-        found[v] = other - own
-    return found
+                other = max(other, gain)
+        gains[v] = other - own
+    return gains
 
 
 @kernel
-def sweep(block: Block, state: State, terms: Terms, rows: Array, heats: Array, seed: int) -> None:
-    """Visit the rows once at each heat, which is a share of the polarity."""
-    k, pull, label, draws = len(state.sizes), state.pull, state.label, 0
-    bonus, toll, worth = np.zeros(k), np.zeros((k, k)), np.zeros(k + 1)
-    slack = SLACK * terms.unit
-    settle = k > 0  # a constant would get a compilation of its own
-    for heat in heats:
-        scale = appraise(state, terms, bonus, toll, settle)
+def sweep(
+    block: Block,
+    state: ChainState,
+    params: AnnealParams,
+    rows: Array,
+    temperatures: Array,
+    seed: int,
+) -> None:
+    """Visit the rows once at each temperature, which is given as a share of the polarity."""
+    k, weight_to, label, draws = len(state.sizes), state.weight_to, state.label, 0
+    bonus, penalty, gain = np.zeros(k), np.zeros((k, k)), np.zeros(k + 1)
+    slack = SLACK * params.unit
+    commit = k > 0  # a constant would get a compilation of its own
+    for temperature in temperatures:
+        scale = update_penalties(state, params, bonus, penalty, commit)
         for v in rows:
-            worth[k] = 0.0  # which is also worth[-1]
+            gain[k] = 0.0  # the gain of being neutral, which the label -1 indexes
             for c in range(k):
-                worth[c] = _worth(pull, v, c, bonus, toll)
-            if terms.home[v] > -2:
-                worth[terms.home[v]] += terms.loyalty * scale
-            choice, most = int64(label[v]), worth[label[v]]
+                gain[c] = _camp_gain(weight_to, v, c, bonus, penalty)
+            if params.previous_camp[v] > -2:
+                gain[params.previous_camp[v]] += params.stay_bonus * scale
+            choice, best_gain = int64(label[v]), gain[label[v]]
             for c in range(-1, k):
-                if c != label[v] and worth[c] > most - HOPELESS * heat * scale:
+                if c != label[v] and gain[c] > best_gain - MAX_UPHILL * temperature * scale:
                     draws += 1
                     draw = uniform(seed, draws)
-                    drawn = worth[c] + heat * scale * np.log(draw / (1 - draw))
-                    if drawn > most and (not terms.strict or _keeps_apart(state, v, c, slack)):
-                        choice, most = int64(c), drawn
+                    noisy_gain = gain[c] + temperature * scale * np.log(draw / (1 - draw))
+                    if noisy_gain > best_gain and (
+                        not params.strict or _is_move_feasible(state, v, c, slack)
+                    ):
+                        choice, best_gain = int64(c), noisy_gain
             if choice != label[v]:
                 _move(block, state, v, choice)
-                scale = appraise(state, terms, bonus, toll, not settle)
+                scale = update_penalties(state, params, bonus, penalty, not commit)

@@ -1,33 +1,34 @@
-"""What polarity does not tell: it can be high although a camp is none, or has no foe."""
+"""Notes on what polarity hides: it can be high although a camp has no friendship, or no foe."""
 
 import numpy as np
 
 from factions.algorithms.camps.options import CampOptions
-from factions.algorithms.camps.scores import Tally
+from factions.algorithms.camps.scores import CampSums
 
-# A tie this much weaker, for each member, than the firmest camp's friendship is remarked on.
-WEAK = 0.05
+# Friendship or enmity per member gets a note if it is below this share of the strongest.
+WEAK_RATIO = 0.05
 
 
-def remarks(tally: Tally, options: CampOptions) -> list[str]:
-    if not len(tally.sizes):
+def camp_notes(sums: CampSums, options: CampOptions) -> list[str]:
+    """Return the notes that a reader of these camps needs, if there are any."""
+    if not len(sums.sizes):
         return [
             f"Found no {options.k} camps with a polarity above 0, no two of them friends, and "
             f"{options.share:.0%} or more of the members in each. "
             "If most edges are positive, try more --effort or a lower --min-share."
         ]
-    inside = tally.totals.diagonal()
-    friendship, enmity = inside / tally.sizes, (inside - tally.totals.sum(axis=1)) / tally.sizes
-    bar, notes = WEAK * max(friendship.max(), enmity.max()), []
-    for camp in np.flatnonzero((friendship < bar) & (tally.sizes > 1)):
-        held = "foes of the others" if enmity[camp] > 0 else "bystanders who fill its share"
+    inside = sums.totals.diagonal()
+    friendship, enmity = inside / sums.sizes, (inside - sums.totals.sum(axis=1)) / sums.sizes
+    threshold, notes = WEAK_RATIO * max(friendship.max(), enmity.max()), []
+    for camp in np.flatnonzero((friendship < threshold) & (sums.sizes > 1)):
+        who = "foes of the others" if enmity[camp] > 0 else "bystanders who fill its share"
         notes.append(
-            f"Camp {camp} is hardly a camp of friends: its members are {held}, with a net weight "
+            f"Camp {camp} is hardly a camp of friends: its members are {who}, with a net weight "
             f"of {friendship[camp]:.3g} each to one another."
         )
-    if (enmity < bar).all() and not notes:
+    if (enmity < threshold).all() and not notes:
         notes.append(
             "These camps are apart rather than at war: the net weight between them is "
-            f"{np.triu(tally.totals, 1).sum():,.6g}, and that inside them {inside.sum() / 2:,.6g}."
+            f"{np.triu(sums.totals, 1).sum():,.6g}, and that inside them {inside.sum() / 2:,.6g}."
         )
     return notes

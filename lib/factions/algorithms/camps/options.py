@@ -1,14 +1,14 @@
-"""What a search for camps can be asked."""
+"""The options of a search for camps. `find_camps` describes each of them."""
 
 from dataclasses import dataclass
 
 from factions.core.defaults import REGION_EDGES
 from factions.core.errors import InputError, check_number, check_whole
 
-# By default, the smallest camp has this much of an even share.
-OF_EVEN_SHARE = 0.6
+# By default, the smallest camp must have this fraction of an even share, which is 1/k.
+DEFAULT_RELATIVE_SHARE = 0.6
 # The search keeps k numbers for each vertex.
-MOST_CAMPS = 50
+MAX_CAMPS = 50
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class CampOptions:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        check_whole("k", self.k, 2, MOST_CAMPS)
+        check_whole("k", self.k, 2, MAX_CAMPS)
         check_number("effort", self.effort, 0, 1_000)
         check_whole("region_edges", self.region_edges, 1)
         check_whole("seed", self.seed, 0)
@@ -32,4 +32,5 @@ class CampOptions:
 
     @property
     def share(self) -> float:
-        return OF_EVEN_SHARE / self.k if self.min_share is None else self.min_share
+        """The least share of all members that a camp must have."""
+        return DEFAULT_RELATIVE_SHARE / self.k if self.min_share is None else self.min_share

@@ -1,4 +1,4 @@
-"""Polarity (Tzeng et al. 2020), and the sums that it is made of. -1 labels a neutral vertex."""
+"""Polarity (Tzeng et al. 2020), and the sums that it is made of. A neutral vertex has label -1."""
 
 from typing import Any, NamedTuple
 
@@ -14,27 +14,31 @@ SLACK = 1e-9
 
 
 def polarity(totals: Array, members: Any) -> Any:
-    """From the weight between every two camps, over ordered pairs, in the last two axes."""
+    """Return the polarity, given the weight between every two camps in the last two axes.
+
+    Those totals count ordered pairs, so an edge within a camp counts twice.
+    """
     k, inside = totals.shape[-1], np.trace(totals, axis1=-2, axis2=-1)
     return (k * inside - totals.sum(axis=(-2, -1))) / (k - 1) / np.maximum(members, 1)
 
 
-class Tally(NamedTuple):
+class CampSums(NamedTuple):
+    """The camps' sizes, and their positive and negative weights within and between them."""
+
     sizes: Array
     positive: Array  # k by k, over ordered pairs
     negative: Array
-    support: Array  # of each member, in order
+    # per member, in vertex order: its weight to its own camp, less that to the others
+    support: Array
 
     @classmethod
-    def of(cls, shards: Shards, label: Array, k: int) -> "Tally":
+    def of(cls, shards: Shards, label: Array, k: int) -> "CampSums":
         def visit(block: Block) -> tuple[Array, Array, Array]:
             own = label[block.vertices]
             rows = np.flatnonzero(own >= 0)
             lengths = block.indptr[rows + 1] - block.indptr[rows]
-            at, row = (
-                concat_ranges(block.indptr[rows], lengths),
-                np.arange(len(rows)).repeat(lengths),
-            )
+            at = concat_ranges(block.indptr[rows], lengths)
+            row = np.arange(len(rows)).repeat(lengths)
             inside = (other := label[block.indices[at]]) >= 0
             row, other, weight = row[inside], other[inside], block.weights[at[inside]]
             pair, fits = own[rows][row] * k + other, own[rows][row] == other
@@ -47,11 +51,12 @@ class Tally(NamedTuple):
         return cls(sizes, positive, negative, np.concatenate(support).astype(float))
 
     @classmethod
-    def empty(cls) -> "Tally":
+    def empty(cls) -> "CampSums":
         return cls(np.empty(0, np.int64), np.empty((0, 0)), np.empty((0, 0)), np.empty(0))
 
     @property
     def totals(self) -> Array:
+        """The net weight between every two camps, over ordered pairs."""
         return np.asarray(self.positive - self.negative)
 
     def metrics(self) -> dict[str, Any]:
@@ -68,7 +73,7 @@ class Tally(NamedTuple):
         }
 
     def tables(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """A row for each camp, and one for every two that have an edge and within each."""
+        """Return a table of the camps, and one of the weights within and between them."""
         camps = pd.DataFrame({"camp": np.arange(len(self.sizes)), "size": self.sizes})
         src, dst = np.nonzero(np.triu(self.positive + self.negative))
         pairs = pd.DataFrame({"src": src, "dst": dst})

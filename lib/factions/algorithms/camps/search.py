@@ -1,7 +1,7 @@
 """Find k camps of the highest polarity. This code runs on the driver, and never sees an edge.
 
-Teams search side by side in the core of the graph. If that is not all of it, the best camps then
-meet the vertices that are nearest to joining them, round after round.
+Several annealing chains run in parallel on the dense core of the graph. If that is not the whole
+graph, the best camps are then refined in rounds, each on the vertices that are most likely to move.
 """
 
 from dataclasses import dataclass
@@ -10,41 +10,48 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from factions.algorithms.camps import cutting, exhaustive
-from factions.algorithms.camps.annealing import Arena, Camps, Rest
-from factions.algorithms.camps.moves import Terms
+from factions.algorithms.camps import exhaustive, subgraph
+from factions.algorithms.camps.annealing import Annealer, FixedMembers, Solution
+from factions.algorithms.camps.moves import AnnealParams
 from factions.algorithms.camps.options import CampOptions
-from factions.algorithms.camps.scores import Tally
-from factions.algorithms.camps.teams import COOL, best_of_runs
+from factions.algorithms.camps.restarts import MIN_START_TEMPERATURE, best_of_runs
+from factions.algorithms.camps.scores import CampSums
 from factions.core.native import Array
 from factions.core.progress import report_progress, stage
 from factions.graph.shards import Shards, map_copies
 
-# At effort 1. The teams are as many on any machine, so that the result is the same.
-TEAMS, RUNS, MOST_TEAMS = 4, 12, 32
-# Below this many edges runs cost little, and chance matters more, so there are more of them.
-FEW_EDGES, MORE_RUNS = 5_000, 3
+# The chains and the runs of each, at effort 1. They do not depend on the machine, so neither does
+# the result.
+CHAINS, RUNS, MAX_CHAINS = 4, 12, 32
+# On a small graph runs cost little and vary more, so there are several times as many.
+SMALL_GRAPH_EDGES, SMALL_GRAPH_FACTOR = 5_000, 3
 POLISHING_STAGES = 8
 # Rounds go on while they raise polarity by this share.
-GAINING, MOST_ROUNDS = 1e-3, 40
-# With --since: what a vertex's earlier place is worth, and by how much fresh camps must be better.
-LOYALTY, CLEARLY = 0.02, 0.01
+MIN_GAIN, MAX_ROUNDS = 1e-3, 40
+# With --since: a vertex's gain for keeping its earlier camp, and the share by which fresh camps
+# must be better to replace the earlier ones.
+STAY_BONUS, FRESH_MARGIN = 0.02, 0.01
 
 
-def find(shards: Shards, edges: int, options: CampOptions, earlier: Array | None = None) -> Array:
-    """Each vertex's camp, numbered from the largest, or -1. Every vertex must have an edge."""
+def search_camps(
+    shards: Shards, edges: int, options: CampOptions, earlier: Array | None = None
+) -> Array:
+    """Return each vertex's camp, numbered from the largest, or -1 if it is neutral.
+
+    Every vertex must have an edge. `earlier` has the labels of an earlier result to start from.
+    """
     k, label = options.k, np.full(shards.vertices, -1, np.int32)
     if shards.vertices < k:
         return label
-    search = _Search(shards, edges, options)
+    search = _CampSearch(shards, edges, options)
     if exhaustive.is_tiny(shards.vertices, k):
-        (label,) = map_copies(shards, 1, lambda _, m: exhaustive.best_of_all(m, k, options.share))
-        fresh = Tally.of(shards, label, k).metrics()["polarity"]
+        (label,) = map_copies(shards, 1, lambda _, m: exhaustive.brute_force(m, k, options.share))
+        fresh = CampSums.of(shards, label, k).metrics()["polarity"]
     else:
-        fresh, label, *_ = search.afresh()
+        fresh, label, *_ = search.from_scratch()
     if earlier is not None:
-        carried = search.polished(Camps.unscored(earlier, k), earlier)
-        label = carried.label if carried.polarity * (1 + CLEARLY) > fresh else label
+        carried = search.refine(Solution.unscored(earlier, k), earlier)
+        label = carried.label if carried.polarity * (1 + FRESH_MARGIN) > fresh else label
     return _by_size(label, k)
 
 
@@ -56,77 +63,90 @@ def _by_size(label: Array, k: int) -> Array:
 
 
 @dataclass
-class _Search:
+class _CampSearch:
     shards: Shards
     edges: int
     options: CampOptions
 
     @cached_property
-    def terms(self) -> Terms:
+    def params(self) -> AnnealParams:
         weight = sum(self.shards.scan(lambda block: float(np.abs(block.weights).sum())))
         unit = weight / (2 * self.edges)
-        return Terms(float(self.options.share), unit, np.empty(0, np.int32), LOYALTY)
+        return AnnealParams(float(self.options.share), unit, np.empty(0, np.int32), STAY_BONUS)
 
     @property
     def fits(self) -> bool:
         return self.edges <= self.options.region_edges
 
-    def afresh(self) -> Camps:
+    def from_scratch(self) -> Solution:
+        """Anneal in parallel chains on the dense core, and refine the best result."""
         options, label = self.options, np.full(self.shards.vertices, -1, np.int32)
-        teams = int(np.clip(round(TEAMS * np.sqrt(options.effort)), 1, MOST_TEAMS))
-        runs = max(2, round(options.effort * TEAMS * RUNS / teams))
-        runs *= MORE_RUNS if self.edges < FEW_EDGES else 1
+        chains = int(np.clip(round(CHAINS * np.sqrt(options.effort)), 1, MAX_CHAINS))
+        runs = max(2, round(options.effort * CHAINS * RUNS / chains))
+        runs *= SMALL_GRAPH_FACTOR if self.edges < SMALL_GRAPH_EDGES else 1
         with stage("prune"):
-            chosen = label < 0 if self.fits else cutting.core(self.shards, options.region_edges)
-        terms = self.terms._replace(home=np.full(chosen.sum(), -2, np.int32))
+            chosen = (
+                label < 0 if self.fits else subgraph.dense_core(self.shards, options.region_edges)
+            )
+        params = self.params._replace(previous_camp=np.full(chosen.sum(), -2, np.int32))
 
-        def work(team: int, matrix: sp.csr_array, _: Array) -> Camps:
-            rng = np.random.default_rng([options.seed, team])
-            return best_of_runs(Arena(matrix, options.k, terms), runs, rng, leading=not team)
+        def work(chain: int, matrix: sp.csr_array, _: Array) -> Solution:
+            rng = np.random.default_rng([options.seed, chain])
+            return best_of_runs(
+                Annealer(matrix, options.k, params), runs, rng, spectral_start=not chain
+            )
 
         with stage("search"):
             if chosen.any():
-                found = cutting.in_copies(self.shards, chosen, label, options.k, teams, work)
+                found = subgraph.map_subgraph(self.shards, chosen, label, options.k, chains, work)
                 best = max(found, key=lambda camps: camps.polarity)
                 label[chosen] = best.label
             else:
-                best = Camps.unscored(label, options.k)
+                best = Solution.unscored(label, options.k)
         best = best._replace(label=label)
-        return best if self.fits else self.polished(best)
+        return best if self.fits else self.refine(best)
 
-    def polished(self, camps: Camps, home: Array | None = None) -> Camps:
+    def refine(self, camps: Solution, previous_camp: Array | None = None) -> Solution:
+        """Improve camps in rounds. `previous_camp` has labels that vertices prefer to keep."""
         with stage("polish"):
-            for number in range(MOST_ROUNDS):
+            for number in range(MAX_ROUNDS):
                 report_progress(f"round {number + 1}", None)
-                # The core's prices reflect what was scarce there, so the first round has none.
-                start = camps if number else Camps.unscored(camps.label, self.options.k)
-                before, found = camps.polarity, self._round(start, home, number)
+                # The multipliers from the core do not suit the whole graph, so the first round has
+                # none.
+                start = camps if number else Solution.unscored(camps.label, self.options.k)
+                before, found = camps.polarity, self._round(start, previous_camp, number)
                 camps = found if found.polarity > before else camps
-                if self.fits or (number and found.polarity <= before * (1 + GAINING)):
+                if self.fits or (number and found.polarity <= before * (1 + MIN_GAIN)):
                     break
         return camps if camps.polarity else camps._replace(label=np.full_like(camps.label, -1))
 
-    def _round(self, camps: Camps, home: Array | None, number: int) -> Camps:
+    def _round(self, camps: Solution, previous_camp: Array | None, number: int) -> Solution:
+        """Anneal the likely movers in two chains, one of them strict, and return the better."""
         shards, options, k, label = self.shards, self.options, self.options.k, camps.label
         chosen = np.ones(len(label), np.bool_)
         if not self.fits:
-            chosen = cutting.restless(shards, label, k, options.region_edges)
+            chosen = subgraph.likely_movers(shards, label, k, options.region_edges)
         outside, start = np.where(chosen, -1, label), camps._replace(label=label[chosen])
         if (outside >= 0).any():
-            rest = Tally.of(shards, outside, k)
-            sizes, totals = rest.sizes, rest.totals
+            fixed = CampSums.of(shards, outside, k)
+            sizes, totals = fixed.sizes, fixed.totals
         else:
             sizes, totals = np.zeros(k), np.zeros((k, k))
-        homes = np.full(chosen.sum(), -2) if home is None else home[chosen]
-        terms = self.terms._replace(home=homes.astype(np.int32))
-        heat = 2 * COOL if home is None else LOYALTY / 10
+        previous = np.full(chosen.sum(), -2) if previous_camp is None else previous_camp[chosen]
+        params = self.params._replace(previous_camp=previous.astype(np.int32))
+        temperature = 2 * MIN_START_TEMPERATURE if previous_camp is None else STAY_BONUS / 10
 
-        def work(team: int, matrix: sp.csr_array, pull: Array) -> Camps:
-            rng = np.random.default_rng([options.seed, team, number])
-            arena = Arena(matrix, k, terms._replace(strict=team == 1), Rest(pull, sizes, totals))
-            return arena.anneal(start, heat, rng, POLISHING_STAGES)
+        def work(chain: int, matrix: sp.csr_array, weight_to: Array) -> Solution:
+            rng = np.random.default_rng([options.seed, chain, number])
+            annealer = Annealer(
+                matrix,
+                k,
+                params._replace(strict=chain == 1),
+                FixedMembers(weight_to, sizes, totals),
+            )
+            return annealer.anneal(start, temperature, rng, POLISHING_STAGES)
 
-        found = cutting.in_copies(shards, chosen, outside, k, 2, work)
+        found = subgraph.map_subgraph(shards, chosen, outside, k, 2, work)
         best = max(found, key=lambda camps: camps.polarity)
         outside[chosen] = best.label
         return best._replace(label=outside)

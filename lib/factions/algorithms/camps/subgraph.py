@@ -1,4 +1,4 @@
-"""Cut the part of a graph that can matter down to what one task holds."""
+"""Choose the subgraph that matters most to the camps, small enough for one task to hold."""
 
 from collections.abc import Callable, Iterator
 from typing import TypeVar
@@ -11,13 +11,13 @@ from factions.core.native import Array, kernel
 from factions.graph.shards import Shards, per_vertex
 
 R = TypeVar("R")
-# Peeling keeps this share of the edges in a pass, and the weakest vertices go.
-KEPT = 0.6
+# Each pass of peeling keeps about this share of the edges.
+KEPT_SHARE = 0.6
 
 
 @kernel
-def pulls(block: Block, label: Array, k: int) -> Array:
-    """The weight from each row to each camp."""
+def weights_to_camps(block: Block, label: Array, k: int) -> Array:
+    """Return the total weight from each row of the block to each camp."""
     found = np.zeros((len(block.indptr) - 1, k))
     for row in range(len(found)):
         for i in range(block.indptr[row], block.indptr[row + 1]):
@@ -27,8 +27,8 @@ def pulls(block: Block, label: Array, k: int) -> Array:
 
 
 @kernel
-def _ties(block: Block, alive: Array) -> tuple[Array, Array, Array]:
-    """Of each row's edges among those alive: their number, and the weight of each sign."""
+def _alive_degrees(block: Block, alive: Array) -> tuple[Array, Array, Array]:
+    """Return each row's degree, positive weight and negative weight among the alive vertices."""
     rows = len(block.indptr) - 1
     degree, positive, negative = np.zeros(rows, np.int32), np.zeros(rows), np.zeros(rows)
     for row in range(rows):
@@ -41,52 +41,60 @@ def _ties(block: Block, alive: Array) -> tuple[Array, Array, Array]:
     return degree, positive, negative
 
 
-def _first_that_fit(merit: Array, degree: Array, entries: float) -> Array:
-    """Among equals chance picks, as ids may be in the order of the camps."""
-    order = np.random.default_rng(0).permutation(len(merit))
-    order = order[np.argsort(-merit[order], kind="stable")]
-    chosen = np.zeros(len(merit), np.bool_)
+def _best_within_budget(priority: Array, degree: Array, entries: float) -> Array:
+    """Return a mask of the vertices of highest priority whose degrees sum to at most `entries`.
+
+    Ties are broken at random, since ids may be in the order of the camps.
+    """
+    order = np.random.default_rng(0).permutation(len(priority))
+    order = order[np.argsort(-priority[order], kind="stable")]
+    chosen = np.zeros(len(priority), np.bool_)
     chosen[order[np.cumsum(degree[order]) <= entries]] = True
     return chosen
 
 
-def core(shards: Shards, most_edges: int) -> Array:
-    """A member adds at most twice its weight to the other members. So peel the weakest.
+def dense_core(shards: Shards, max_edges: int) -> Array:
+    """Peel off the weakest vertices until at most `max_edges` are left, and return a mask.
 
-    The friendliest alone could all be of one camp, so a large share of either sign keeps a vertex.
+    A member adds at most twice its weight to the other members, so weak vertices matter least.
+    Those with the most friendship could all be in one camp, so a large share of either sign keeps a
+    vertex.
     """
     alive = np.ones(shards.vertices, np.bool_)
     while True:
-        degree, *weights = per_vertex(shards, lambda block: _ties(block, alive))  # noqa: B023
-        if degree.sum() <= 2 * most_edges:
+        degree, *weights = per_vertex(shards, lambda block: _alive_degrees(block, alive))  # noqa: B023
+        if degree.sum() <= 2 * max_edges:
             return np.asarray(degree > 0) if degree.any() else alive
         share = np.maximum(*(weight / (weight.sum() or 1) for weight in weights))
-        alive = alive & _first_that_fit(share, degree, max(KEPT * degree.sum(), 2 * most_edges))
+        alive = alive & _best_within_budget(
+            share, degree, max(KEPT_SHARE * degree.sum(), 2 * max_edges)
+        )
 
 
-def restless(shards: Shards, label: Array, k: int, most_edges: int) -> Array:
-    """The members, and those nearest to joining. Of too many members, the content ones stay out.
+def likely_movers(shards: Shards, label: Array, k: int, max_edges: int) -> Array:
+    """Return a mask of the members and of the outsiders that would gain most by joining.
 
-    No camp can outgrow the others, so the joiners and the leavers of each get equal room.
+    If the members have too many edges, the most firmly attached are left out. No camp can outgrow
+    the others, so each camp's likely joiners and leavers get equal parts of the budget.
     """
 
     def visit(block: Block) -> tuple[Array, Array, Array]:
-        pull, own = pulls(block, label, k), label[block.vertices]
-        camp = np.where(own < 0, pull.argmax(axis=1), own)
-        worth = k * pull[np.arange(len(own)), camp] - pull.sum(axis=1)
-        return np.diff(block.indptr), camp + k * (own >= 0), np.where(own < 0, worth, -worth)
+        weight_to, own = weights_to_camps(block, label, k), label[block.vertices]
+        camp = np.where(own < 0, weight_to.argmax(axis=1), own)
+        gain = k * weight_to[np.arange(len(own)), camp] - weight_to.sum(axis=1)
+        return np.diff(block.indptr), camp + k * (own >= 0), np.where(own < 0, gain, -gain)
 
-    degree, queue, wish = per_vertex(shards, visit)
-    all_fit = degree[label >= 0].sum() <= most_edges
-    degree = np.minimum(degree, np.sqrt(2 * most_edges))  # few of a hub's edges end in the part
-    order = np.lexsort((-wish, queue))
+    degree, queue, move_gain = per_vertex(shards, visit)
+    all_fit = degree[label >= 0].sum() <= max_edges
+    degree = np.minimum(degree, np.sqrt(2 * max_edges))  # Few of a hub's edges end in the subgraph.
+    order = np.lexsort((-move_gain, queue))
     ahead, lengths = np.empty(len(order)), np.bincount(queue, degree)
     ahead[order] = np.cumsum(degree[order])
     ahead -= (np.cumsum(lengths) - lengths)[queue]
-    return _first_that_fit(np.where(all_fit & (label >= 0), 0, -ahead), degree, 2 * most_edges)
+    return _best_within_budget(np.where(all_fit & (label >= 0), 0, -ahead), degree, 2 * max_edges)
 
 
-def in_copies(
+def map_subgraph(
     shards: Shards,
     chosen: Array,
     outside: Array,
@@ -94,18 +102,21 @@ def in_copies(
     copies: int,
     work: Callable[[int, sp.csr_array, Array], R],
 ) -> list[R]:
-    """Each task gets the graph among the chosen, and their pull to the camps `outside` it."""
+    """Run `work` in each of several tasks, on the subgraph of the chosen vertices.
+
+    It also gets their weights to each camp's other members, whose labels are in `outside`.
+    """
     vertices, everyone = shards.vertices, chosen.all()
 
     def cut(block: Block) -> Iterator[tuple[int, tuple[sp.csr_array, Array]]]:
         rows = block.matrix(vertices)
         rows = rows if everyone else rows[chosen[block.vertices]]
-        pull = pulls(Block.of(rows), outside, k)
-        piece = rows if everyone else rows[:, chosen], pull
+        weight_to = weights_to_camps(Block.of(rows), outside, k)
+        piece = rows if everyone else rows[:, chosen], weight_to
         return ((copy, piece) for copy in range(copies))
 
-    def joined(copy: int, pieces: list[tuple[sp.csr_array, Array]]) -> R:
-        rows, pull = zip(*pieces, strict=True)
-        return work(copy, sp.vstack(rows, format="csr"), np.concatenate(pull))
+    def run_task(copy: int, pieces: list[tuple[sp.csr_array, Array]]) -> R:
+        rows, weight_to = zip(*pieces, strict=True)
+        return work(copy, sp.vstack(rows, format="csr"), np.concatenate(weight_to))
 
-    return shards.shuffle(cut, joined, copies)
+    return shards.shuffle(cut, run_task, copies)

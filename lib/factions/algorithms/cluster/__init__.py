@@ -1,1 +1,1 @@
-"""Divide the whole network: arrays in, a cluster for every vertex out."""
+"""Partition the whole network: give every vertex a label, which is the number of its cluster."""

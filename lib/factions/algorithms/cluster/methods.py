@@ -10,9 +10,9 @@ from factions.algorithms.cluster.options import METHODS, ClusterOptions
 from factions.algorithms.cluster.partition import Partition
 
 
-def divide(adjacency: sp.csr_array, options: ClusterOptions, **more: Any) -> Partition:
-    """Every vertex must have an edge. `more` is for the methods that take more."""
-    module, name = METHODS[options.method].home.rsplit(".", 1)
+def run_method(adjacency: sp.csr_array, options: ClusterOptions, **more: Any) -> Partition:
+    """Cluster a graph in which every vertex has an edge. `more` is passed on to the method."""
+    module, name = METHODS[options.method].function.rsplit(".", 1)
     method = getattr(import_module(f"factions.algorithms.cluster.{module}"), name)
     # Sums over BLAS threads would make the result depend on their number.
     with threadpool_limits(1):

@@ -1,4 +1,4 @@
-"""What a clustering can be asked, and the methods that it can name."""
+"""The options of a clustering, and the table of methods. `find_clusters` describes the options."""
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -10,25 +10,29 @@ OBJECTIVES = {"potts": 0.0, "modularity": 1.0}  # with the resolution at which e
 
 
 class Method(NamedTuple):
-    """`home` is its function in this package, from a matrix and options to a Partition."""
+    """A clustering method and its size limits.
 
-    home: str
+    `function` is the dotted name, within this package, of a function from a matrix and options to a
+    Partition.
+    """
+
+    function: str
     k: Literal["needed", "optional"]
-    most_vertices: int = 2**31 - 1
-    most_edges: int = 2**62
-    # Its arrays hold k numbers for each vertex.
-    most_cells: int = 2**62
+    max_vertices: int = 2**31 - 1
+    max_edges: int = 2**62
+    # The limit on vertices times k, for a method that holds k numbers for each vertex.
+    max_cells: int = 2**62
 
 
-def _spectral(home: str, edges: int = 5_000_000) -> Method:
-    return Method(home, "needed", 500_000, edges, 10_000_000)
+def _spectral(function: str, edges: int = 5_000_000) -> Method:
+    return Method(function, "needed", 500_000, edges, 10_000_000)
 
 
 # Within these limits a method needs a few gigabytes, and minutes rather than hours.
 METHODS = {
     "multilevel": Method("search.resolution.in_memory", "optional"),
-    "fec": Method("published.fec.exact", "optional", most_edges=25_000_000),
-    "fec-approx": Method("published.fec.approximate", "optional", most_edges=25_000_000),
+    "fec": Method("published.fec.exact", "optional", max_edges=25_000_000),
+    "fec-approx": Method("published.fec.approximate", "optional", max_edges=25_000_000),
     "doreian-mrvar": _spectral("published.relocation.doreian_mrvar"),
     "lap": _spectral("published.spectral.laplacian"),
     "lap-sym": _spectral("published.spectral.symmetric_laplacian"),
@@ -39,12 +43,12 @@ METHODS = {
     "sponge-sym": _spectral("published.spectral.symmetric_sponge"),
     "geometric-mean": _spectral("published.means.geometric_mean", 200_000),
     "power-mean": _spectral("published.means.power_mean", 1_000_000),
-    "fcsg": Method("published.fcsg.fcsg", "optional", most_edges=5_000_000),
-    "graphb": Method("published.graphb.graphb", "needed", most_edges=4_000_000),
+    "fcsg": Method("published.fcsg.fcsg", "optional", max_edges=5_000_000),
+    "graphb": Method("published.graphb.graphb", "needed", max_edges=4_000_000),
     "sssnet": Method("published.sssnet.sssnet", "needed", 50_000, 200_000, 1_000_000),
     "sns": _spectral("published.spectral.simple_normalised"),
     "ratio-association": _spectral("published.relocation.ratio_association"),
-    "concor": Method("published.concor.concor", "needed", most_vertices=2_000),
+    "concor": Method("published.concor.concor", "needed", max_vertices=2_000),
     "matrix-completion": _spectral("published.completion.matrix_completion", 1_000_000),
     "balance": Method("published.balance.balance", "optional", 500_000, 5_000_000),
 }
@@ -100,7 +104,7 @@ class ClusterOptions:
 
     @property
     def clusters(self) -> int:
-        """k, for a method that needs it."""
+        """The number of clusters, for a method that needs k."""
         assert self.k is not None
         return self.k
 
@@ -109,9 +113,9 @@ class ClusterOptions:
             raise InputError(f"-k {self.k} is more than the network's {vertices:,} vertices.")
         method = METHODS[self.method]
         for what, size, most in (
-            ("vertices", vertices, method.most_vertices),
-            ("edges", edges, method.most_edges),
-            ("vertices times k", vertices * (self.k or 1), method.most_cells),
+            ("vertices", vertices, method.max_vertices),
+            ("edges", edges, method.max_edges),
+            ("vertices times k", vertices * (self.k or 1), method.max_cells),
         ):
             if size > most:
                 raise InputError(

@@ -14,15 +14,17 @@ from factions.core.matrix import Block
 from factions.core.native import Array, kernel
 
 
-def shorten(arcs: sp.csr_array) -> tuple[Array, sp.csr_array]:
-    """Each vertex's number in a smaller graph, and that graph."""
+def contract_chains(arcs: sp.csr_array) -> tuple[Array, sp.csr_array]:
+    """Return each vertex's number in a graph with its chains contracted, and that graph."""
     number, idle, forwards = np.arange(arcs.shape[0]), 0, True
     while idle < 2:
         size = arcs.shape[0]
         src, dst = arcs.nonzero()
-        cyclic = _between_cycles(Block.of(arcs)) & _between_cycles(Block.of(arcs.T.tocsr()))
+        cyclic = _reachable_from_cycles(Block.of(arcs)) & _reachable_from_cycles(
+            Block.of(arcs.T.tocsr())
+        )
         src, dst = (end[cyclic[src] & cyclic[dst]] for end in (src, dst))
-        # Both ends of a two-cycle go together. So does a vertex with its only way in, or out.
+        # Merge the ends of each two-cycle, or else each vertex with its only in- or out-neighbour.
         mutual = np.isin(src.astype(np.int64) * size + dst, dst.astype(np.int64) * size + src)
         end = dst if forwards else src
         merged = mutual if mutual.any() else np.bincount(end, minlength=size)[end] == 1
@@ -34,22 +36,22 @@ def shorten(arcs: sp.csr_array) -> tuple[Array, sp.csr_array]:
 
 
 @kernel
-def _between_cycles(arcs: Block) -> Array:
-    """The vertices that are left when those without a way in are removed, again and again."""
-    ways_in = np.zeros(len(arcs.indptr) - 1, np.int64)
+def _reachable_from_cycles(arcs: Block) -> Array:
+    """Return a mask of the vertices left once those of in-degree 0 are repeatedly removed."""
+    in_degree = np.zeros(len(arcs.indptr) - 1, np.int64)
     for v in arcs.indices:
-        ways_in[v] += 1
-    queue, count = np.empty(len(ways_in), np.int64), 0
-    for v in range(len(ways_in)):
-        if ways_in[v] == 0:
+        in_degree[v] += 1
+    queue, count = np.empty(len(in_degree), np.int64), 0
+    for v in range(len(in_degree)):
+        if in_degree[v] == 0:
             queue[count] = v
             count += 1
     for at in range(len(queue)):
         if at == count:
             break
         for v in arcs.indices[arcs.indptr[queue[at]] : arcs.indptr[queue[at] + 1]]:
-            ways_in[v] -= 1
-            if ways_in[v] == 0:
+            in_degree[v] -= 1
+            if in_degree[v] == 0:
                 queue[count] = v
                 count += 1
-    return ways_in > 0
+    return in_degree > 0

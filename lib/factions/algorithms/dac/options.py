@@ -1,4 +1,4 @@
-"""What a search for direct antagonistic communities can be asked."""
+"""The options of a search for DACs. `find_dacs` describes each of them."""
 
 from dataclasses import dataclass
 

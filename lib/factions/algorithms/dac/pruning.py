@@ -1,8 +1,8 @@
-"""Cut away what no DAC can use: steps 1 to 3 of Lo et al. 2011, and more.
+"""Prune what no DAC can use: steps 1 to 3 of Lo et al. 2011, and two further rules.
 
-Past the paper: an arc of trust is of use only between vertices with `min_size` foes in common. And
-with sides of two or more, foes u and v are of use only if u trusts, and is trusted by, some foe
-of v, and the same for v. Each cut allows more, so they repeat.
+First, an arc of trust is of use only between vertices with `min_size` foes in common. Second, with
+sides of two or more, foes u and v are of use only if u trusts, and is trusted by, some foe of v,
+and the same holds for v. Each cut can allow more, so they are repeated.
 """
 
 from collections.abc import Callable, Iterable
@@ -27,32 +27,35 @@ from factions.core.native import (
 from factions.graph.shards import Shards, split_by_key
 
 # The search prunes too, so a pass that cuts less than this share is the last that pays.
-WORTHWHILE = 0.02
+MIN_PRUNED_SHARE = 0.02
 NEGATIVE_ARCS_PER_TASK = 2_000_000
-# Less trust than this is checked sooner than executors could be asked.
-ARCS_PER_TASK, MOST_TASKS = 500_000, 64
+# Up to this many arcs of trust are checked on the driver, which is quicker than starting tasks.
+ARCS_PER_TASK, MAX_TASKS = 500_000, 64
 
-# Gives vertices labels, such that those of one strong component have the same.
+# A function that labels vertices so that those of one strong component have the same label.
 Components = Callable[[sp.csr_array], Array]
 
 
 class Pruned(NamedTuple):
-    """Vertex i here is vertex[i] of the whole graph."""
+    """The distrust and the trust that are left. Vertex i here is vertex[i] of the whole graph."""
 
     vertex: Array
     foes: sp.csr_array
     trust: sp.csr_array
 
     def among(self, kept: Array) -> "Pruned":
+        """Return the subgraph of the kept vertices, renumbered in that order."""
         parts = (matrix[kept][:, kept].sorted_indices() for matrix in self[1:])
         return Pruned(self.vertex[kept], *parts)
 
 
 def pattern(src: Array, dst: Array, vertices: int) -> sp.csr_array:
+    """Return the boolean matrix of the arcs."""
     return sp.csr_array((np.ones(len(src), np.bool_), (src, dst)), shape=(vertices, vertices))
 
 
 def mutual_distrust(shards: Shards, negative: int, symmetric: bool) -> sp.csr_array:
+    """Return the symmetric boolean matrix of the pairs with a negative arc each way."""
     tasks = 1 + negative // NEGATIVE_ARCS_PER_TASK
 
     def distrust(block: Block) -> Entries:
@@ -80,17 +83,17 @@ def mutual_distrust(shards: Shards, negative: int, symmetric: bool) -> sp.csr_ar
 
 
 def useful_trust(shards: Shards, foes: sp.csr_array, min_size: int) -> Pruned:
-    """What is left after one scan of the whole graph: small enough for the driver."""
+    """Keep the trust between vertices with `min_size` common foes, which fits on the driver."""
     rows = Block.of(foes)
-    arcs = shards.scan(lambda block: _between_allies(block, rows, min_size))
+    arcs = shards.scan(lambda block: _trust_with_common_foes(block, rows, min_size))
     src, dst = map(np.concatenate, zip(*arcs, strict=True))
     whole = Pruned(np.arange(shards.vertices), foes, pattern(src, dst, shards.vertices))
     return whole.among(np.flatnonzero(np.diff(foes.indptr) >= min_size))
 
 
 @inlined
-def _common(foes: Block, a: int, b: int, most: int, at_a: Array, at_b: Array) -> int:
-    """Up to `most` common foes, by their positions in the two rows."""
+def _common_foes(foes: Block, a: int, b: int, limit: int, at_a: Array, at_b: Array) -> int:
+    """Count the common foes of a and b, up to `limit`, and write their positions in both rows."""
     swap = foes.indptr[a + 1] - foes.indptr[a] > foes.indptr[b + 1] - foes.indptr[b]
     short, long, count = (b if swap else a), (a if swap else b), 0
     for i in range(foes.indptr[short], foes.indptr[short + 1]):
@@ -98,25 +101,26 @@ def _common(foes: Block, a: int, b: int, most: int, at_a: Array, at_b: Array) ->
         if j >= 0:
             at_a[count], at_b[count] = (j if swap else i), (i if swap else j)
             count += 1
-            if count == most:
+            if count == limit:
                 break
     return count
 
 
 @kernel
-def _between_allies(block: Block, foes: Block, min_size: int) -> tuple[Array, Array]:
-    kept, src, count = (
-        np.empty(len(block.indices), np.int32),
-        np.empty(len(block.indices), np.int32),
-        0,
-    )
+def _trust_with_common_foes(block: Block, foes: Block, min_size: int) -> tuple[Array, Array]:
+    kept = np.empty(len(block.indices), np.int32)
+    src = np.empty(len(block.indices), np.int32)
+    count = 0
     spare = np.empty(min(min_size, len(foes.indptr)), np.int64)
     for row in range(len(block.indptr) - 1):
         a = block.first + row
         if foes.indptr[a + 1] - foes.indptr[a] >= min_size:
             for i in range(block.indptr[row], block.indptr[row + 1]):
                 b = int64(block.indices[i])
-                if block.weights[i] > 0 and _common(foes, a, b, min_size, spare, spare) == min_size:
+                if (
+                    block.weights[i] > 0
+                    and _common_foes(foes, a, b, min_size, spare, spare) == min_size
+                ):
                     src[count], kept[count] = a, b
                     count += 1
     return src[:count].copy(), kept[:count].copy()
@@ -124,11 +128,14 @@ def _between_allies(block: Block, foes: Block, min_size: int) -> tuple[Array, Ar
 
 @kernel
 def _mark_support(trust: Block, foes: Block, min_size: int, kept: Array, marks: Array) -> None:
-    """marks[0] for foes (u, v) where u trusts a foe of v, and marks[1] where one trusts u."""
+    """Mark the arcs of trust whose ends have enough common foes, and the distrust they support.
+
+    For foes u and v, marks[0] is set if u trusts a foe of v, and marks[1] if a foe of v trusts u.
+    """
     at_a, at_b = np.empty((2, len(foes.indptr)), np.int64)
     for row in range(len(trust.indptr) - 1):
         for i in range(trust.indptr[row], trust.indptr[row + 1]):
-            count = _common(foes, trust.first + row, int64(trust.indices[i]), -1, at_a, at_b)
+            count = _common_foes(foes, trust.first + row, int64(trust.indices[i]), -1, at_a, at_b)
             kept[i] = count >= min_size
             for j in range(count if kept[i] else 0):
                 marks[0, at_a[j]] = marks[1, at_b[j]] = True
@@ -143,15 +150,13 @@ def _masked(matrix: sp.csr_array, kept: Array) -> sp.csr_array:
 def _cut_unsupported(shards: Shards, graph: Pruned, min_size: int) -> Pruned:
     foes, trust = Block.of(graph.foes), graph.trust
     large = trust.nnz > ARCS_PER_TASK
-    tasks = min(1 + trust.nnz // ARCS_PER_TASK, MOST_TASKS) if large else 8 * thread_count()
+    tasks = min(1 + trust.nnz // ARCS_PER_TASK, MAX_TASKS) if large else 8 * thread_count()
     spans = even_ranges(trust.indptr, tasks)
 
     def mark(task: int) -> tuple[Array, Array]:
         rows = Block.of(trust, *spans[task])
-        kept, marks = (
-            np.zeros(len(rows.indices), np.bool_),
-            np.zeros((2, len(foes.indices)), np.bool_),
-        )
+        kept = np.zeros(len(rows.indices), np.bool_)
+        marks = np.zeros((2, len(foes.indices)), np.bool_)
         _mark_support(rows, foes, min_size, kept, marks)
         return kept, np.packbits(marks, axis=1)
 
@@ -167,9 +172,10 @@ def _cut_unsupported(shards: Shards, graph: Pruned, min_size: int) -> Pruned:
 
 
 def cut_unsupported(shards: Shards, graph: Pruned, min_size: int) -> Pruned:
+    """Apply the two rules of this module's docstring, until a pass prunes too little."""
     while min_size > 1 and (before := graph.foes.nnz):
         graph = _cut_unsupported(shards, graph, min_size)
-        if graph.foes.nnz > (1 - WORTHWHILE) * before:
+        if graph.foes.nnz > (1 - MIN_PRUNED_SHARE) * before:
             break
     return graph
 
@@ -179,7 +185,10 @@ def scipy_components(trust: sp.csr_array) -> Array:
 
 
 def cut_by_components(graph: Pruned, min_size: int, components: Components) -> Pruned:
-    """A side lies within one strong component of trust (Properties 1 and 2)."""
+    """Drop trust between strong components, and components too small for a side.
+
+    A side lies within one strong component of trust (Properties 1 and 2).
+    """
     if not len(graph.vertex):
         return graph
     label = components(graph.trust)

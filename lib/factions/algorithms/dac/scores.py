@@ -1,4 +1,4 @@
-"""DACs by the measures of gangs. They overlap, so each is scored on its own."""
+"""Score DACs by the measures of gangs. They overlap, so each is scored on its own."""
 
 import numpy as np
 import scipy.sparse as sp
@@ -10,7 +10,7 @@ from factions.metrics.means import harmonic_mean
 
 
 def score_dacs(dacs: Dacs, edges: Entries, vertices: int) -> dict[str, float]:
-    """MAC, MAO and HAM, given both directions of the edges within the DACs."""
+    """Return MAC, MAO and HAM, given both directions of the edges within the DACs."""
     matrix = sp.csr_array((edges.weight, (edges.src, edges.dst)), (vertices, vertices))
     mac, mao = _totals(dacs, Block.of(matrix.sorted_indices())) / max(len(dacs.sizes), 1)
     return {"dacs": len(dacs.sizes), "mac": mac, "mao": mao, "ham": float(harmonic_mean(mac, mao))}
@@ -18,6 +18,7 @@ def score_dacs(dacs: Dacs, edges: Entries, vertices: int) -> dict[str, float]:
 
 @kernel
 def _totals(dacs: Dacs, block: Block) -> Array:
+    """Return the sums of cohesion and of opposition over all DACs."""
     totals, start = np.zeros(2), 0
     for sizes in dacs.sizes:
         members = dacs.vertex[start : start + sizes.sum()]

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from factions.algorithms.dac import pruning
-from factions.algorithms.dac.enumeration import Found, enumerate_roots
-from factions.algorithms.dac.neighbourhood import MOST_CANDIDATES, Relations
+from factions.algorithms.dac.enumeration import RootResults, enumerate_roots
+from factions.algorithms.dac.neighbourhood import MAX_CANDIDATES, Relations
 from factions.algorithms.dac.options import DacOptions
 from factions.algorithms.dac.pruning import Components, Pruned
 from factions.core.errors import InputError
@@ -16,8 +16,8 @@ from factions.core.progress import report_progress, stage
 from factions.graph.shards import Shards
 from factions.graph.signed import SignedGraph
 
-# Roots are dealt out in turn, so that a dense component is shared by all tasks.
-FOES_PER_TASK, MOST_TASKS = 2_000, 32
+# Roots go to the tasks round-robin, so that a dense component is shared by all of them.
+FOES_PER_TASK, MAX_TASKS = 2_000, 32
 
 
 class Dacs(NamedTuple):
@@ -38,7 +38,7 @@ class Dacs(NamedTuple):
 def search(
     graph: SignedGraph, options: DacOptions, symmetric: bool, components: Components
 ) -> tuple[Dacs, dict[str, int]]:
-    """The DACs, best first, and how much was left of the graph at each step."""
+    """Return the DACs, best first, and counts of what was left of the graph after pruning."""
     with stage("prune"):
         foes = pruning.mutual_distrust(graph.shards, graph.counts["negative"], symmetric)
         pruned = pruning.useful_trust(graph.shards, foes, options.min_size)
@@ -54,21 +54,21 @@ def search(
 
 
 def _enumerate(graph: SignedGraph, pruned: Pruned, options: DacOptions) -> tuple[Dacs, Array]:
-    """Tidy DACs, and a hash of each."""
-    relations, vertices = (
-        Relations(Block.of(pruned.foes), Block.of(pruned.trust)),
-        len(pruned.vertex),
-    )
-    tasks = min(MOST_TASKS, 1 + pruned.foes.nnz // FOES_PER_TASK) if vertices else 0
+    """Search every root, and return the DACs in canonical form with a hash of each."""
+    relations = Relations(Block.of(pruned.foes), Block.of(pruned.trust))
+    vertices = len(pruned.vertex)
+    tasks = min(MAX_TASKS, 1 + pruned.foes.nnz // FOES_PER_TASK) if vertices else 0
     # Threads share this count, and executors each get a copy. It only hastens the refusal below.
-    room = np.array([options.max_results])
+    quota = np.array([options.max_results])
 
     names = pruned.vertex.astype(np.int32)
 
-    def work(task: int) -> tuple[Found, Array]:
-        found = enumerate_roots(relations, np.arange(task, vertices, tasks), options.min_size, room)
+    def work(task: int) -> tuple[RootResults, Array]:
+        found = enumerate_roots(
+            relations, np.arange(task, vertices, tasks), options.min_size, quota
+        )
         found = found._replace(vertex=names[found.vertex])
-        return found, _tidy(Dacs(found.sizes.reshape(-1, 2), found.vertex))
+        return found, _canonicalise(Dacs(found.sizes.reshape(-1, 2), found.vertex))
 
     sizes, members, hashes, total = [np.empty(0, np.int32)], [names[:0]], [np.empty(0, np.int64)], 0
     for done, (found, fingerprint) in enumerate(graph.shards.spread(work, tasks), 1):
@@ -76,10 +76,10 @@ def _enumerate(graph: SignedGraph, pruned: Pruned, options: DacOptions) -> tuple
         if found.too_wide >= 0:
             name = graph.names[pruned.vertex[found.too_wide]]
             raise InputError(
-                f'Vertex "{name}" has over {MOST_CANDIDATES:,} candidates for one side of a DAC, '
+                f'Vertex "{name}" has over {MAX_CANDIDATES:,} candidates for one side of a DAC, '
                 "which is the limit. Raise --min-size."
             )
-        if (total := total + len(found.sizes) // 2) > options.max_results or room[0] < 0:
+        if (total := total + len(found.sizes) // 2) > options.max_results or quota[0] < 0:
             raise InputError(
                 f"There are more than {options.max_results:,} DACs, so none were written. "
                 "Raise --min-size, or --max-results if you have the memory."
@@ -93,7 +93,7 @@ def _enumerate(graph: SignedGraph, pruned: Pruned, options: DacOptions) -> tuple
 
 
 def _ranked(dacs: Dacs, fingerprint: Array) -> Dacs:
-    """By the smaller side, then by size. The order follows from the members alone."""
+    """Sort DACs by their smaller side, then by size. Ties are broken by the members alone."""
     totals = dacs.sizes.sum(axis=1)
     starts = offsets(totals)[:-1]
     order = np.lexsort((fingerprint, dacs.vertex[starts], -totals, -dacs.sizes.min(axis=1)))
@@ -101,8 +101,8 @@ def _ranked(dacs: Dacs, fingerprint: Array) -> Dacs:
 
 
 @kernel
-def _tidy(dacs: Dacs) -> Array:
-    """Sort each side, and put the one with the lowest vertex first. Returns a hash of each DAC."""
+def _canonicalise(dacs: Dacs) -> Array:
+    """Sort each side in place, with the lowest vertex's side first. Return a hash of each DAC."""
     fingerprint, start = np.zeros(len(dacs.sizes), np.int64), 0
     keys = np.empty(64, np.int64)
     for g in range(len(dacs.sizes)):
@@ -125,31 +125,29 @@ def _tidy(dacs: Dacs) -> Array:
 
 
 def edges_within_dacs(shards: Shards, dacs: Dacs, symmetric: bool) -> Entries:
-    """Every arc or edge whose ends share a DAC, once: DACs overlap heavily."""
+    """Return every arc or edge whose ends share a DAC, once even if they share several."""
     starts = offsets(dacs.sizes.sum(axis=1))
     members = Block(0, starts, dacs.vertex, np.ones(len(dacs.vertex), np.bool_))
-    homes = Block.of(members.matrix(shards.vertices).T.tocsr())
-    edges = Entries.concat(shards.scan(lambda block: _shared_arcs(block, members, homes)))
+    dacs_of = Block.of(members.matrix(shards.vertices).T.tocsr())
+    edges = Entries.concat(shards.scan(lambda block: _shared_arcs(block, members, dacs_of)))
     return edges.take(edges.src < edges.dst) if symmetric else edges
 
 
 @kernel
-def _shared_arcs(block: Block, members: Block, homes: Block) -> Entries:
-    met_by, out = np.full(len(homes.indptr), -1, np.int32), 0
+def _shared_arcs(block: Block, members: Block, dacs_of: Block) -> Entries:
+    met_by, out = np.full(len(dacs_of.indptr), -1, np.int32), 0
     src, dst, weight = np.empty(64, np.int32), np.empty(64, np.int32), np.empty(64)
     for row in range(len(block.indptr) - 1):
         v = block.first + row
-        if homes.indptr[v] == homes.indptr[v + 1]:
+        if dacs_of.indptr[v] == dacs_of.indptr[v + 1]:
             continue
-        for g in homes.indices[homes.indptr[v] : homes.indptr[v + 1]]:
+        for g in dacs_of.indices[dacs_of.indptr[v] : dacs_of.indptr[v + 1]]:
             for i in range(members.indptr[g], members.indptr[g + 1]):
                 met_by[members.indices[i]] = v
-        most = out + block.indptr[row + 1] - block.indptr[row]
-        src, dst, weight = (
-            ensure_capacity(src, most),
-            ensure_capacity(dst, most),
-            ensure_capacity(weight, most),
-        )
+        needed = out + block.indptr[row + 1] - block.indptr[row]
+        src = ensure_capacity(src, needed)
+        dst = ensure_capacity(dst, needed)
+        weight = ensure_capacity(weight, needed)
         for i in range(block.indptr[row], block.indptr[row + 1]):
             if met_by[block.indices[i]] == v:
                 src[out], dst[out], weight[out] = v, block.indices[i], block.weights[i]

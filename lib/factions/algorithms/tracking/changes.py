@@ -1,4 +1,4 @@
-"""Give groups their tracks, and say what changed."""
+"""Give groups their tracks, and list what changed since the earlier result."""
 
 from collections import Counter
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from factions.algorithms.tracking.matching import Roll, match
+from factions.algorithms.tracking.matching import Membership, match_groups
 from factions.core.columns import group_column
 from factions.core.ids import number_ids
 from factions.core.native import Array, offsets
@@ -16,60 +16,72 @@ BORN, SAME, CHANGED, MERGED, SPLIT, ENDED = range(6)
 
 
 class Tracked(NamedTuple):
-    """Groups with their tracks. No track from `unused` on has ever been given."""
+    """A result's members, the track of each of its groups, and the lowest track never yet given."""
 
     members: pa.Table  # group, side, vertex
     track: Array
-    unused: int
+    next_track: int
 
 
 def members_of(table: pa.Table) -> pa.Table:
-    """Any job's members as group, side and vertex, less those in no group."""
+    """Return any job's members as group, side and vertex, without those in no group."""
     group = table[group_column(table.column_names)].to_numpy()
     side = table["side"] if "group" in table.column_names else np.zeros(len(group), np.int64)
     return pa.table({"group": group, "side": side, "vertex": table["vertex"]}).filter(group >= 0)
 
 
-def follow(earlier: Tracked | None, members: pa.Table, count: int) -> tuple[Tracked, pa.Table]:
-    """The tracks of `count` groups, and the table of changes."""
+def assign_tracks(
+    earlier: Tracked | None, members: pa.Table, count: int
+) -> tuple[Tracked, pa.Table]:
+    """Give `count` groups their tracks, and return them with the table of changes.
+
+    That table has a row for each of these groups, and then one for each earlier group that is gone.
+    """
     earlier = earlier or Tracked(members[:0], np.empty(0, np.int64), 0)
     ids = [table["vertex"].combine_chunks() for table in (earlier.members, members)]
     names, codes = number_ids([column for column in ids if len(column)] or ids[1:])
-    old = _roll(earlier.members, codes[: len(ids[0])], len(earlier.track))
-    new = _roll(members, codes[len(ids[0]) :], count)
-    carries, same, split_from, merged_into = match(old, new)
+    old = _membership(earlier.members, codes[: len(ids[0])], len(earlier.track))
+    new = _membership(members, codes[len(ids[0]) :], count)
+    predecessor, same, split_from, merged_into = match_groups(old, new)
 
-    known, fresh = np.append(earlier.track, -1), carries < 0
-    track = np.where(fresh, earlier.unused + np.cumsum(fresh) - 1, known[carries])
-    gone = np.setdiff1d(np.arange(old.total), carries)
+    known, fresh = np.append(earlier.track, -1), predecessor < 0
+    track = np.where(fresh, earlier.next_track + np.cumsum(fresh) - 1, known[predecessor])
+    gone = np.setdiff1d(np.arange(old.n_groups), predecessor)
     change = np.append(
         np.select([same, ~fresh, split_from >= 0], [SAME, CHANGED, SPLIT], BORN),
         np.where(merged_into[gone] >= 0, MERGED, ENDED),
     )
     other = np.append(known[split_from], np.append(track, -1)[merged_into[gone]])
-    # Each earlier group's row in the table: that of its heir, or one of its own at the end.
-    row = np.empty(old.total, np.int64)
-    row[carries[~fresh]], row[gone] = np.flatnonzero(~fresh), count + np.arange(len(gone))
-    joined, left = _movers(old._replace(group=row[old.group]), new)
+    # Each earlier group's row in the table: that of its successor, or one of its own at the end.
+    row = np.empty(old.n_groups, np.int64)
+    row[predecessor[~fresh]], row[gone] = np.flatnonzero(~fresh), count + np.arange(len(gone))
+    joined, left = _joined_and_left(old._replace(group=row[old.group]), new)
     table = {
         "track": np.append(track, earlier.track[gone]),
         "change": pa.array(CHANGES).take(change),
         "other_track": pa.array(other, mask=other < 0),
-        "joined": _lists(*joined, names, len(change)),
-        "left": _lists(*left, names, len(change)),
+        "joined": _list_column(*joined, names, len(change)),
+        "left": _list_column(*left, names, len(change)),
     }
-    return Tracked(members, track, earlier.unused + int(fresh.sum())), pa.table(table)
+    return Tracked(members, track, earlier.next_track + int(fresh.sum())), pa.table(table)
 
 
-def _roll(members: pa.Table, vertex: Array, count: int) -> Roll:
-    return Roll(members["group"].to_numpy(), members["side"].to_numpy(), vertex, count)
+def _membership(members: pa.Table, vertex: Array, count: int) -> Membership:
+    return Membership(members["group"].to_numpy(), members["side"].to_numpy(), vertex, count)
 
 
-def _movers(old: Roll, new: Roll) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
-    """Rows and vertices, for those who joined and those who left. Who changes sides does both."""
-    keys = [roll.group.astype(np.int64) << 32 | roll.vertex for roll in (old, new)]
+def _joined_and_left(
+    old: Membership, new: Membership
+) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
+    """Return the rows and vertices of the members who joined, and of those who left.
+
+    A member who changes sides within a gang is listed as both leaving and joining it.
+    """
+    keys = [
+        membership.group.astype(np.int64) << 32 | membership.vertex for membership in (old, new)
+    ]
     _, before, after = np.intersect1d(keys[0], keys[1], assume_unique=True, return_indices=True)
-    # A side carries on the earlier side that it has most members of, and no two carry on one.
+    # Match sides one to one, greedily by the number of members that they share.
     moves = (new.group[after].astype(np.int64) << 20 | new.side[after]) << 20 | old.side[before]
     kinds, kind, counts = np.unique(moves, return_inverse=True, return_counts=True)
     kept = np.argsort(-counts, kind="stable")
@@ -83,11 +95,13 @@ def _movers(old: Roll, new: Roll) -> tuple[tuple[Array, Array], tuple[Array, Arr
     return (joined >> 32, joined & 0xFFFFFFFF), (left >> 32, left & 0xFFFFFFFF)
 
 
-def _lists(row: Array, vertex: Array, names: pa.Array, rows: int) -> pa.Array:
+def _list_column(row: Array, vertex: Array, names: pa.Array, rows: int) -> pa.Array:
+    """Return a column with the list of each row's vertex names. `row` must be sorted."""
     starts = offsets(np.bincount(row, minlength=rows)).astype(np.int32)
     return pa.ListArray.from_arrays(starts, names.take(vertex))
 
 
-def tally(changes: pa.Table) -> dict[str, int]:
+def count_changes(changes: pa.Table) -> dict[str, int]:
+    """Count the rows of a table of changes by their kind."""
     counts = Counter(changes["change"].to_pylist())
     return {change: counts[change] for change in CHANGES}

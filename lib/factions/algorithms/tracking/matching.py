@@ -1,4 +1,4 @@
-"""Which group carries on which track, by the members that they share."""
+"""Match the groups of two results by the members that they share."""
 
 from typing import NamedTuple
 
@@ -8,79 +8,92 @@ import scipy.sparse as sp
 from factions.core.hashing import rehash
 from factions.core.native import Array
 
-# A group carries a track on from this Jaccard index; or from the second, if most of the smaller of
-# the two is in the other.
-ALIKE, AKIN = 1 / 3, 1 / 5
-# DACs overlap, so a hub can be in most of them. Past this many pairs, hubs are not counted.
-MOST_PAIRS = 50_000_000
+# Two groups can match if their Jaccard index reaches the first value. The second suffices if most
+# of one group is in the other.
+MIN_JACCARD, MIN_NESTED_JACCARD = 1 / 3, 1 / 5
+# DACs overlap, so a hub can be in most of them. The vertices that are in most groups are ignored,
+# as far as needed to keep the pairs of groups below this.
+MAX_PAIRS = 50_000_000
 
 
-class Roll(NamedTuple):
-    """A row for each member of `total` groups. Both rolls number their vertices alike."""
+class Membership(NamedTuple):
+    """A row for each member of `n_groups` groups. Results to match number their vertices alike."""
 
     group: Array
     side: Array
     vertex: Array
-    total: int
+    n_groups: int
 
     @property
     def sizes(self) -> Array:
-        return np.bincount(self.group, minlength=self.total)
+        return np.bincount(self.group, minlength=self.n_groups)
 
     def signatures(self) -> Array:
-        """Equal for groups with the same sides, however those are numbered."""
-        camps, camp = np.unique(self.group.astype(np.int64) << 20 | self.side, return_inverse=True)
-        sides, groups = np.zeros(len(camps), np.int64), np.zeros(self.total, np.int64)
-        np.add.at(sides, camp, rehash(self.vertex, 0))
-        np.add.at(groups, camps >> 20, rehash(sides, 1))
+        """Return a hash of each group, which ignores the order of its sides and members."""
+        side_keys, side_of = np.unique(
+            self.group.astype(np.int64) << 20 | self.side, return_inverse=True
+        )
+        sides, groups = np.zeros(len(side_keys), np.int64), np.zeros(self.n_groups, np.int64)
+        np.add.at(sides, side_of, rehash(self.vertex, 0))
+        np.add.at(groups, side_keys >> 20, rehash(sides, 1))
         return groups
 
 
-class Matches(NamedTuple):
-    """Earlier groups are found by their numbers, and -1 is none."""
+class GroupMatches(NamedTuple):
+    """How later groups relate to earlier ones. Entries are group numbers, or -1 for none."""
 
-    carries: Array  # for each later group
-    same: Array  # whether it is the very group that it carries on
-    split_from: Array  # for each later group that carries none
-    merged_into: Array  # for each earlier group that none carries: a later group
+    predecessor: Array  # per later group: the earlier group that it continues
+    same: Array  # per later group: whether it has just the same sides as its predecessor
+    split_from: Array  # per later group without a predecessor: where most of it came from
+    merged_into: Array  # per earlier group without a successor: where most of it went
 
 
-def match(earlier: Roll, later: Roll) -> Matches:
-    carries, split_from = np.full((2, later.total), -1)
-    merged_into, carried = np.full(earlier.total, -1), np.zeros(earlier.total, np.bool_)
+def match_groups(earlier: Membership, later: Membership) -> GroupMatches:
+    """Match identical groups first, and then the others greedily by their Jaccard index."""
+    predecessor, split_from = np.full((2, later.n_groups), -1)
+    merged_into, has_successor = np.full(earlier.n_groups, -1), np.zeros(earlier.n_groups, np.bool_)
     _, old, new = np.intersect1d(earlier.signatures(), later.signatures(), return_indices=True)
-    carries[new], carried[old] = old, True
-    same = carries >= 0
+    predecessor[new], has_successor[old] = old, True
+    same = predecessor >= 0
 
-    old, new, shared = _overlaps(earlier, later, ~carried, ~same)
+    old, new, shared = _overlaps(earlier, later, ~has_successor, ~same)
     before, after = earlier.sizes[old], later.sizes[new]
     jaccard = shared / (before + after - shared)
-    # One member in common is chance, unless that is all there is to one of the two.
-    telling = (shared > 1) | (np.minimum(before, after) == 1) & (jaccard >= 0.5)
-    goes, comes = (telling & (2 * shared > size) for size in (before, after))
-    able = np.flatnonzero(telling & (jaccard >= ALIKE) | (goes | comes) & (jaccard >= AKIN))
-    for at in able[np.lexsort((new[able], old[able], -jaccard[able]))].tolist():
-        if not carried[old[at]] and carries[new[at]] < 0:
-            carries[new[at]], carried[old[at]] = old[at], True
-    order = np.argsort(shared, kind="stable")  # so that the largest share is written last
-    merging = order[(goes & ~carried[old])[order]]
-    splitting = order[(comes & (carries[new] < 0))[order]]
+    # One shared member is a coincidence, unless one group is just that member and the other has at
+    # most one more.
+    significant = (shared > 1) | (np.minimum(before, after) == 1) & (jaccard >= 0.5)
+    most_of_old, most_of_new = (significant & (2 * shared > size) for size in (before, after))
+    eligible = np.flatnonzero(
+        significant & (jaccard >= MIN_JACCARD)
+        | (most_of_old | most_of_new) & (jaccard >= MIN_NESTED_JACCARD)
+    )
+    for at in eligible[np.lexsort((new[eligible], old[eligible], -jaccard[eligible]))].tolist():
+        if not has_successor[old[at]] and predecessor[new[at]] < 0:
+            predecessor[new[at]], has_successor[old[at]] = old[at], True
+    order = np.argsort(shared, kind="stable")  # so that the largest overlap is written last
+    merging = order[(most_of_old & ~has_successor[old])[order]]
+    splitting = order[(most_of_new & (predecessor[new] < 0))[order]]
     merged_into[old[merging]], split_from[new[splitting]] = new[merging], old[splitting]
-    return Matches(carries, same, split_from, merged_into)
+    return GroupMatches(predecessor, same, split_from, merged_into)
 
 
-def _overlaps(earlier: Roll, later: Roll, old: Array, new: Array) -> tuple[Array, Array, Array]:
-    """The pairs of some earlier and some later groups that share members, and how many."""
-    size = 1 + max(roll.vertex.max(initial=0) for roll in (earlier, later))
+def _overlaps(
+    earlier: Membership, later: Membership, old: Array, new: Array
+) -> tuple[Array, Array, Array]:
+    """Return the pairs of groups that share members, and how many they share.
 
-    def incidence(roll: Roll, wanted: Array) -> sp.csr_array:
-        rows = wanted[roll.group]
-        ends = roll.group[rows], roll.vertex[rows]
-        return sp.csr_array((np.ones(rows.sum(), np.int64), ends), (roll.total, size))
+    `old` and `new` are masks of the earlier and the later groups to consider.
+    """
+    size = 1 + max(membership.vertex.max(initial=0) for membership in (earlier, later))
+
+    def incidence(membership: Membership, wanted: Array) -> sp.csr_array:
+        rows = wanted[membership.group]
+        ends = membership.group[rows], membership.vertex[rows]
+        return sp.csr_array((np.ones(rows.sum(), np.int64), ends), (membership.n_groups, size))
 
     one, other = incidence(earlier, old), incidence(later, new)
     pairs = one.sum(axis=0) * other.sum(axis=0)
     order = np.argsort(pairs, kind="stable")
-    counted = order[np.cumsum(pairs[order]) <= MOST_PAIRS]
+    counted = order[np.cumsum(pairs[order]) <= MAX_PAIRS]
     found = (one[:, counted] @ other[:, counted].T).tocoo()
     return found.row, found.col, found.data

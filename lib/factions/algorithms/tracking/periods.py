@@ -1,4 +1,8 @@
-"""Cut time into periods. Rows fall into buckets, and a period is a run of those."""
+"""Divide time into periods.
+
+Each input row falls into one bucket, the longest span that divides both the step and the window. A
+period is a run of buckets, so overlapping periods share theirs.
+"""
 
 import calendar
 import math
@@ -12,8 +16,8 @@ import numpy as np
 from factions.core.errors import InputError, flag, quoted
 from factions.core.native import Array
 
-MOST_PERIODS = 5_000
-# The finest unit of each span, as numpy calls it, and how many of those it has.
+MAX_PERIODS = 5_000
+# For each unit of a span: the numpy unit that it is counted in, and how many of those it has.
 _UNITS = {
     "y": ("M", 12),
     "q": ("M", 3),
@@ -49,7 +53,8 @@ class Period(NamedTuple):
     span: str  # in words
 
 
-def span_of(keyword: str, text: str | int) -> tuple[str, int]:
+def parse_span(keyword: str, text: str | int) -> tuple[str, int]:
+    """Parse a span such as 6m into a numpy unit and a count. `keyword` names it in errors."""
     found = re.fullmatch(r"([1-9]\d{0,5}) ?([yqmwdh]?)", str(text).strip().lower())
     if not found:
         raise InputError(
@@ -61,20 +66,23 @@ def span_of(keyword: str, text: str | int) -> tuple[str, int]:
 
 
 @dataclass(frozen=True)
-class Ruler:
-    """In months, hours, or plain numbers and labels (""). A window of None holds all so far."""
+class TimeGrid:
+    """The step and the window of a timeline. A window of None reaches back to the start.
+
+    `unit` is "M" for months, "h" for hours, or "" for plain numbers and labels.
+    """
 
     unit: str
     step: int
     window: int | None
 
     @classmethod
-    def of(cls, every: str | int | None, window: str | int | None, kind: str) -> "Ruler":
-        """`kind` is that of the times: "label", "number", "year", or any other for dates."""
+    def of(cls, every: str | int | None, window: str | int | None, kind: str) -> "TimeGrid":
+        """Parse --every and --window for times of a kind: "label", "number", "year" or a date."""
         dated = kind not in ("label", "number")
 
         def span(keyword: str, text: str | int) -> tuple[str, int]:
-            unit, size = span_of(keyword, text)
+            unit, size = parse_span(keyword, text)
             if kind == "year" and not unit:
                 return "M", 12 * size
             if dated != bool(unit):
@@ -95,41 +103,44 @@ class Ruler:
         return cls(unit, step, None if window == "all" else width)
 
     @property
-    def _grain(self) -> int:
+    def _bucket_size(self) -> int:
         return math.gcd(self.step, self.window or 0)
 
     @property
     def _origin(self) -> int:
-        """Decades start in a round year, and weeks on Monday."""
+        """Where bucket 0 starts, from 1970: decades start in a round year, weeks on Monday."""
         return {"M": -1970 * 12, "h": -72, "": 0}[self.unit]
 
     def buckets(self, stamps: Array) -> Array:
+        """Return the bucket of each time, given in Unix seconds or as a plain number."""
         if self.unit:
             stamps = (
                 stamps.astype("datetime64[s]").astype(f"datetime64[{self.unit}]").astype(np.int64)
             )
-        return np.asarray((stamps - self._origin) // self._grain)
+        return np.asarray((stamps - self._origin) // self._bucket_size)
 
     def periods(self, found: Collection[Bucket]) -> list[Period]:
-        """A period ends with its step, and its window reaches back from there."""
-        labels = sorted((b for b in found if isinstance(b, str)), key=_natural)
-        grain = 1 if labels else self._grain
+        """Return the periods that cover the buckets found, including empty ones between.
+
+        A period ends where its step ends, and its window reaches back from there.
+        """
+        labels = sorted((b for b in found if isinstance(b, str)), key=_natural_sort_key)
+        bucket_size = 1 if labels else self._bucket_size
         numbers = range(len(labels)) if labels else sorted(int(bucket) for bucket in found)
         if not numbers:
             return []
-        step, width = self.step // grain, math.inf if self.window is None else self.window // grain
+        step = self.step // bucket_size
+        width = math.inf if self.window is None else self.window // bucket_size
         steps = range(numbers[0] // step, numbers[-1] // step + 1)
-        if len(steps) > MOST_PERIODS:
+        if len(steps) > MAX_PERIODS:
             raise InputError(
-                f"That would be {len(steps):,} periods, and the limit is {MOST_PERIODS:,}. "
+                f"That would be {len(steps):,} periods, and the limit is {MAX_PERIODS:,}. "
                 "Check --time and --time-format, or raise --every."
             )
         periods = []
         for at in steps:
-            first, stop = (
-                int(max((at + 1) * step - width, min(numbers[0], at * step))),
-                (at + 1) * step,
-            )
+            first = int(max((at + 1) * step - width, min(numbers[0], at * step)))
+            stop = (at + 1) * step
             inside = [number for number in numbers if first <= number < stop]
             if labels:
                 own = labels[at * step : stop]
@@ -138,7 +149,9 @@ class Ruler:
                 periods.append(Period(name, [labels[number] for number in inside], span))
             else:
                 span = " to ".join(
-                    dict.fromkeys([self._name(first * grain), self._name(stop * grain - 1)])
+                    dict.fromkeys(
+                        [self._name(first * bucket_size), self._name(stop * bucket_size - 1)]
+                    )
                 )
                 periods.append(Period(self._name(at * self.step), list(inside), span))
         return periods
@@ -148,11 +161,13 @@ class Ruler:
             return str(moment)
         whole, coarser = (12, "Y") if self.unit == "M" else (24, "D")
         time = np.datetime64(moment + self._origin, self.unit)  # type: ignore[call-overload]
-        return str(time.astype(f"datetime64[{coarser}]") if self._grain % whole == 0 else time)
+        return str(
+            time.astype(f"datetime64[{coarser}]") if self._bucket_size % whole == 0 else time
+        )
 
 
-def _natural(label: str) -> tuple[list[str], list[tuple[int, str]], str]:
-    """Years first; then numbers by their size, and months, seasons and before/after by name."""
+def _natural_sort_key(label: str) -> tuple[list[str], list[tuple[int, str]], str]:
+    """Sort labels by year, then by their numbers, months, seasons and words such as "before"."""
     parts = re.findall(r"\d{1,18}|[^\W\d]+", label.casefold())
     keys = [
         (int(p), "") if p.isdecimal() else (_NAMES[p], "") if p in _NAMES else (0, p) for p in parts

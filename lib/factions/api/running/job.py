@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 from factions import __version__
-from factions.algorithms.tracking.changes import follow, members_of, tally
+from factions.algorithms.tracking.changes import assign_tracks, count_changes, members_of
 from factions.api.running import engines
 from factions.api.running.about import About
 from factions.api.running.earlier import Earlier
@@ -120,13 +120,13 @@ class Job:
         if earlier is not None:
             members, groups = gathered(arrow["members"]), gathered(arrow["groups"])
             with stage("track"):
-                tracked, changes = follow(earlier.tracked, members_of(members), len(groups))
+                tracked, changes = assign_tracks(earlier.tracked, members_of(members), len(groups))
             groups = groups.append_column("track", pa.array(tracked.track))
             arrow |= {"members": members, "groups": groups, "changes": changes}
             more["since"] = {
                 "source": earlier.label,
-                "next_track": tracked.unused,
-                **tally(changes),
+                "next_track": tracked.next_track,
+                **count_changes(changes),
             }
         record = self.record(name, asdict(options), self.input, metrics, [*self.notes, *notes])
         return self.engine.hand_over(arrow, record | more, self.run, self.claim)

@@ -7,7 +7,7 @@ import pyarrow as pa
 import scipy.sparse as sp
 from pyspark.sql import DataFrame
 
-from factions.algorithms.dac.chains import shorten
+from factions.algorithms.dac.chains import contract_chains
 from factions.core.native import Array
 from factions.runtime.spark import jars
 from factions.runtime.spark.workspace import Workspace, is_remote
@@ -57,6 +57,6 @@ def strong_components(workspace: Workspace, arcs: sp.csr_array) -> Array:
 
 
 def trust_components(workspace: Workspace, trust: sp.csr_array) -> Array:
-    number, short = shorten(trust)
+    number, short = contract_chains(trust)
     # Even an empty graph costs GraphFrames dozens of jobs.
     return strong_components(workspace, short)[number] if short.nnz else number

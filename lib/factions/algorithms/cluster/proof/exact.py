@@ -1,5 +1,8 @@
-"""The least frustration of a small network, by HiGHS. A variable for each edge says that it is
-frustrated, and each known cycle must have one such edge."""
+"""The least frustration of a small network, as an integer program that HiGHS solves.
+
+A binary variable for each edge says that it is frustrated, and each known cycle must have one such
+edge.
+"""
 
 import time
 from typing import Any, NamedTuple
@@ -13,29 +16,31 @@ from factions.core.matrix import Entries
 from factions.core.native import Array
 
 # HiGHS reads its clock between steps, so it gets this share of the time that is left.
-OF_TIME_LEFT = 0.95
-MOST_NEW_CYCLES = 500
+TIME_SHARE = 0.95
+MAX_NEW_CYCLES = 500
 
 
-class Solved(NamedTuple):
+class ExactResult(NamedTuple):
     bound: float
     label: Array | None
 
 
-def _solve(cost: Array, rows: list[LinearConstraint], most: Any, deadline: float) -> Solved:
-    """With the values of all variables in place of labels."""
-    seconds = OF_TIME_LEFT * (deadline - time.monotonic())
+def _solve(cost: Array, rows: list[LinearConstraint], upper: Any, deadline: float) -> ExactResult:
+    """Solve an integer program. The result's `label` has the values of all its variables."""
+    seconds = TIME_SHARE * (deadline - time.monotonic())
     if seconds <= 0:
-        return Solved(0.0, None)
+        return ExactResult(0.0, None)
     options = {"time_limit": seconds, "mip_rel_gap": 0.0}
-    found = milp(cost, constraints=rows, integrality=1, bounds=Bounds(0, most), options=options)
+    found = milp(cost, constraints=rows, integrality=1, bounds=Bounds(0, upper), options=options)
     if found.x is None or found.status not in (0, 1):
-        return Solved(0.0, None)
-    return Solved(max(0.0, found.mip_dual_bound or 0.0), found.x > 0.5)
+        return ExactResult(0.0, None)
+    return ExactResult(max(0.0, found.mip_dual_bound or 0.0), found.x > 0.5)
 
 
-def with_k(edges: Entries, vertices: int, k: int, cycles: sp.csr_array, deadline: float) -> Solved:
-    """At most k clusters. Each vertex has a variable for each."""
+def solve_with_k(
+    edges: Entries, vertices: int, k: int, cycles: sp.csr_array, deadline: float
+) -> ExactResult:
+    """Minimise frustration with at most k clusters, by a variable for each vertex and cluster."""
     count, foe = len(edges.weight), edges.weight < 0
     ends = np.tile(np.arange(count), 2), np.append(edges.src, edges.dst)
     incidence = sp.csr_array((np.append(np.ones(count), 2 * foe - 1), ends), (count, vertices))
@@ -50,29 +55,34 @@ def with_k(edges: Entries, vertices: int, k: int, cycles: sp.csr_array, deadline
     ]
     # Clusters have no order, so the vertex with the i-th most edges may as well be in the first i.
     rank = np.argsort(np.argsort(-np.bincount(ends[1], minlength=vertices), kind="stable"))
-    most = np.append(np.ones(count), np.arange(k) <= rank[:, None])
-    bound, x = _solve(np.pad(np.abs(edges.weight), (0, vertices * k)), rows, most, deadline)
-    return Solved(bound, None if x is None else x[count:].reshape(vertices, k).argmax(axis=1))
+    upper = np.append(np.ones(count), np.arange(k) <= rank[:, None])
+    bound, x = _solve(np.pad(np.abs(edges.weight), (0, vertices * k)), rows, upper, deadline)
+    return ExactResult(bound, None if x is None else x[count:].reshape(vertices, k).argmax(axis=1))
 
 
-def joined(edges: Entries, vertices: int, kept: Array) -> tuple[sp.csr_array, Array]:
-    """The graph of the kept positive edges, with their numbers from 1, and its components."""
+def positive_components(edges: Entries, vertices: int, kept: Array) -> tuple[sp.csr_array, Array]:
+    """Return the graph of the kept positive edges, and each vertex's component in it.
+
+    An entry of that graph is its edge's index plus 1.
+    """
     number = np.flatnonzero(kept & (edges.weight > 0))
     half = sp.csr_array((number + 1, (edges.src[number], edges.dst[number])), (vertices, vertices))
     return (half + half.T).tocsr(), connected_components(half, directed=False)[1]
 
 
-def with_any_k(edges: Entries, vertices: int, cycles: sp.csr_array, deadline: float) -> Solved:
-    """Cycles are added until the edges that fit make a division."""
-    best, size = Solved(0.0, None), np.abs(edges.weight)
+def solve_with_any_k(
+    edges: Entries, vertices: int, cycles: sp.csr_array, deadline: float
+) -> ExactResult:
+    """Minimise frustration by cutting planes: add violated cycles until none is left."""
+    best, size = ExactResult(0.0, None), np.abs(edges.weight)
     while True:
         bound, frustrated = _solve(size, [LinearConstraint(cycles, lb=1)], 1, deadline)
         if frustrated is None:
             return best
-        graph, label = joined(edges, vertices, ~frustrated)
-        best = Solved(max(bound, best.bound), label)
+        graph, label = positive_components(edges, vertices, ~frustrated)
+        best = ExactResult(max(bound, best.bound), label)
         together = label[edges.src] == label[edges.dst]
-        missed = np.flatnonzero(together & (edges.weight < 0) & ~frustrated)[:MOST_NEW_CYCLES]
+        missed = np.flatnonzero(together & (edges.weight < 0) & ~frustrated)[:MAX_NEW_CYCLES]
         if not len(missed):
             return best
         new = sp.lil_array((len(missed), len(size)))

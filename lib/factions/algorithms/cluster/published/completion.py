@@ -5,7 +5,7 @@ import scipy.sparse as sp
 
 from factions.algorithms.cluster.options import ClusterOptions
 from factions.algorithms.cluster.partition import Partition
-from factions.algorithms.cluster.published.eigen import Spectrum, embedded
+from factions.algorithms.cluster.published.eigen import Spectrum, cluster_embedding
 from factions.core.native import Array, kernel
 
 STEPS, CONVERGED = 100, 1e-4
@@ -32,11 +32,11 @@ def matrix_completion(adjacency: sp.csr_array, options: ClusterOptions) -> Parti
         fit, error = moved, left
         if gain < CONVERGED and fit.values.any() and step < 2:
             break
-    return embedded(fit, options, np.sqrt(np.abs(fit.values)))
+    return cluster_embedding(fit, options, np.sqrt(np.abs(fit.values)))
 
 
 def _project(fit: Spectrum, change: sp.csr_array) -> Spectrum:
-    """The best approximation of the same rank to the fit plus a sparse change."""
+    """Return the best approximation, of the same rank, to the fit plus a sparse change."""
     values, vectors, _ = fit
     once = change @ vectors
     basis = np.linalg.qr(np.hstack([vectors, once, change @ once]))[0]
@@ -48,6 +48,7 @@ def _project(fit: Spectrum, change: sp.csr_array) -> Spectrum:
 
 @kernel
 def _entries(vectors: Array, values: Array, rows: Array, columns: Array) -> Array:
+    """Return the given entries of the matrix that has these eigenpairs."""
     entries = np.zeros(len(rows))
     for i in range(len(rows)):
         for j in range(len(values)):

@@ -18,7 +18,9 @@ from factions.core.native import Array
 # Up to here a dense solver is quicker, and exact.
 DENSE_VERTICES = 1_000
 TOLERANCE, STEPS = 1e-5, 150
-ROUGH = "The eigenvectors had not converged when the solver stopped. More --effort gives it longer."
+UNCONVERGED_NOTE = (
+    "The eigenvectors had not converged when the solver stopped. More --effort gives it longer."
+)
 
 
 class Spectrum(NamedTuple):
@@ -27,8 +29,8 @@ class Spectrum(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-class Signs(NamedTuple):
-    """A⁺, A⁻ and their degrees, in typical weights."""
+class SignedParts(NamedTuple):
+    """A⁺, A⁻ and their weighted degrees, scaled to a mean absolute weight of 1."""
 
     friends: sp.csr_array
     foes: sp.csr_array
@@ -36,7 +38,7 @@ class Signs(NamedTuple):
     enmity: Array
 
     @classmethod
-    def of(cls, adjacency: sp.csr_array) -> "Signs":
+    def of(cls, adjacency: sp.csr_array) -> "SignedParts":
         scaled = scale_to_unit_mean(adjacency)
         friends, foes = scaled.maximum(0), (-scaled).maximum(0)
         return cls(friends, foes, friends.sum(axis=1), foes.sum(axis=1))
@@ -55,18 +57,18 @@ def diagonal(values: Array) -> sp.csr_array:
 
 
 def normalised(matrix: sp.csr_array, degree: Array) -> sp.csr_array:
-    """D^-1/2 M D^-1/2. A vertex of degree 0 has a row of zeros."""
+    """Return D^-1/2 M D^-1/2. A vertex of degree 0 gets a row of zeros."""
     scale = diagonal(1 / np.sqrt(np.where(degree > 0, degree, np.inf)))
     return scale @ matrix @ scale
 
 
-def smallest(
+def lowest_eigenpairs(
     matrix: sp.csr_array | LinearOperator,
     count: int,
     options: ClusterOptions,
     metric: sp.csr_array | None = None,
 ) -> Spectrum:
-    """The lowest eigenpairs of a symmetric matrix; with a metric, of the generalised problem."""
+    """Return a symmetric matrix's lowest eigenpairs, of the generalised problem with `metric`."""
     size = matrix.shape[0]
     if size <= max(5 * count, DENSE_VERTICES if sp.issparse(matrix) else DENSE_VERTICES // 4):
         dense = None if metric is None else metric.toarray()
@@ -85,7 +87,7 @@ def smallest(
     error = matrix @ vectors - (vectors if metric is None else metric @ vectors) * values
     rough = np.linalg.norm(error, axis=0).max() > 100 * TOLERANCE * max(1, np.abs(values).max())
     order = np.argsort(values)
-    return Spectrum(values[order], vectors[:, order], (ROUGH,) * bool(rough))
+    return Spectrum(values[order], vectors[:, order], (UNCONVERGED_NOTE,) * bool(rough))
 
 
 def k_means(points: Array, k: int, options: ClusterOptions) -> Array:
@@ -96,8 +98,10 @@ def k_means(points: Array, k: int, options: ClusterOptions) -> Array:
         return np.asarray(model.fit_predict(points))
 
 
-def embedded(spectrum: Spectrum, options: ClusterOptions, scale: Array | float = 1.0) -> Partition:
-    """k-means on the directions of the rows (Ng, Jordan and Weiss 2002).
+def cluster_embedding(
+    spectrum: Spectrum, options: ClusterOptions, scale: Array | float = 1.0
+) -> Partition:
+    """Run k-means on the eigenvectors' rows, scaled to unit length (Ng, Jordan and Weiss 2002).
 
     Their lengths mostly follow degree, and would put all weakly linked vertices in one cluster.
     """

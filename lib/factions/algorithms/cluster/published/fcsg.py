@@ -33,19 +33,21 @@ from factions.core.native import (
 
 STEPS = 5  # L
 # Walks in all at effort 1, and the fewest and the most for each of a vertex's edges.
-WALKS, FEWEST, MOST = 2_000_000, 8, 500
+WALKS, MIN_WALKS_PER_EDGE, MAX_WALKS_PER_EDGE = 2_000_000, 8, 500
 
 
 def fcsg(adjacency: sp.csr_array, options: ClusterOptions) -> Partition:
     """`fcsg`: reweight by the random walk gap, then merge along the heaviest positive edge."""
-    walks = int(np.clip(WALKS * options.effort / adjacency.nnz, FEWEST, MOST))
+    walks = int(
+        np.clip(WALKS * options.effort / adjacency.nnz, MIN_WALKS_PER_EDGE, MAX_WALKS_PER_EDGE)
+    )
     edges = sp.triu(reweighted(adjacency, walks, options.seed), format="coo")
     entries = Entries(edges.row.astype(np.int64), edges.col.astype(np.int64), edges.data)
     return Partition(merge_greedily(entries, adjacency.shape[0], options.k or 1))
 
 
 def reweighted(adjacency: sp.csr_array, walks: int, seed: int) -> sp.csr_array:
-    """W* of Algorithm 5, less the edges between components, which no merge could involve."""
+    """Return W* of Algorithm 5, without the edges between components, which never merge."""
     _, component = connected_components(adjacency > 0, directed=False)
     graph = adjacency.tocoo(copy=True)
     graph.data[component[graph.row] != component[graph.col]] = 0
@@ -53,35 +55,39 @@ def reweighted(adjacency: sp.csr_array, walks: int, seed: int) -> sp.csr_array:
     if graph.nnz:
         positive, signed = graph.data > 0, graph.tocsr()
         ends = graph.row[positive], graph.col[positive]
-        friendly, unsigned = (visits(g, walks, seed) for g in (signed.maximum(0), abs(signed)))
+        friendly, unsigned = (
+            visit_probabilities(g, walks, seed) for g in (signed.maximum(0), abs(signed))
+        )
         there, back = (np.maximum(unsigned[e] / friendly[e] - 1, 0) for e in (ends, ends[::-1]))
         graph.data[positive] *= np.exp(-(there + back) / 2)
     return graph.tocsr()
 
 
-def visits(graph: sp.csr_array, walks: int, seed: int) -> sp.csr_array:
-    """P + P² + ... + P⁵, on the edges of an unsigned graph. The first term is exact."""
+def visit_probabilities(graph: sp.csr_array, walks: int, seed: int) -> sp.csr_array:
+    """Estimate P + P² + ... + P⁵ on the edges of an unsigned graph. The first term is exact."""
     strength = np.repeat(graph.sum(axis=1), np.diff(graph.indptr))
     block = Block.of(graph)._replace(weights=graph.data / strength)
-    wheel, chance = np.concatenate([[0], np.cumsum(block.weights)]), block.weights.copy()
+    cumulative, probability = np.concatenate([[0], np.cumsum(block.weights)]), block.weights.copy()
 
     def walk(span: tuple[int, int]) -> None:
-        _walk(block, wheel, *span, walks, seed, np.zeros(graph.shape[0], np.int64), chance)
+        _walk(
+            block, cumulative, *span, walks, seed, np.zeros(graph.shape[0], np.int64), probability
+        )
 
     thread_map(walk, even_ranges(block.indptr, thread_count()))
-    return block._replace(weights=chance).matrix(graph.shape[0])
+    return block._replace(weights=probability).matrix(graph.shape[0])
 
 
 @no_alloc
 def _walk(
     block: Block,
-    wheel: Array,
+    cumulative: Array,
     first: int,
     stop: int,
     walks: int,
     seed: int,
     hits: Array,
-    chance: Array,
+    probability: Array,
 ) -> None:
     for v in range(first, stop):
         start, end = block.indptr[v], block.indptr[v + 1]
@@ -90,26 +96,31 @@ def _walk(
         for number in range(start * walks, end * walks):
             at = v
             for step in range(STEPS):
-                at = _step(block, wheel, at, uniform(seed, number * STEPS + step))
+                at = _step(block, cumulative, at, uniform(seed, number * STEPS + step))
                 hits[at] += step > 0
         for i in range(start, end):
-            chance[i] += hits[block.indices[i]] / ((end - start) * walks)
+            probability[i] += hits[block.indices[i]] / ((end - start) * walks)
 
 
 @inlined
-def _step(block: Block, wheel: Array, v: int, spin: float) -> int:
+def _step(block: Block, cumulative: Array, v: int, variate: float) -> int:
+    """Return a neighbour of v, drawn in proportion to its weight by the uniform `variate`."""
     low, high = block.indptr[v], block.indptr[v + 1]
-    target = wheel[low] + spin * (wheel[high] - wheel[low])
-    guess = low + int(spin * (high - low))  # right at once if the weights are equal
-    while high - low > 1 and not wheel[guess] <= target < wheel[guess + 1]:
-        low, high = (low, guess) if target < wheel[guess] else (min(guess + 1, high - 1), high)
+    target = cumulative[low] + variate * (cumulative[high] - cumulative[low])
+    guess = low + int(variate * (high - low))  # right at once if the weights are equal
+    while high - low > 1 and not cumulative[guess] <= target < cumulative[guess + 1]:
+        low, high = (low, guess) if target < cumulative[guess] else (min(guess + 1, high - 1), high)
         guess = (low + high) // 2
     return int64(block.indices[min(guess, block.indptr[v + 1] - 1)])
 
 
 @kernel
-def merge_greedily(edges: Entries, vertices: int, fewest: int) -> Array:
-    """Algorithm 5. The vertex with the shorter list of edges hands them to the other."""
+def merge_greedily(edges: Entries, vertices: int, min_clusters: int) -> Array:
+    """Contract the heaviest positive edge until none is left (Algorithm 5), and return labels.
+
+    It stops early at `min_clusters`. The end with the shorter list of edges hands them to the
+    other.
+    """
     ends, weight = np.column_stack((edges.src, edges.dst)).ravel(), edges.weight.copy()
     head, following = np.full(vertices, -1), np.empty(len(ends), np.int64)
     degree, root = np.zeros(vertices, np.int64), np.arange(vertices)
@@ -118,15 +129,17 @@ def merge_greedily(edges: Entries, vertices: int, fewest: int) -> Array:
         degree[ends[end]] += 1
     between = {edges.src[e] * vertices + edges.dst[e]: e for e in range(len(weight))}
     number = np.arange(vertices)
-    heap = [(-weight[e], _turn(ends, number, e), e) for e in range(len(weight)) if weight[e] > 0]
+    heap = [(-weight[e], _tie_key(ends, number, e), e) for e in range(len(weight)) if weight[e] > 0]
     heapq.heapify(heap)
     left = vertices
-    while heap and left > fewest:
-        listed, turn, e = heapq.heappop(heap)
-        if weight[e] != -listed:  # it has changed since, or is gone
+    while heap and left > min_clusters:
+        priority, tie_key, e = heapq.heappop(heap)
+        if weight[e] != -priority:  # it has changed since, or is gone
             continue
-        if turn != _turn(ends, number, e):  # an end has merged since, which only puts it later
-            heapq.heappush(heap, (listed, _turn(ends, number, e), e))
+        if tie_key != _tie_key(
+            ends, number, e
+        ):  # an end has merged since, which only puts it later
+            heapq.heappush(heap, (priority, _tie_key(ends, number, e), e))
             continue
         u, v = ends[2 * e], ends[2 * e + 1]
         u, v = (u, v) if degree[u] >= degree[v] else (v, u)
@@ -136,14 +149,16 @@ def merge_greedily(edges: Entries, vertices: int, fewest: int) -> Array:
             after, f, w = following[end], end >> 1, ends[end ^ 1]
             if not np.isnan(weight[f]):
                 del between[min(v, w) * vertices + max(v, w)]
-                twin = between.setdefault(min(u, w) * vertices + max(u, w), f)
-                if twin == f:
+                parallel = between.setdefault(min(u, w) * vertices + max(u, w), f)
+                if parallel == f:
                     ends[end], following[end], head[u] = u, head[u], end
                     degree[u] += 1
                 else:
-                    weight[twin], weight[f] = weight[twin] + weight[f], np.nan
-                    if weight[twin] > 0:
-                        heapq.heappush(heap, (-weight[twin], _turn(ends, number, twin), twin))
+                    weight[parallel], weight[f] = weight[parallel] + weight[f], np.nan
+                    if weight[parallel] > 0:
+                        heapq.heappush(
+                            heap, (-weight[parallel], _tie_key(ends, number, parallel), parallel)
+                        )
             end = after
     for v in range(vertices):
         while root[v] != root[root[v]]:
@@ -152,7 +167,7 @@ def merge_greedily(edges: Entries, vertices: int, fewest: int) -> Array:
 
 
 @inlined
-def _turn(ends: Array, number: Array, e: int) -> int:
-    """An edge's place among those of its weight."""
+def _tie_key(ends: Array, number: Array, e: int) -> int:
+    """Return the key that orders an edge among those of equal weight."""
     one, other = number[ends[2 * e]], number[ends[2 * e + 1]]
     return int64(min(one, other) * 2 * len(number) + max(one, other))

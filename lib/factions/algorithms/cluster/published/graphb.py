@@ -16,14 +16,14 @@ from factions.core.matrix import Block
 from factions.core.native import Array, kernel, thread_count, thread_map, uniform
 from factions.graph.shards import Shards, map_copies
 
-TREES, FEWEST_TREES, TASKS = 1_000, 100, 8
+TREES, MIN_TREES, TASKS = 1_000, 100, 8
 
 
 def graphb(
     adjacency: sp.csr_array, options: ClusterOptions, shards: Shards | None = None
 ) -> Partition:
     """`graphb`: k-means on status and influence. With `shards`, executors grow the trees."""
-    trees = np.arange(max(FEWEST_TREES, round(TREES * options.effort)))
+    trees = np.arange(max(MIN_TREES, round(TREES * options.effort)))
 
     def count(task: int, tasks: int, graph: sp.csr_array) -> Array:
         return _majorities(Block.of(graph), trees[task::tasks].copy(), options.seed)
@@ -41,9 +41,13 @@ def graphb(
 
 @kernel
 def balanced_state(block: Block, key: int) -> tuple[Array, Array]:
-    """By a random forest: a vertex's side, and 2, 1 or 0 as that is larger, equal or smaller."""
+    """Balance the graph along a random spanning forest.
+
+    Return each vertex's side, 1 or -1, and a 2, 1 or 0 if that side is the larger, equal or smaller
+    one of its component.
+    """
     size = len(block.indptr) - 1
-    side, standing = np.zeros(size, np.int8), np.empty(size, np.int8)
+    side, majority = np.zeros(size, np.int8), np.empty(size, np.int8)
     queue, tail, first = np.empty(size, np.int32), 0, int(uniform(key, -1) * size)
     for offset in range(size):
         root, start = (first + offset) % size, tail
@@ -62,20 +66,23 @@ def balanced_state(block: Block, key: int) -> tuple[Array, Array]:
                     side[u], queue[tail] = side[v] if block.weights[i] > 0 else -side[v], u
                     tail += 1
         for v in queue[start:tail]:
-            standing[v] = 1 + np.sign(lead) * side[v]
-    return side, standing
+            majority[v] = 1 + np.sign(lead) * side[v]
+    return side, majority
 
 
 @kernel
 def _majorities(block: Block, trees: Array, seed: int) -> Array:
-    """In halves, so that sums are exact: each vertex's times in the majority, and its edges'."""
+    """Count how often each vertex, and each of its edges, is in the majority over the trees.
+
+    The counts are in halves, so that ties keep the sums exact.
+    """
     halves = np.zeros((2, len(block.indptr) - 1), np.int64)
     for tree in trees:
-        side, standing = balanced_state(block, int(uniform(seed, tree) * 2.0**52))
+        side, majority = balanced_state(block, int(uniform(seed, tree) * 2.0**52))
         for v in range(len(side)):
             allies = 0
             for i in range(np.uint64(block.indptr[v]), np.uint64(block.indptr[v + 1])):
                 allies += side[np.uint32(block.indices[i])] == side[v]
-            halves[0, v] += standing[v]
-            halves[1, v] += standing[v] * allies
+            halves[0, v] += majority[v]
+            halves[1, v] += majority[v] * allies
     return halves

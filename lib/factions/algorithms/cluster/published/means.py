@@ -11,11 +11,11 @@ from scipy.sparse.linalg import LinearOperator
 from factions.algorithms.cluster.options import ClusterOptions
 from factions.algorithms.cluster.partition import Partition
 from factions.algorithms.cluster.published.eigen import (
-    Signs,
+    SignedParts,
+    cluster_embedding,
     diagonal,
-    embedded,
+    lowest_eigenpairs,
     normalised,
-    smallest,
 )
 from factions.core.native import Array
 
@@ -41,11 +41,9 @@ def power_mean(adjacency: sp.csr_array, options: ClusterOptions) -> Partition:
 def _by_mean_inverse(
     adjacency: sp.csr_array, options: ClusterOptions, shares: Array, shift: float
 ) -> Partition:
-    signs = Signs.of(adjacency)
-    friends, foes = (
-        normalised(signs.friends, signs.friendship),
-        normalised(signs.foes, signs.enmity),
-    )
+    signs = SignedParts.of(adjacency)
+    friends = normalised(signs.friends, signs.friendship)
+    foes = normalised(signs.foes, signs.enmity)
     identity = diagonal(np.full(adjacency.shape[0], 1 + shift))
     mixes = [identity - share * friends + (1 - share) * foes for share in shares]
 
@@ -53,12 +51,12 @@ def _by_mean_inverse(
         return -np.mean([solve(mix, x, shift) for mix in mixes], axis=0)
 
     operator = LinearOperator(adjacency.shape, times, matmat=times, dtype=float)
-    spectrum = smallest(operator, options.clusters, options)
-    return embedded(spectrum, options, np.abs(spectrum.values))
+    spectrum = lowest_eigenpairs(operator, options.clusters, options)
+    return cluster_embedding(spectrum, options, np.abs(spectrum.values))
 
 
 def solve(matrix: sp.csr_array, right: Array, shift: float) -> Array:
-    """Chebyshev iteration, for eigenvalues from shift to 2 + shift.
+    """Solve a system whose eigenvalues lie from shift to 2 + shift, by Chebyshev iteration.
 
     Unlike conjugate gradients it is the same linear map for every right side, as eigensolvers need.
     """

@@ -1,16 +1,16 @@
 """The default search: several multilevel runs, recombined two by two.
 
 A cycle moves vertices, breaks the clusters into pieces, contracts those, and goes on one level up
-(Traag, Waltman and van Eck 2019). The moves start warm, which gets them across the wide plateaus
-of ±1 weights. Two runs are recombined by contracting what they agree on, so that the better one
-can take the other's good parts whole (Hausberger, Faraj and Schulz 2025).
+(Traag, Waltman and van Eck 2019). The moves start at a positive temperature, which gets them across
+the wide plateaus of ±1 weights. Two runs are recombined by contracting what they agree on, so that
+the better one can take the other's good parts whole (Hausberger, Faraj and Schulz 2025).
 """
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from factions.algorithms.cluster.partition import compact, overlay
+from factions.algorithms.cluster.partition import common_refinement, compact
 from factions.algorithms.cluster.search.levels import contract, refine
 from factions.algorithms.cluster.search.moves import move_vertices, shuffled_rows
 from factions.algorithms.cluster.search.potts import Potts, weight_inside
@@ -18,64 +18,71 @@ from factions.core.matrix import Block
 from factions.core.native import Array, draw_seed, thread_count, thread_limit, thread_map
 from factions.core.progress import report_progress, track_steps
 
-# Runs at effort 1. One run in three lets the largest camp swallow the second.
+# The runs at effort 1. One alone is too few: it often merges the two largest clusters.
 RUNS = 4
 # Past this many matrix entries effort 1 has half the runs, and only two are in memory at once.
-LARGE = 10_000_000
-# In typical weights. Much warmer melts the clusters, and colder changes nothing.
-WARMEST, COLDEST = 0.3, 0.1
-# Past this effort more runs gain little. Each further unit melts and cools the best a few times.
-BROADEST, REHEATS, MELTING = 2, 5, np.linspace(1.0, COLDEST, 12)
+LARGE_ENTRIES = 10_000_000
+# In units of the mean absolute weight. Much hotter dissolves the clusters, and colder changes
+# nothing.
+START_TEMPERATURE, END_TEMPERATURE = 0.3, 0.1
+# Past this effort more runs gain little. Each further unit reheats and cools the best a few times.
+MAX_BREADTH, REHEATS, REHEAT_TEMPERATURES = 2, 5, np.linspace(1.0, END_TEMPERATURE, 12)
 # A level that keeps this share of its vertices is the last.
-STALLED = 0.98
+STALLED_SHARE = 0.98
 
 
 @dataclass(frozen=True)
-class Search:
+class MultilevelSearch:
     block: Block
     potts: Potts
-    heats: Array
+    temperatures: Array
     k: int
 
     def value(self, label: Array) -> float:
         return self.potts.value(weight_inside(self.block, label), label)
 
     def cycle(self, label: Array, rng: np.random.Generator, piece: Array | None = None) -> Array:
-        """`piece` gives the first contraction, in place of moves and refinement."""
+        """Improve the labels level by level. A given `piece` is used as the first contraction."""
         block, potts = self.block, self.potts
-        label, home = label.astype(np.int32), np.arange(len(label), dtype=np.int32)
+        label, coarse_vertex = label.astype(np.int32), np.arange(len(label), dtype=np.int32)
         while True:
             rows = shuffled_rows(len(label), rng)
             if piece is None:
-                move_vertices(block, potts, label, rows, self.heats, self.k, draw_seed(rng))
+                move_vertices(block, potts, label, rows, self.temperatures, self.k, draw_seed(rng))
                 piece = refine(block, potts, label, rows[::-1].copy())
-                if np.count_nonzero(np.bincount(piece)) > STALLED * len(label):
-                    return label[home]
+                if np.count_nonzero(np.bincount(piece)) > STALLED_SHARE * len(label):
+                    return label[coarse_vertex]
             piece, pieces = compact(piece)
             coarse = np.empty(pieces, np.int32)
             coarse[piece] = compact(label)[0]
-            block, potts = contract(block, piece, pieces), potts.merged(piece)
-            label, home, piece = coarse, piece[home], None
+            block, potts = contract(block, piece, pieces), potts.contracted_by(piece)
+            label, coarse_vertex, piece = coarse, piece[coarse_vertex], None
 
     def run(self, start: Array, seed: int) -> Array:
         rng = np.random.default_rng(seed)
         return self.cycle(self.cycle(start, rng), rng)
 
     def recombine(self, one: Array, other: Array, seed: int) -> Array:
+        """Return labels at least as good as both, by a cycle on their common refinement."""
         rng, better = np.random.default_rng(seed), max(one, other, key=self.value)
-        child = self.cycle(better, rng, overlay(one, other))
+        child = self.cycle(better, rng, common_refinement(one, other))
         return max(self.cycle(child, rng), child, better, key=self.value)
 
 
 def multilevel(
     block: Block, potts: Potts, effort: float, seed: int, start: Array | None = None, k: int = 0
 ) -> Array:
-    """Clusters at least as good as `start`. With k, those are its clusters 0 to k - 1, improved."""
-    rng, large = np.random.default_rng(seed), len(block.indices) > LARGE
-    breadth = min(effort, BROADEST)
+    """Return labels that are at least as good as `start`.
+
+    With k > 0, the result has the clusters 0 to k - 1 of `start`, improved.
+    """
+    rng, large = np.random.default_rng(seed), len(block.indices) > LARGE_ENTRIES
+    breadth = min(effort, MAX_BREADTH)
     runs = max(1, round(breadth * RUNS / (1 + large)))
-    heats = np.linspace(WARMEST * (1 + breadth / 10), COLDEST, 3 + int(2 * breadth))
-    search = Search(block, potts, heats, k)
+    temperatures = np.linspace(
+        START_TEMPERATURE * (1 + breadth / 10), END_TEMPERATURE, 3 + int(2 * breadth)
+    )
+    search = MultilevelSearch(block, potts, temperatures, k)
     first = np.arange(len(potts.mass), dtype=np.int32) if start is None else start
     with thread_limit(min(thread_count(), 2) if large else None):
         found = thread_map(lambda s: search.run(first, s), [draw_seed(rng) for _ in range(runs)])
@@ -85,10 +92,10 @@ def multilevel(
             found = found[2 * len(pairs) :] + thread_map(lambda p: search.recombine(*p), pairs)
     if start is not None and (k == 0 or start.max() < k):
         found.append(start)
-    label, hot = max(found, key=search.value), replace(search, heats=MELTING)
+    label, hot = max(found, key=search.value), replace(search, temperatures=REHEAT_TEMPERATURES)
     for _ in track_steps("reheat", range(round(REHEATS * (effort - breadth)))):
         label = search.recombine(hot.cycle(label, rng), label, draw_seed(rng))
     # A cycle ends on its top level, which can leave single vertices a last step to take.
     label = label.astype(np.int32)
-    move_vertices(block, potts, label, shuffled_rows(len(label), rng), heats[:0], k, 0)
+    move_vertices(block, potts, label, shuffled_rows(len(label), rng), temperatures[:0], k, 0)
     return label

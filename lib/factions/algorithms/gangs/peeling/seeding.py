@@ -163,7 +163,7 @@ def _try_edge(
     """Grow a clique on an edge, and make it the row's seed if it is the best so far."""
     unit, open_sides = context.graph.unit, features.upper.sides < k and features.shared_foes == 1
     if open_sides and k <= MAX_SIDES_ALL_OPPOSED and params.dissent > 0:
-        return False  # two sides would have no edge between them, which refutes the gang
+        return False  # two sides would have no edge between them, which is inconsistent
     if unit * estimate_objective(params, k, features, features.upper) <= seeds.estimate[row]:
         return False
     size, counts = cliques.grow(context, clique, features.upper, k, seeds.salt[row] + 1)

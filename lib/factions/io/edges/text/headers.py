@@ -85,8 +85,8 @@ def _is_title(row: list[str], later: Sample) -> bool:
     if len(row) == 1:
         return width > 1
     above_header = len(row) != len(later[0]) and _differs_from_rows(list(later[0]), later[1:])
-    wordy = len(row) > width + 1 and not is_weight(row[2])
-    return above_header or wordy
+    name_columns = len(row) > width + 1 and not is_weight(row[2])
+    return above_header or name_columns
 
 
 def _differs_from_rows(row: list[str], later: Sample) -> bool:
