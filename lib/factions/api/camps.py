@@ -9,7 +9,7 @@ from factions.algorithms.camps import search
 from factions.algorithms.camps.notes import camp_notes
 from factions.algorithms.camps.options import CampOptions
 from factions.algorithms.camps.scores import CampSums
-from factions.api.cluster import Subject
+from factions.api.linked_graph import LinkedGraph
 from factions.api.network import Data
 from factions.api.running.job import start
 from factions.api.running.options import RunOptions, VertexTables
@@ -175,27 +175,27 @@ def find_camps(
     )
     vertex_tables = VertexTables(attributes=attributes, name=name)
     with start(data, run, reading, vertex_tables) as job:
-        earlier, subject = job.earlier(since, "camps"), Subject(job)
+        earlier, linked = job.earlier(since, "camps"), LinkedGraph(job)
         job.attributes  # noqa: B018, to refuse a bad table before the search
-        before = None if earlier is None else subject.places_in(earlier, "camp")
+        before = None if earlier is None else linked.earlier_groups(earlier, "camp")
         if earlier is not None and before is not None and earlier.is_unchanged(job.graph, options):
             label = before
-        elif not len(subject.vertex):
+        elif not len(linked.vertex):
             label = np.empty(0, np.int32)
         else:
             before = None if before is None else np.where(before < k, before, -1)
-            label = search.search_camps(subject.shards, job.graph.counts["edges"], options, before)
+            label = search.search_camps(linked.shards, job.graph.counts["edges"], options, before)
         member = np.flatnonzero(label >= 0)
         with stage("score"):
-            sums = CampSums.of(subject.shards, label, k) if len(member) else CampSums.empty()
+            sums = CampSums.of(linked.shards, label, k) if len(member) else CampSums.empty()
         order = np.lexsort((-sums.support, label[member]))
         members = job.named(
-            vertex=subject.vertex[member[order]],
+            vertex=linked.vertex[member[order]],
             camp=label[member[order]].astype(np.int64),
             support=sums.support[order],
         )
         camps, pairs = sums.tables()
-        made = {"members": members, "groups": camps, "edges": pairs}
+        found_tables = {"members": members, "groups": camps, "edges": pairs}
         return job.finish(
-            "camps", options, made, sums.metrics(), camp_notes(sums, options), earlier
+            "camps", options, found_tables, sums.metrics(), camp_notes(sums, options), earlier
         )

@@ -1,40 +1,26 @@
 """Divide the whole network."""
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-import pyarrow as pa
-import scipy.sparse as sp
 
-from factions.algorithms.cluster import methods
 from factions.algorithms.cluster.options import ClusterOptions
-from factions.algorithms.cluster.partition import Partition, compact, number_by_size
-from factions.algorithms.cluster.search import resolution, sharded
+from factions.algorithms.cluster.partition import number_by_size
+from factions.api.clustering import check_provable, cluster_vertices, prove_bound
+from factions.api.linked_graph import LinkedGraph
 from factions.api.network import Data
-from factions.api.running.earlier import Earlier
 from factions.api.running.inputs import ARCS_IF_DIRECTED, EDGES_ALWAYS
-from factions.api.running.job import Job, start
+from factions.api.running.job import start
 from factions.api.running.options import RunOptions, VertexTables
 from factions.core.errors import InputError
-from factions.core.native import Array
 from factions.core.progress import stage
 from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table, TableLike
 from factions.core.words import pluralize
-from factions.graph.shards import Shards, map_copies, per_vertex
-from factions.io.records.labels import Labels
 from factions.io.storage.paths import Location
 from factions.io.tables.options import ReadOptions
 from factions.metrics.margins import support_and_margin
 from factions.metrics.partition import adjusted_rand, score_partition
 from factions.result import Result
-
-if TYPE_CHECKING:
-    from factions.algorithms.cluster.proof.prove import Proof
-
-# Fixed, so that sums of real weights don't depend on the number of threads.
-LOCAL_BLOCKS = 8
 
 
 def find_clusters(
@@ -222,17 +208,17 @@ def find_clusters(
     with start(data, run, reading, vertex_tables, views) as job:
         known, true = job.labels(labels), job.labels(truth)
         earlier = job.earlier(since, "cluster")
-        subject = Subject(job, arcs=job.view == "arcs")
+        linked = LinkedGraph(job, arcs=job.view == "arcs")
         job.attributes  # noqa: B018, to refuse a bad table before the search
-        true_label = None if true is None else subject.labels(true)
-        subject.check_provable(options)
+        true_label = None if true is None else linked.labels(true)
+        check_provable(linked, options)
         with stage("cluster"):
-            found = subject.divide(options, known, earlier)
-        if (proof := subject.proof(found.label, options)) is not None:
+            found = cluster_vertices(linked, options, known, earlier)
+        if (proof := prove_bound(linked, found.label, options)) is not None:
             found = found._replace(label=number_by_size(proof.label))
         with stage("score"):
-            metrics, clusters, totals, warnings = score_partition(subject.shards, found.label)
-            support, margin = support_and_margin(subject.shards, found.label, may_leave=k is None)
+            metrics, clusters, totals, warnings = score_partition(linked.shards, found.label)
+            support, margin = support_and_margin(linked.shards, found.label, may_leave=k is None)
         if proof is not None:
             metrics["lower_bound"] = proof.rounded_bound(metrics["frustration"])
         if true_label is not None:
@@ -243,118 +229,10 @@ def find_clusters(
         elif k is not None and len(clusters) != k:
             reached = pluralize(len(clusters), "cluster")
             notes.append(f"{method} found {reached} here, not the {k:,} asked for.")
-        members = subject.members(
+        members = linked.members(
             cluster=found.label.astype(np.int64), **found.columns, support=support, margin=margin
         )
-        made = {"members": members, "groups": clusters, "edges": totals}
-        return job.finish("cluster", options, made, metrics | dict(found.figures), notes, earlier)
-
-
-@dataclass
-class Subject:
-    """A job's graph, without the vertices that have no edge."""
-
-    job: Job
-    arcs: bool = False
-
-    @cached_property
-    def vertex(self) -> Array:
-        return np.flatnonzero(self.job.graph.linked)
-
-    @cached_property
-    def matrix(self) -> sp.csr_array:
-        """On Spark this collects the edges, which only the methods with a size limit ask for."""
-        whole = (graph := self.job.graph).whole_matrix()
-        return whole if graph.linked.all() else whole[self.vertex][:, self.vertex]
-
-    @cached_property
-    def shards(self) -> Shards:
-        graph = self.job.graph
-        if self.arcs:
-            return Shards.of((self.matrix + self.matrix.T).tocsr() / 2, LOCAL_BLOCKS)
-        if graph.matrix is not None:
-            return Shards.of(self.matrix, LOCAL_BLOCKS)
-        if graph.linked.all() or not graph.linked.any():
-            return graph.shards
-        (degree,) = per_vertex(graph.shards, lambda block: (np.diff(block.indptr),))
-        number = np.maximum(np.cumsum(graph.linked) - 1, 0).astype(np.int32)
-        return sharded.contracted(graph.shards, number, len(self.vertex), degree)
-
-    def members(self, cluster: Array, **columns: Array) -> pa.Table:
-        """A row for every vertex. One without an edge is in cluster -1."""
-        linked = self.job.graph.linked
-        at = pa.array(np.cumsum(linked) - 1, mask=~linked)
-        table = pa.table({"cluster": cluster, **columns}).take(at)
-        table = table.set_column(0, "cluster", table["cluster"].fill_null(-1))
-        return table.add_column(0, "vertex", self.job.graph.names)
-
-    def labels(self, labels: Labels) -> Array:
-        return labels.of(self.job.graph.names.take(self.vertex))
-
-    def places_in(self, earlier: Earlier, column: str) -> Array:
-        """Each vertex's earlier group, or -1."""
-        before = np.full(len(self.vertex) + 1, -1, np.int32)
-        before[earlier.vertices(self.job.graph.names.take(self.vertex))] = earlier.members[column]
-        return before[:-1]  # the last has taken the members that are gone
-
-    def divide(
-        self, options: ClusterOptions, known: Labels | None = None, earlier: Earlier | None = None
-    ) -> Partition:
-        vertices, edges = len(self.vertex), self.job.graph.counts["edges"]
-        options.check_size(vertices, edges)
-        in_blocks = self.job.graph.matrix is None
-        if not vertices or (options.k in (1, vertices) and options.method != "graphb"):
-            found = Partition(np.arange(vertices) % (options.k or 1))
-        elif earlier is not None and options.method == "multilevel":
-            found = self._since(earlier, options, in_blocks)
-        elif in_blocks and options.method == "multilevel":
-            found = resolution.in_regions(self.shards, edges, options)
-        elif in_blocks and options.method == "graphb":
-            found = methods.run_method(self.matrix, options, shards=self.shards)
-        elif known is not None:
-            found = methods.run_method(
-                self.matrix, options, labels=self._known(known, options.clusters)
-            )
-        else:
-            found = methods.run_method(self.matrix, options)
-        return found._replace(label=number_by_size(found.label))
-
-    def check_provable(self, options: ClusterOptions) -> None:
-        graph = self.job.graph
-        if options.prove is None or graph.matrix is not None:
-            return
-        if graph.counts["edges"] > options.region_edges:
-            raise InputError(
-                f"--prove runs in one task, and {graph.counts['edges']:,} edges are more than "
-                "--region-edges allows. Raise that, or pass --engine local."
-            )
-
-    def proof(self, label: Array, options: ClusterOptions) -> "Proof | None":
-        if (seconds := options.prove) is None:
-            return None
-        from factions.algorithms.cluster.proof.prove import (  # which loads HiGHS and networkx
-            Proof,
-            prove,
+        found_tables = {"members": members, "groups": clusters, "edges": totals}
+        return job.finish(
+            "cluster", options, found_tables, metrics | dict(found.figures), notes, earlier
         )
-
-        with stage("prove"):
-            if not len(label):
-                return Proof(label, 0.0)
-            if self.job.graph.matrix is not None:
-                return prove(self.matrix, label, options.k, seconds)
-            return map_copies(self.shards, 1, lambda _, m: prove(m, label, options.k, seconds))[0]
-
-    def _since(self, earlier: Earlier, options: ClusterOptions, in_blocks: bool) -> Partition:
-        graph, before = self.job.graph, self.places_in(earlier, "cluster")
-        if earlier.is_unchanged(graph, options):
-            return Partition(before, figures={"resolution": earlier.run["metrics"]["resolution"]})
-        if in_blocks:
-            return resolution.in_regions(self.shards, graph.counts["edges"], options, before)
-        return methods.run_method(self.matrix, options, earlier=before)
-
-    def _known(self, known: Labels, k: int) -> Array:
-        label = self.labels(known)
-        label[label >= 0], count = compact(label[label >= 0])
-        if count > k:
-            raise InputError(f"{known.where}: has {count} different labels, but -k is {k}.")
-        return label

@@ -11,7 +11,8 @@ import scipy.sparse as sp
 
 from factions.algorithms.cluster.methods import run_method
 from factions.algorithms.cluster.options import METHODS, ClusterOptions
-from factions.api.cluster import Subject
+from factions.api.clustering import cluster_vertices
+from factions.api.linked_graph import LinkedGraph
 from factions.api.network import Data
 from factions.api.running.job import start
 from factions.api.running.options import RunOptions, VertexTables
@@ -23,7 +24,7 @@ from factions.io.tables.options import ReadOptions
 from factions.metrics.partition import adjusted_rand, score_partition
 
 # Without -k or a truth, k is the number of multilevel's clusters with this share of the vertices.
-NOTABLE = 0.01
+LARGE_CLUSTER_SHARE = 0.01
 
 
 def compare(
@@ -151,18 +152,18 @@ def compare(
     )
     with start(data, run, reading, VertexTables(truth=truth)) as job:
         true = job.labels(truth)
-        subject, rows = Subject(job), []
-        if not len(subject.vertex):
+        linked, rows = LinkedGraph(job), []
+        if not len(linked.vertex):
             raise InputError("The network has no edges, so there is nothing to compare.")
-        options.check_size(len(subject.vertex), 0)
-        label = None if true is None else subject.labels(true)
+        options.check_size(len(linked.vertex), 0)
+        label = None if true is None else linked.labels(true)
         if k is None and label is not None:
             k = len(np.unique(label[label >= 0]))
             options = replace(options, k=k)
             log.info("k is %d, the number of true labels.", k)
         elif k is None:
-            sizes = np.bincount(subject.divide(options).label)
-            k = max(2, int((sizes >= NOTABLE * sizes.sum()).sum()))
+            sizes = np.bincount(cluster_vertices(linked, options).label)
+            k = max(2, int((sizes >= LARGE_CLUSTER_SHARE * sizes.sum()).sum()))
             log.info(
                 "For the methods that need it, k is %d, going by multilevel. Pass -k to choose.", k
             )
@@ -170,25 +171,27 @@ def compare(
             report_progress(name, done / len(names))
             # FEC and FCSG choose k themselves, as in their papers.
             own = options.k if name in ("multilevel", "balance") else None
-            asked = replace(options, method=name, k=k if METHODS[name].k == "needed" else own)
-            rows.append({"method": name, **_row(subject, asked, label)})
+            method_options = replace(
+                options, method=name, k=k if METHODS[name].k == "needed" else own
+            )
+            rows.append({"method": name, **_run_and_score(linked, method_options, label)})
     table = pd.DataFrame(rows)
     table.attrs["notes"] = job.notes
     return table.astype({name: "Int64" for name in ("clusters", "singletons") if name in table})
 
 
-def _row(subject: Subject, options: ClusterOptions, truth: Any) -> dict[str, Any]:
+def _run_and_score(linked: LinkedGraph, options: ClusterOptions, truth: Any) -> dict[str, Any]:
     try:
-        options.check_size(len(subject.vertex), subject.job.graph.counts["edges"])
+        options.check_size(len(linked.vertex), linked.job.graph.counts["edges"])
         _warm_up(options)
         started = time.perf_counter()
-        found = subject.divide(options)
+        found = cluster_vertices(linked, options)
         seconds = time.perf_counter() - started
     except InputError as error:
         return {"problem": error.for_shell}
     except Exception as error:
         return {"problem": f"Failed: {error!r}"}
-    scores = score_partition(subject.shards, found.label).metrics
+    scores = score_partition(linked.shards, found.label).metrics
     scores |= {} if truth is None else {"ari": adjusted_rand(found.label, truth)}
     return scores | {"seconds": seconds, "notes": list(found.notes)}
 

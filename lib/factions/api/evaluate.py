@@ -12,7 +12,7 @@ from factions.algorithms.dac.search import Dacs, edges_within_dacs
 from factions.algorithms.gangs import scores
 from factions.algorithms.gangs.groups import Gangs
 from factions.algorithms.gangs.options import GangOptions
-from factions.api.cluster import Subject
+from factions.api.linked_graph import LinkedGraph
 from factions.api.network import Data
 from factions.api.running.job import Job, start
 from factions.api.running.options import RunOptions, VertexTables
@@ -144,48 +144,48 @@ def evaluate(
             tables, record = folder.read_folder(result)
             members = tables["members"].to_pandas()
         else:
-            return _partition(job, job.labels(result), true)
+            return _score_partition(job, job.labels(result), true)
         if record["job"] == "timeline":
             raise InputError(
                 "A timeline has a result for each period. Score one: see Result.period."
             )
         if record["job"] == "cluster":
-            return _partition(
+            return _score_partition(
                 job,
                 Labels(members.loc[members.cluster >= 0, ["vertex", "cluster"]], "the result"),
                 true,
             )
-        score = _camps if record["job"] == "camps" else _groups
+        score = _score_camps if record["job"] == "camps" else _score_groups
         return score(job, members, record, None if true is None else true.of(job.graph.names))
 
 
-def _partition(job: Job, given: Labels | None, true: Labels | None) -> dict[str, Any]:
+def _score_partition(job: Job, given: Labels | None, true: Labels | None) -> dict[str, Any]:
     if given is None:
         raise InputError("There is no result to score.")
-    label = (subject := Subject(job)).labels(given)
+    label = (linked := LinkedGraph(job)).labels(given)
     missing = np.flatnonzero(label < 0)
     label[missing] = label.max(initial=0) + 1 + np.arange(len(missing))
-    metrics, _, _, notes = score_partition(subject.shards, pd.factorize(label)[0])
+    metrics, _, _, notes = score_partition(linked.shards, pd.factorize(label)[0])
     if len(missing):
         lacking = pluralize(len(missing), "vertex has", "vertices have")
         notes.append(f"{lacking} no label, and each counts as a cluster.")
     if true is not None:
-        metrics["ari"] = adjusted_rand(label, subject.labels(true))
+        metrics["ari"] = adjusted_rand(label, linked.labels(true))
     return metrics | {"notes": job.notes + notes}
 
 
-def _vertices(job: Job, members: pd.DataFrame) -> Array:
+def _member_vertices(job: Job, members: pd.DataFrame) -> Array:
     vertex = indices_of(job.graph.names, from_series(members.vertex))
     if (vertex < 0).any():
-        stranger = quoted(members.vertex.iloc[vertex.argmin()])
-        raise InputError(f"The result names {stranger}, which is no vertex of this network.")
+        unknown = quoted(members.vertex.iloc[vertex.argmin()])
+        raise InputError(f"The result names {unknown}, which is no vertex of this network.")
     return vertex
 
 
-def _camps(
+def _score_camps(
     job: Job, members: pd.DataFrame, run: dict[str, Any], truth: Array | None
 ) -> dict[str, Any]:
-    vertex, label = _vertices(job, members), np.full(job.graph.shards.vertices, -1, np.int32)
+    vertex, label = _member_vertices(job, members), np.full(job.graph.shards.vertices, -1, np.int32)
     label[vertex] = members.camp
     k = run["metrics"]["camps"]
     metrics = (CampSums.of(job.graph.shards, label, k) if k else CampSums.empty()).metrics()
@@ -194,16 +194,18 @@ def _camps(
     return metrics | {"notes": job.notes}
 
 
-def _groups(
+def _score_groups(
     job: Job, members: pd.DataFrame, run: dict[str, Any], truth: Array | None
 ) -> dict[str, Any]:
-    vertex = _vertices(job, members)
+    vertex = _member_vertices(job, members)
     sizes, shards = np.bincount(members.group), job.graph.shards
     weight = members.get("weight", 0 * vertex)
     gangs = Gangs.of(sizes, vertex, members.side, weight, 0 * vertex, 0 * sizes)
     if run["job"] == "gangs":
-        asked = {"dissent": 0} | run["options"]  # a run that records none counted none
-        options = GangOptions(**{name: asked[name] for name in ("alpha", "dissent", "min_size")})
+        recorded = {"dissent": 0} | run[
+            "options"
+        ]  # results from before --dissent had no such penalty
+        options = GangOptions(**{name: recorded[name] for name in ("alpha", "dissent", "min_size")})
         groups, _ = scores.score_gangs(shards, gangs, options)
         metrics = scores.overall_scores(scores.summable_totals(groups)) | {
             "kkt_gap": float(groups.kkt_gap.to_numpy().max(initial=0))

@@ -1,34 +1,27 @@
 """Run a job for each period of a network with dates, and track the groups through them."""
 
-import hashlib
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, fields, replace
 from typing import Any, Literal
 
-import pyarrow as pa
-
-from factions import __version__
 from factions.algorithms.camps.options import CampOptions
 from factions.algorithms.cluster.options import ClusterOptions
 from factions.algorithms.dac.options import DacOptions
 from factions.algorithms.gangs.options import GangOptions
-from factions.algorithms.tracking.changes import assign_tracks, count_changes, members_of
-from factions.algorithms.tracking.periods import Period, TimeGrid, parse_span
+from factions.algorithms.tracking.periods import TimeGrid, parse_span
 from factions.api.camps import find_camps
 from factions.api.cluster import find_clusters
 from factions.api.dac import find_dacs
 from factions.api.gangs import find_gangs
-from factions.api.periods import Buckets, Found, Miner, mined
-from factions.api.running.handover import Series
+from factions.api.periods import Buckets, Miner
 from factions.api.running.inputs import Loaded
-from factions.api.running.job import Job, start
+from factions.api.running.job import start
 from factions.api.running.options import RunOptions, VertexTables
+from factions.api.timeline_run import TimelineRun
 from factions.core.defaults import REGION_EDGES
 from factions.core.errors import InputError, check_choice, flag
-from factions.core.progress import log, report_progress, stage
+from factions.core.progress import log, stage
 from factions.core.types import Columns, EngineName, Graph, Merge, Scale, Signs, Table, TableLike
-from factions.io.results import folder
-from factions.io.storage.paths import Location, StoragePath
+from factions.io.storage.paths import Location
 from factions.io.tables.options import ReadOptions
 from factions.result import Result
 
@@ -275,7 +268,7 @@ def find_timeline(
         log.info("%d periods, from %s to %s.", len(periods), periods[0].name, periods[-1].name)
         reading = replace(reading, directed=timeline.source.directed)
         miner = Miner(function, own, reading, buckets.text_ids)
-        course = _Course(timeline, buckets, periods, miner, region_edges or REGION_EDGES)
+        periods_run = TimelineRun(timeline, buckets, periods, miner, region_edges or REGION_EDGES)
         options = {
             "job": job,
             "time": time,
@@ -283,7 +276,7 @@ def find_timeline(
             "window": window,
             **asdict(job_options),
         }
-        return course.result(options)
+        return periods_run.result(options)
 
 
 def _job_keywords(job: str, specific: dict[str, Any], common: dict[str, Any]) -> dict[str, Any]:
@@ -297,108 +290,3 @@ def _job_keywords(job: str, specific: dict[str, Any], common: dict[str, Any]) ->
             raise InputError(f"{flag(name)} is no option of --job {job}.")
     given = specific | common
     return {name: value for name, value in given.items() if name in known and value is not None}
-
-
-@dataclass
-class _Course:
-    job: Job
-    buckets: Buckets
-    periods: list[Period]
-    miner: Miner
-    small_rows: int
-
-    def _shelf(self, period: Period) -> StoragePath | None:
-        """Where a period's result waits for a rerun. It is named by its rows and the options."""
-        if self.job.claim is None:
-            return None
-        digests = [self.buckets.digests[bucket] for bucket in period.buckets]
-        key = repr(
-            (
-                __version__,
-                self.miner.job.__name__,
-                self.miner.options,
-                self.miner.reading,
-                self.miner.text_ids,
-                digests,
-            )
-        )
-        return self.job.claim.unfinished / "periods" / hashlib.sha256(key.encode()).hexdigest()[:32]
-
-    def _found(self) -> Iterator[tuple[Period, Found | None]]:
-        shelves = {p.name: self._shelf(p) for p in self.periods if p.buckets}
-        done = {name for name, at in shelves.items() if at and (at / folder.RUN).exists()}
-        if done:
-            log.info("Resuming, with %d of the periods done.", len(done))
-        left = [period for period in self.periods if period.buckets and period.name not in done]
-        fresh = mined(self.job.engine, self.buckets, left, self.miner, self.small_rows)
-        for number, period in enumerate(self.periods):
-            report_progress(period.name, number / len(self.periods))
-            shelf, found = shelves.get(period.name), None
-            if shelf is not None and period.name in done:
-                found = Found(*folder.read_checkpoint(shelf))
-            elif period.buckets:
-                try:
-                    found = next(fresh)
-                except InputError as error:
-                    raise InputError(f"From period {period.name} on: {error.for_shell}") from None
-                if shelf is not None:
-                    folder.write_checkpoint(shelf, *found)
-                log.info("Period %s is finished.", period.name)
-            yield period, found
-
-    def result(self, options: dict[str, Any]) -> Result[Any]:
-        job, source = self.job, self.job.source.given
-        record: dict[str, Any] = {}
-        attributes = job.about.keyed_by(self.buckets.names, source)
-
-        def parts() -> Iterator[dict[str, pa.Table]]:
-            tracked = None
-            rows: list[dict[str, Any]] = []
-            for period, found in self._found():
-                rows.append({"period": period.name, "span": period.span})
-                if found is None or not found.run["input"]["edges"]:
-                    continue  # nothing is known of it, so the tracks go on
-                tables, run = found
-                tracked, changes = assign_tracks(
-                    tracked, members_of(tables["members"]), len(tables["groups"])
-                )
-                tables = tables | {
-                    "groups": tables["groups"].append_column("track", pa.array(tracked.track)),
-                    "changes": changes,
-                }
-                rows[-1] |= {name: run[name] for name in ("input", "metrics", "notes")} | {
-                    "changes": count_changes(changes)
-                }
-                if attributes is not None:
-                    tables["members"] = attributes.joined(tables["members"])
-                yield {
-                    n: t.add_column(0, "period", pa.repeat(period.name, len(t)))
-                    for n, t in tables.items()
-                }
-            mined_rows = [row for row in rows if "input" in row]
-            if tracked is None:
-                raise InputError(f"{source.label}: no period has an edge.")
-            if source.source.unsigned_error and not any(
-                row["input"]["negative"] for row in mined_rows
-            ):
-                raise InputError(source.source.unsigned_error)
-            read = {
-                "source": source.label,
-                "read_as": source.source.read_as,
-                "directed": mined_rows[0]["input"]["directed"],
-            }
-            read |= {
-                "rows": self.buckets.rows.total() + self.buckets.bad_rows,
-                "bad_rows": self.buckets.bad_rows,
-            }
-            metrics = {"periods": rows, "tracks": tracked.next_track}
-            everywhere = [
-                note
-                for note in mined_rows[0]["notes"]
-                if all(note in row["notes"] for row in mined_rows)
-            ]
-            record.update(job.record("timeline", options, read, metrics, everywhere))
-            if attributes is not None:
-                record.update(attributes=attributes.about, notes=attributes.notes + everywhere)
-
-        return job.engine.hand_over(Series(parts()), record, job.run, job.claim)

@@ -1,0 +1,116 @@
+"""Mine the periods of a timeline in order, track their groups, and write one result."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import pyarrow as pa
+
+from factions import __version__
+from factions.algorithms.tracking.changes import assign_tracks, count_changes, members_of
+from factions.algorithms.tracking.periods import Period
+from factions.api.periods import Buckets, Found, Miner, mined
+from factions.api.running.handover import Series
+from factions.api.running.job import Job
+from factions.core.errors import InputError
+from factions.core.progress import log, report_progress
+from factions.io.results import folder
+from factions.io.storage.paths import StoragePath
+from factions.result import Result
+
+
+@dataclass
+class TimelineRun:
+    """One run of a timeline. Periods of up to `small_rows` rows are mined as single tasks."""
+
+    job: Job
+    buckets: Buckets
+    periods: list[Period]
+    miner: Miner
+    small_rows: int
+
+    def result(self, options: dict[str, Any]) -> Result[Any]:
+        """Write each period's tables as soon as it is mined, and the record of the run last."""
+        job = self.job
+        record: dict[str, Any] = {}
+        attributes = job.about.keyed_by(self.buckets.names, job.source.given)
+
+        def parts() -> Iterator[dict[str, pa.Table]]:
+            tracked = None
+            summaries: list[dict[str, Any]] = []
+            for period, found in self._mine_or_resume():
+                summaries.append({"period": period.name, "span": period.span})
+                if found is None or not found.run["input"]["edges"]:
+                    continue  # a period without edges ends no track
+                members, groups = found.tables["members"], found.tables["groups"]
+                tracked, changes = assign_tracks(tracked, members_of(members), len(groups))
+                summaries[-1] |= {name: found.run[name] for name in ("input", "metrics", "notes")}
+                summaries[-1]["changes"] = count_changes(changes)
+                tables = found.tables | {
+                    "members": members if attributes is None else attributes.joined(members),
+                    "groups": groups.append_column("track", pa.array(tracked.track)),
+                    "changes": changes,
+                }
+                yield {
+                    name: table.add_column(0, "period", pa.repeat(period.name, len(table)))
+                    for name, table in tables.items()
+                }
+            if tracked is None:
+                raise InputError(f"{job.source.given.label}: no period has an edge.")
+            record.update(self._record(options, summaries, tracked.next_track))
+            if attributes is not None:
+                record.update(attributes=attributes.about, notes=attributes.notes + record["notes"])
+
+        return job.engine.hand_over(Series(parts()), record, job.run, job.claim)
+
+    def _mine_or_resume(self) -> Iterator[tuple[Period, Found | None]]:
+        """Yield each period with its result, or with None if it has no rows."""
+        checkpoints = {p.name: self._checkpoint_path(p) for p in self.periods if p.buckets}
+        done = {name for name, path in checkpoints.items() if path and (path / folder.RUN).exists()}
+        if done:
+            log.info("Resuming, with %d of the periods done.", len(done))
+        left = [period for period in self.periods if period.buckets and period.name not in done]
+        fresh = mined(self.job.engine, self.buckets, left, self.miner, self.small_rows)
+        for number, period in enumerate(self.periods):
+            report_progress(period.name, number / len(self.periods))
+            checkpoint, found = checkpoints.get(period.name), None
+            if checkpoint is not None and period.name in done:
+                found = Found(*folder.read_checkpoint(checkpoint))
+            elif period.buckets:
+                try:
+                    found = next(fresh)
+                except InputError as error:
+                    raise InputError(f"From period {period.name} on: {error.for_shell}") from None
+                if checkpoint is not None:
+                    folder.write_checkpoint(checkpoint, *found)
+                log.info("Period %s is finished.", period.name)
+            yield period, found
+
+    def _checkpoint_path(self, period: Period) -> StoragePath | None:
+        """Return where a period's result is saved, under a hash of its rows and the options."""
+        if self.job.claim is None:
+            return None
+        miner, digests = self.miner, [self.buckets.digests[bucket] for bucket in period.buckets]
+        key = __version__, miner.job.__name__, miner.options, miner.reading, miner.text_ids, digests
+        name = hashlib.sha256(repr(key).encode()).hexdigest()[:32]
+        return self.job.claim.unfinished / "periods" / name
+
+    def _record(
+        self, options: dict[str, Any], summaries: list[dict[str, Any]], tracks: int
+    ) -> dict[str, Any]:
+        """Return the content of run.json. Its notes are those that every period has."""
+        source, label, _ = self.job.source.given
+        with_edges = [summary for summary in summaries if "input" in summary]
+        if source.unsigned_error and not any(s["input"]["negative"] for s in with_edges):
+            raise InputError(source.unsigned_error)
+        read = {
+            "source": label,
+            "read_as": source.read_as,
+            "directed": with_edges[0]["input"]["directed"],
+            "rows": self.buckets.rows.total() + self.buckets.bad_rows,
+            "bad_rows": self.buckets.bad_rows,
+        }
+        notes = [n for n in with_edges[0]["notes"] if all(n in s["notes"] for s in with_edges)]
+        metrics = {"periods": summaries, "tracks": tracks}
+        return self.job.record("timeline", options, read, metrics, notes)
