@@ -262,7 +262,7 @@ class Result(Generic[Table]):
         return check_target(path, overwrite, suffixes=(suffix,))
 
     def _local(self, last: int | None) -> ResultTables:
-        """With pandas tables, which hold at least the groups up to `last`."""
+        """Return the result with pandas tables, which hold at least the groups up to `last`."""
 
         def local(table: Any) -> Any:
             if table is None or isinstance(table, pd.DataFrame):

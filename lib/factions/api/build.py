@@ -31,13 +31,13 @@ from factions.io.tables.options import ReadOptions
 from factions.io.tables.roles import EDGES, NO_WEIGHTS, RATINGS
 
 
-def delivered(
+def collect_edges(
     file: StoragePath | None, schema: pa.Schema, parts: Iterable[pa.Table]
 ) -> pd.DataFrame:
-    """Edges, which are written as they come. `attrs` counts the positive and negative ones."""
+    """Write edges to `file` part by part, and return them with their counts in `attrs`."""
     kept, counts = [schema.empty_table()], Counter(positive=0, negative=0)
 
-    def noted() -> Iterator[pa.Table]:
+    def counted() -> Iterator[pa.Table]:
         for part in parts:
             negative = int((part["weight"].to_numpy() < 0).sum())
             counts.update(positive=len(part) - negative, negative=negative)
@@ -45,9 +45,9 @@ def delivered(
             yield part
 
     if file is None:
-        sum(map(len, noted()))
+        sum(map(len, counted()))
     else:
-        write_tables(file, schema, noted())
+        write_tables(file, schema, counted())
     edges = pa.concat_tables(kept).to_pandas()
     edges.attrs.update(counts)
     return edges
@@ -210,7 +210,7 @@ def build_ratings(
             ends = users.take(edges.src), users.take(edges.dst)
             return pa.table([*ends, edges.weight], schema.names)
 
-        return delivered(file, schema, map(named, parts))
+        return collect_edges(file, schema, map(named, parts))
 
 
 def build_sample(
@@ -325,7 +325,7 @@ def build_sample(
         chosen = np.full(len(graph.names), -1, np.int32)
         chosen[breadth_first(matrix := graph.whole_matrix(), vertices, rng)] = 0
         edges = job.edge_table(edges_within(Block.of(matrix), chosen))
-        return delivered(file, edges.schema, [edges])
+        return collect_edges(file, edges.schema, [edges])
 
 
 def build_wordnet(
@@ -368,4 +368,4 @@ def build_wordnet(
     file = None if out is None else check_target(out, overwrite)
     text = decoding.decode(data.name, decoding.whole(data), None)
     edges = from_frame(adjective_network(data.name, text))
-    return delivered(file, edges.schema, [edges])
+    return collect_edges(file, edges.schema, [edges])

@@ -9,7 +9,7 @@ from factions.algorithms.cluster.options import ClusterOptions
 from factions.algorithms.cluster.partition import Partition, compact, number_by_size
 from factions.algorithms.cluster.search import resolution
 from factions.api.linked_graph import LinkedGraph
-from factions.api.running.earlier import Earlier
+from factions.api.running.earlier import EarlierResult
 from factions.core.errors import InputError
 from factions.core.native import Array
 from factions.core.progress import stage
@@ -24,7 +24,7 @@ def cluster_vertices(
     linked: LinkedGraph,
     options: ClusterOptions,
     known: Labels | None = None,
-    earlier: Earlier | None = None,
+    earlier: EarlierResult | None = None,
 ) -> Partition:
     """Run the chosen method, and number its clusters from the largest.
 
@@ -80,7 +80,7 @@ def prove_bound(linked: LinkedGraph, label: Array, options: ClusterOptions) -> "
 
 
 def _cluster_since(
-    linked: LinkedGraph, earlier: Earlier, options: ClusterOptions, in_blocks: bool
+    linked: LinkedGraph, earlier: EarlierResult, options: ClusterOptions, in_blocks: bool
 ) -> Partition:
     graph, before = linked.job.graph, linked.earlier_groups(earlier, "cluster")
     if earlier.is_unchanged(graph, options):

@@ -1,4 +1,4 @@
-"""Compile every kernel ahead, by asking each kind of question of a small network."""
+"""Compile every kernel ahead of time, by running each job on a small network."""
 
 import tempfile
 from collections.abc import Callable
@@ -63,6 +63,7 @@ def _run(steps: list[Callable[[], None]]) -> None:
 
 
 def _edges() -> pd.DataFrame:
+    """Return a small network with repeated and cancelling rows, so that merging is compiled."""
     edges = factions.generate("planted", vertices=60, edges=300, gangs=2, size=4).edges
     opposite = edges[:2].assign(weight=-edges.weight[:2])
     return pd.concat([edges, edges[:9], edges[:9], opposite], ignore_index=True)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from factions.api.build import delivered
+from factions.api.build import collect_edges
 from factions.core.errors import InputError, quoted
 from factions.core.progress import log
 from factions.core.types import Columns, Signs
@@ -162,6 +162,6 @@ def _network(
     # The last digits depend on the order of the sums, and so on the machine.
     columns = [names.take(pairs.src), names.take(pairs.dst), pairs.weight.round(12)]
     table = pa.table(columns, ["src", "dst", "weight"])
-    edges = delivered(file, table.schema, [table])
+    edges = collect_edges(file, table.schema, [table])
     edges.attrs.update(counts, tested=pairs.tested, untested=untested, without_edge=len(alone))
     return edges

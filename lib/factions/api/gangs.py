@@ -13,7 +13,7 @@ from factions.algorithms.gangs.warm_up import compiling_ahead
 from factions.api.gang_searches import search_of
 from factions.api.gang_tables import Question
 from factions.api.network import Data
-from factions.api.running.earlier import Earlier
+from factions.api.running.earlier import EarlierResult
 from factions.api.running.job import start
 from factions.api.running.names import look_up
 from factions.api.running.options import RunOptions, VertexTables
@@ -185,7 +185,7 @@ def find_gangs(
         effort=effort,
         min_size=min_size,
         top=top,
-        around=_listed(around),
+        around=_as_vertex_tuple(around),
         shuffles=shuffles,
         solver=solver,
         region_edges=region_edges,
@@ -235,7 +235,7 @@ def find_gangs(
             with stage("shuffle"):
                 copies = sorted(search.best_of_copies(anchors), reverse=True)
         question = Question(options, coverage, graph.counts, labels is not None, anchors, copies)
-        before = None if earlier is None else _before(earlier, graph, options)
+        before = None if earlier is None else _previous_gangs(earlier, graph, options)
         found, digests = search.answer(question, None if labels is None else labels.table, before)
         notes = question.notes(digests)
         if shuffles and looks_like_correlations(graph.shards):
@@ -251,7 +251,9 @@ def find_gangs(
         )
 
 
-def _before(earlier: Earlier, graph: SignedGraph, options: GangOptions) -> PreviousGangs | None:
+def _previous_gangs(
+    earlier: EarlierResult, graph: SignedGraph, options: GangOptions
+) -> PreviousGangs | None:
     """The baselines stay as published, and a query is answered afresh."""
     if options.solver != "tuned" or options.around:
         return None
@@ -260,7 +262,7 @@ def _before(earlier: Earlier, graph: SignedGraph, options: GangOptions) -> Previ
     return PreviousGangs(gangs, earlier.is_unchanged(graph, options))
 
 
-def _listed(around: Any) -> tuple[int | str, ...]:
+def _as_vertex_tuple(around: Any) -> tuple[int | str, ...]:
     several = isinstance(around, Iterable) and not isinstance(around, str)
     names = around if several else [] if around is None else [around]
     return tuple(int(name) if isinstance(name, np.integer) else name for name in names)

@@ -8,7 +8,7 @@ import pyarrow as pa
 import scipy.sparse as sp
 
 from factions.algorithms.cluster.search import sharded
-from factions.api.running.earlier import Earlier
+from factions.api.running.earlier import EarlierResult
 from factions.api.running.job import Job
 from factions.core.native import Array
 from factions.graph.shards import Shards, per_vertex
@@ -65,7 +65,7 @@ class LinkedGraph:
         """Return each vertex's label as a number, or -1 if it has none."""
         return labels.of(self.job.graph.names.take(self.vertex))
 
-    def earlier_groups(self, earlier: Earlier, column: str) -> Array:
+    def earlier_groups(self, earlier: EarlierResult, column: str) -> Array:
         """Return each vertex's group in an earlier result, or -1 if it had none."""
         before = np.full(len(self.vertex) + 1, -1, np.int32)
         before[earlier.vertices(self.job.graph.names.take(self.vertex))] = earlier.members[column]

@@ -34,7 +34,7 @@ class TimelineRun:
         """Write each period's tables as soon as it is mined, and the record of the run last."""
         job = self.job
         record: dict[str, Any] = {}
-        attributes = job.about.keyed_by(self.buckets.names, job.source.given)
+        attributes = job.attribute_table.match_vertices(self.buckets.names, job.source.given)
 
         def parts() -> Iterator[dict[str, pa.Table]]:
             tracked = None

@@ -13,9 +13,9 @@ from factions.cli.camps import camps
 from factions.cli.cluster import cluster
 from factions.cli.compile import compile_kernels
 from factions.cli.dac import dac
+from factions.cli.evaluate import compare, evaluate
 from factions.cli.gangs import gangs
 from factions.cli.generate import generate
-from factions.cli.judge import compare, evaluate
 from factions.cli.report import report
 from factions.cli.stats import stats
 from factions.cli.timeline import timeline
@@ -54,7 +54,7 @@ def factions() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Returns on success: even SystemExit(0) fails a Databricks wheel task."""
+    """Run a command. On success it returns, since even SystemExit(0) fails a Databricks task."""
     if arguments is None:
         # The libraries make so many lasting objects that looking among them for garbage, as they
         # load and again at exit, would take a fifth of a short command's time.

@@ -15,13 +15,13 @@ from factions.cli.terminal import print_result, reporting
 @flags.result
 @flags.since
 @flags.attributes
-@click.option("-k", default=CampOptions.k, help="Camps.")
+@click.option("-k", default=CampOptions.k, help="The number of camps.")
 @click.option(
     "--min-share",
     type=float,
     help="The least share of all members in the smallest camp.  [default: 0.6 / k]",
 )
-@flags.cluster_effort
+@flags.effort
 @flags.region_edges
 @flags.seed
 @flags.running
@@ -29,12 +29,13 @@ from factions.cli.terminal import print_result, reporting
 def camps(data: str, **options: Any) -> None:
     """Find the large camps that polarise the network, and leave the neutral out.
 
-    Polarity is the weight that fits the camps, less the weight that does not, for each member. No
-    two camps are friends on balance. With --min-share 0, the best is often one clique and one foe.
+    It maximises polarity: the weight of the edges that agree with the camps, less that of those
+    that disagree, per member. No two camps are friends on balance. With --min-share 0, the best
+    result is often one clique against one foe.
 
     \b
       factions camps trust.csv --out out/camps
-      factions camps votes.csv --out out/three -k 3 --min-share 0.1
+      factions camps trust.csv --out out/three -k 3 --min-share 0.1
     """
     with reporting():
         result = factions.find_camps(data, **options)

@@ -22,17 +22,21 @@ from factions.cli.terminal import print_result, reporting
     default=ClusterOptions.method,
     help=", ".join(METHODS) + ".",
 )
-@click.option("-k", type=int, help="Clusters. multilevel, fec, fcsg and balance can do without.")
+@click.option(
+    "-k",
+    type=int,
+    help="The number of clusters. multilevel, fec, fcsg and balance can do without it.",
+)
 @click.option(
     "--resolution",
     type=float,
-    help="Higher gives smaller clusters.  [default: from -k; else 0, or 1 for modularity]",
+    help="A higher one gives smaller clusters.  [default: from -k; else 0, or 1 for modularity]",
 )
 @click.option(
     "--objective",
     type=click.Choice(list(OBJECTIVES)),
     default=ClusterOptions.objective,
-    help="What multilevel optimises. potts at resolution 0 is least frustration.",
+    help="What multilevel optimises. potts at resolution 0 minimises frustration.",
 )
 @click.option(
     "--prove",
@@ -40,7 +44,7 @@ from factions.cli.terminal import print_result, reporting
     metavar="SECONDS",
     help="Spend up to this long on proving how close frustration is to the least possible.",
 )
-@flags.cluster_effort
+@flags.effort
 @flags.region_edges
 @click.option("--labels", metavar="LABELS", help="For sssnet: `vertex,label` for some vertices.")
 @flags.truth
@@ -56,8 +60,8 @@ def cluster(data: str, **options: Any) -> None:
     --resolution, or --objective modularity. `factions compare` tries all methods.
 
     \b
-      factions cluster votes.csv --out out/blocs
-      factions cluster votes.csv --out out/five -k 5 --method sponge-sym
+      factions cluster edges.csv --out out/blocs
+      factions cluster edges.csv --out out/five -k 5 --method sponge-sym
     """
     with reporting():
         result = factions.find_clusters(data, **options)

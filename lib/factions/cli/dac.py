@@ -25,13 +25,13 @@ from factions.cli.terminal import print_result, reporting
     "--scc",
     type=click.Choice(SCC_METHODS),
     default=DacOptions.scc,
-    help="What prunes by trust on Spark. auto is GraphFrames where it can load.",
+    help="What finds strong components on Spark. auto is GraphFrames if it can be loaded.",
 )
 @click.option("--seed", default=0, expose_value=False, help="Has no effect: the search is exact.")
 @flags.running
 @flags.reading
 def dac(data: str, **options: Any) -> None:
-    """List every pair of camps in total, mutual distrust.
+    """List every pair of sides in total, mutual distrust.
 
     A direct antagonistic community (DAC) has two sides. Within each, everyone reaches everyone by
     trust. Between them, every pair distrusts each other, both ways. DACs may overlap; one that lies

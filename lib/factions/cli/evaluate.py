@@ -50,7 +50,7 @@ def evaluate(data: str, result: str, as_json: bool, **options: Any) -> None:
 @click.command(epilog=flags.READING_NOTE)
 @flags.network
 @flags.truth
-@click.option("-k", type=int, help="Clusters.  [default: as many as the truth has]")
+@click.option("-k", type=int, help="The number of clusters.  [default: as many as the truth has]")
 @click.option(
     "--method",
     type=click.Choice(list(METHODS)),
@@ -58,7 +58,7 @@ def evaluate(data: str, result: str, as_json: bool, **options: Any) -> None:
     multiple=True,
     help="Only this method; repeat it for more.  [default: all]",
 )
-@flags.cluster_effort
+@flags.effort
 @flags.as_json
 @flags.seed
 @flags.running

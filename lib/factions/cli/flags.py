@@ -15,6 +15,8 @@ Command = Callable[..., Any]
 
 
 def together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    """Combine several decorators into one, which applies them as if stacked in this order."""
+
     def decorate(command: Command) -> Command:
         for decorator in reversed(decorators):
             command = decorator(command)
@@ -24,7 +26,7 @@ def together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
 
 
 def _load_config(context: click.Context, _: click.Parameter, path: str | None) -> None:
-    """Keys are flags without their dashes, at the top or under the command's name."""
+    """Take defaults from a TOML file, whose keys are flags at the top or under a command."""
     if path is None:
         return
     try:
@@ -63,8 +65,10 @@ seed = click.option("--seed", default=GangOptions.seed, help="The same seed give
 overwrite = click.option("--overwrite", is_flag=True, help="Replace what an earlier run wrote.")
 truth = click.option("--truth", metavar="LABELS", help="A table `vertex,label` to score against.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
-cluster_effort = click.option(
-    "--effort", default=ClusterOptions.effort, help="0 is quickest. More tries harder."
+effort = click.option(
+    "--effort",
+    default=ClusterOptions.effort,
+    help="How hard to search. 0 is quickest, and more than 1 tries harder.",
 )
 region_edges = click.option(
     "--region-edges", default=GangOptions.region_edges, help="The most edges in one Spark task."
@@ -85,10 +89,14 @@ since = click.option(
 )
 attributes = together(
     click.option(
-        "--attributes", metavar="TABLE", help="A table about the vertices, to join the members."
+        "--attributes",
+        metavar="TABLE",
+        help="A table about the vertices, whose columns are joined to the members.",
     ),
     click.option(
-        "--name", metavar="COLUMN", help="Its column to show in place of ids.  [default: name]"
+        "--name",
+        metavar="COLUMN",
+        help="The column of --attributes to show in place of ids.  [default: name]",
     ),
 )
 running = together(
@@ -133,7 +141,7 @@ reading = together(
     click.option(
         "--comments", help="Characters that start a comment line, or none.  [default: #%]"
     ),
-    click.option("--skip-lines", type=int, help="Lines above the table."),
+    click.option("--skip-lines", type=int, help="The number of lines above the table."),
     click.option("--sheet", help="The sheet, variable or member, of a file with several."),
     skip_bad_rows,
     click.option(
@@ -143,13 +151,13 @@ reading = together(
         "--merge",
         type=click.Choice(MERGES),
         default=ReadOptions.merge,
-        help="Of rows that name one pair.",
+        help="How several rows for one pair of vertices become one weight.",
     ),
     click.option(
         "--weights",
         type=click.Choice(SCALES),
         default=ReadOptions.weights,
-        help="After merging: as they are, only their signs, or log(1 + size).",
+        help="Keep the merged weights, reduce them to their signs, or scale them to log(1 + size).",
     ),
 )
 READING_NOTE = (

@@ -29,7 +29,7 @@ def _sides(value: object) -> int | str:
     help="Sides per gang. auto gives each gang as many as stay opposed to each other.",
 )
 @click.option("--min-size", default=GangOptions.min_size, help="The fewest members on each side.")
-@click.option("--top", type=int, metavar="N", help="Stop once the best N gangs are in hand.")
+@click.option("--top", type=int, metavar="N", help="Stop after the best N gangs.")
 @click.option(
     "--around",
     metavar="VERTEX",
@@ -41,17 +41,21 @@ def _sides(value: object) -> int | str:
     default=GangOptions.shuffles,
     help="Search this many copies with shuffled signs, for a p_value. 19 can reach 0.05.",
 )
-@click.option("--alpha", default=GangOptions.alpha, help="What opposition counts beside cohesion.")
+@click.option(
+    "--alpha",
+    default=GangOptions.alpha,
+    help="The weight of opposition in F, relative to that of cohesion.",
+)
 @click.option(
     "--dissent",
     default=GangOptions.dissent,
-    help="How many times an edge of the wrong sign counts against a gang. 0 is the paper's method.",
+    help="The weight of the penalty on edges of the wrong sign. 0 is the paper's method.",
 )
 @click.option("--beta", default=GangOptions.beta, help="The penalty on overlapping sides.")
 @click.option(
     "--effort",
     default=GangOptions.effort,
-    help="0 is one start per gang, and quickest. More tries more starts and keeps the best.",
+    help="How many starting points to try. 0 is quickest, and more than 1 tries harder.",
 )
 @click.option(
     "--solver",
@@ -80,7 +84,7 @@ def gangs(data: str, **options: Any) -> None:
 
     \b
       factions gangs sample:wordnet --out out/wordnet
-      factions gangs votes.csv.gz --out out/votes -k auto --min-size 3 --shuffles 19
+      factions gangs edges.csv.gz --out out/gangs -k auto --min-size 3 --shuffles 19
       factions gangs sample:wordnet --out out/happy --around happy
     """
     with reporting():

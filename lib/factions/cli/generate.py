@@ -26,7 +26,7 @@ def generate() -> None:
 
 
 def _model(name: str, summary: str, **helps: str) -> None:
-    """A command for a model, with a flag for each of its options."""
+    """Add a command for a model, with a flag for each of its options."""
 
     def write(out: str, **options: Any) -> None:
         edges, _ = factions.generate(name, out=out, **options)  # type: ignore[arg-type]
@@ -42,7 +42,7 @@ def _model(name: str, summary: str, **helps: str) -> None:
 
 
 _NOISE = "The share of edges with the wrong sign."
-_SIZES = "Vertices per cluster. Repeat it, and clusters take turns."
+_SIZES = "Vertices per cluster. If it is repeated, the clusters cycle through the sizes."
 _model(
     "balanced",
     "Friends within groups, foes between: the gangs paper's model.",
@@ -53,7 +53,7 @@ _model(
     "planted",
     "Small gangs hidden among random edges.",
     edges="Random edges around the gangs.",
-    sides="Repeat it, and gangs take turns.",
+    sides="Sides per gang. If it is repeated, the gangs cycle through the values.",
     size="Members per side.",
     density="The share of a gang's pairs that are linked.",
     negative="The share of random edges that are negative.",

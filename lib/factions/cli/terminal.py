@@ -22,7 +22,7 @@ MOST_PADDED_COLUMNS = 7
 
 
 def printable(value: object) -> str:
-    """A user's text cannot steer the terminal."""
+    """Return the text with control characters escaped, so that it cannot steer the terminal."""
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(value))
 
 
@@ -34,7 +34,7 @@ class _Lines(logging.Handler):
 
 @contextmanager
 def reporting() -> Iterator[None]:
-    """A progress bar on a terminal, and plain lines elsewhere."""
+    """Show the log and the progress: as a bar on a terminal, and as plain lines elsewhere."""
     from numba.core import event
 
     class _FirstCompile(event.Listener):
@@ -116,7 +116,7 @@ def say(line: str) -> None:
 
 
 def _tolerant_stdout() -> None:
-    """A name that the terminal cannot show must not fail a finished run."""
+    """Escape characters that the terminal cannot encode, so that they fail no finished run."""
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
 

@@ -14,12 +14,12 @@ from factions.cli.terminal import print_result, reporting
 from factions.core.errors import flag
 
 _JOBS = gangs, dac, camps, cluster
-_OF_JOBS = """k min_size top shuffles alpha dissent beta effort method resolution objective
+_JOB_FLAGS = """k min_size top shuffles alpha dissent beta effort method resolution objective
 max_results min_share prove"""
 
 
-def _of_jobs(name: str) -> Any:
-    """A flag of some of the jobs, without a default: the job has its own."""
+def _job_flag(name: str) -> Any:
+    """Return a flag that is passed on to the job. It has no default, so the job's applies."""
     owners = {c.name: p for c in _JOBS for p in c.params if p.name == name}
     first = next(iter(owners.values()))
     text = f"As for {' and '.join(map(str, owners))}."
@@ -29,7 +29,12 @@ def _of_jobs(name: str) -> Any:
 @click.command(epilog=flags.READING_NOTE)
 @flags.network
 @flags.result
-@click.option("--time", required=True, metavar="COLUMN", help="By name, or by position from 1.")
+@click.option(
+    "--time",
+    required=True,
+    metavar="COLUMN",
+    help="The column of times, by name or by position from 1.",
+)
 @click.option(
     "--every",
     metavar="SPAN",
@@ -41,8 +46,13 @@ def _of_jobs(name: str) -> Any:
 @click.option(
     "--time-format", metavar="PATTERN", help="Such as %d/%m/%Y; or unix, year, number or label."
 )
-@click.option("--job", type=click.Choice([str(job.name) for job in _JOBS]), default="gangs")
-@flags.together(*map(_of_jobs, _OF_JOBS.split()))
+@click.option(
+    "--job",
+    type=click.Choice([str(job.name) for job in _JOBS]),
+    default="gangs",
+    help="The job to run on each period.",
+)
+@flags.together(*map(_job_flag, _JOB_FLAGS.split()))
 @flags.attributes
 @flags.region_edges
 @flags.seed

@@ -26,19 +26,21 @@ def _read(table: Any, encoding: str | None) -> pd.DataFrame:
         return read_table(table, ReadOptions(encoding=encoding))
 
 
-class About(NamedTuple):
+class AttributeTable(NamedTuple):
+    """The table that --attributes names, if any. `where` is what messages call it."""
+
     where: str
     frame: pd.DataFrame | None
     name: str | None
 
     @classmethod
-    def of(cls, tables: VertexTables, encoding: str | None, engine: Engine) -> "About":
+    def of(cls, tables: VertexTables, encoding: str | None, engine: Engine) -> "AttributeTable":
         given = tables.attributes
         frame = None if given is None else _read(engine.at_hand(given), encoding)
         return cls(str(given) if is_location(given) else "the attributes", frame, tables.name)
 
-    def keyed_by(self, names: Callable[[], pa.Array], given: Recognised) -> Attributes | None:
-        """Without a table, a graph's file may bring attributes of its own."""
+    def match_vertices(self, names: Callable[[], pa.Array], given: Recognised) -> Attributes | None:
+        """Match the table's rows to the vertices. Without a table, use the input's attributes."""
         if self.frame is not None:
             found = Attributes.of(self.where, self.frame, self.name, known := names())
             key, matched = quoted(found.about["key"]), found.about["matched"]

@@ -19,14 +19,16 @@ from factions.result import Result
 
 
 @dataclass(frozen=True)
-class Earlier:
+class EarlierResult:
+    """What a job needs of an earlier result. `label` is what messages call it."""
+
     label: str
     members: pa.Table
     groups: pa.Table
     run: dict[str, Any]
 
     @classmethod
-    def of(cls, since: Any, job: str, engine: Engine) -> "Earlier":
+    def of(cls, since: Any, job: str, engine: Engine) -> "EarlierResult":
         if isinstance(since, Result):
             frames = (engine.at_hand(frame) for frame in (since.members, since.groups))
             members, groups = map(from_frame, frames)
@@ -44,18 +46,18 @@ class Earlier:
 
     @property
     def tracked(self) -> Tracked:
-        """A result without tracks has its group numbers for them."""
+        """Its groups with their tracks, which are the group numbers if it has no tracks."""
         groups = self.groups.sort_by(self.groups.column_names[0])
         track = groups["track" if "track" in groups.column_names else 0].to_numpy()
         unused = self.run.get("since", {}).get("next_track", track.max(initial=-1) + 1)
         return Tracked(members_of(self.members), track, int(unused))
 
     def vertices(self, names: pa.Array) -> Array:
-        """Where each of its members is among these names, or -1."""
+        """Return the index of each of its members in `names`, or -1 for one that is absent."""
         return indices_of(names, self.members["vertex"].combine_chunks())
 
     def is_unchanged(self, graph: SignedGraph, options: Any) -> bool:
-        """Whether the same question was asked of the same edges. Then so is the answer."""
-        asked = {n: list(v) if isinstance(v, tuple) else v for n, v in asdict(options).items()}
-        same = self.run["input"].get("digest") == graph.digest and self.run["options"] == asked
+        """Return whether it came from the same edges and options, and so can be reused."""
+        given = {n: list(v) if isinstance(v, tuple) else v for n, v in asdict(options).items()}
+        same = self.run["input"].get("digest") == graph.digest and self.run["options"] == given
         return bool(same and np.all(self.vertices(graph.names) >= 0))

@@ -14,8 +14,8 @@ import pyarrow as pa
 from factions import __version__
 from factions.algorithms.tracking.changes import assign_tracks, count_changes, members_of
 from factions.api.running import engines
-from factions.api.running.about import About
-from factions.api.running.earlier import Earlier
+from factions.api.running.attributes import AttributeTable
+from factions.api.running.earlier import EarlierResult
 from factions.api.running.engines import Engine
 from factions.api.running.handover import Parted, gathered
 from factions.api.running.inputs import EDGES_ALWAYS, Input, Loaded, Views
@@ -48,7 +48,7 @@ class Job:
     claim: folder.Claim | None
     seconds: dict[str, float]
     ending: ExitStack
-    about: About
+    attribute_table: AttributeTable
 
     @property
     def engine(self) -> Engine:
@@ -77,10 +77,10 @@ class Job:
 
     @cached_property
     def attributes(self) -> Attributes | None:
-        return self.about.keyed_by(lambda: self.graph.names, self.source.given)
+        return self.attribute_table.match_vertices(lambda: self.graph.names, self.source.given)
 
-    def earlier(self, since: Any, job: str) -> Earlier | None:
-        return None if since is None else Earlier.of(since, job, self.engine)
+    def earlier(self, since: Any, job: str) -> EarlierResult | None:
+        return None if since is None else EarlierResult.of(since, job, self.engine)
 
     def named(self, **columns: Array) -> pa.Table:
         """A table in which the columns vertex, src and dst hold the user's own ids."""
@@ -99,7 +99,7 @@ class Job:
         tables: Mapping[str, pa.Table | pd.DataFrame | Parted],
         metrics: dict[str, Any],
         notes: list[str],
-        earlier: Earlier | None = None,
+        earlier: EarlierResult | None = None,
         mapping: bool = True,
     ) -> Result[Any]:
         arrow = {
@@ -183,8 +183,8 @@ def start(
         if not source.lasting:
             stack.enter_context(source.engine.working(run, None if claim is None else claim.work))
         view = source.view(views, reading.directed)
-        about = About.of(vertex_tables, reading.encoding, source.engine)
-        yield Job(source, view, listing, run, claim, seconds, stack, about)
+        attribute_table = AttributeTable.of(vertex_tables, reading.encoding, source.engine)
+        yield Job(source, view, listing, run, claim, seconds, stack, attribute_table)
 
 
 def _on_loaded(source: Input, run: RunOptions, reading: ReadOptions) -> RunOptions:

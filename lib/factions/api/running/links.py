@@ -14,6 +14,7 @@ from factions.graph.signed import SignedGraph
 
 
 def mapped(members: pa.Table) -> pa.Array:
+    """Return the ids of the members that the map draws."""
     key = group_column(members.column_names)
     members = members.filter(pc.greater_equal(members[key], 0))
     if len(members) > MAPPED_VERTICES:
@@ -27,6 +28,7 @@ def mapped(members: pa.Table) -> pa.Array:
 
 
 def links_among(graph: SignedGraph, ids: pa.Array) -> pa.Table:
+    """Return the table `src, dst, weight` of the edges among these ids."""
     names, vertex = graph.some_names(lambda part: np.flatnonzero(indices_of(ids, part) >= 0))
     arcs = graph.view == "arcs"
 
