@@ -70,3 +70,14 @@ def test_every_command_that_is_named_exists_with_the_flags_that_are_shown():
 
 def test_the_citation_has_the_version_of_the_package():
     assert f"\nversion: {factions.__version__}\n" in text_of("CITATION.cff")
+
+
+def test_the_files_and_names_that_the_design_points_to_exist():
+    text, package = text_of("docs/design.md"), ROOT / "lib/factions"
+    for path in re.findall(r"`([\w/]+(?:/|\.py))`", text):
+        assert any((base / path).exists() for base in (ROOT, package, package / "api")), path
+    steps = re.findall(r"^\| \d+ \| `(.+?)` \| (.+?) \|", text, re.MULTILINE)
+    assert 0 < len(steps) <= 10
+    for path, names in steps:
+        defined = re.findall(r"(?:def|class) (\w+)", (package / path).read_text("utf-8"))
+        assert set(re.findall(r"\w+", names)) <= set(defined), path
