@@ -91,12 +91,12 @@ def edge_file(data: Path, name: str) -> Path:
 
 def loaded(path: Path) -> Any:
     """The adjacency matrix, as the local engine holds it."""
-    from factions.api.running.local import LocalEngine
     from factions.core.matrix import MergeRule
+    from factions.graph.loading import load_whole
     from factions.io.edges.sources import open_source
     from factions.io.tables.options import ReadOptions
 
-    return LocalEngine().read(open_source(path, ReadOptions()), MergeRule())("edges", False).matrix
+    return load_whole(open_source(path, ReadOptions()), MergeRule())("edges", False).matrix
 
 
 def show(label: str, **figures: object) -> None:

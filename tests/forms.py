@@ -12,8 +12,8 @@ import pandas as pd
 import scipy.io
 import scipy.sparse as sp
 
-from factions.api.running.local import LocalEngine
 from factions.core.matrix import MergeRule
+from factions.graph.loading import load_partitioned, load_whole
 from factions.io.edges.sources import open_source
 from factions.io.tables.options import ReadOptions
 from networks import frame
@@ -42,10 +42,10 @@ def read(data, workspace=None, **options):
     view = "symmetric" if source.directed or options.get("directed") else "edges"
     rule = MergeRule(options.get("merge", "mean"), options.get("weights", "raw"))
     if workspace is None:
-        return LocalEngine().read(source, rule)(view, False)
-    from factions.runtime.spark import loading
+        return load_whole(source, rule)(view, False)
+    from factions.runtime.spark.reading import read_rows
 
-    return loading.build(workspace, *loading.read(workspace, source), rule, view, False)
+    return load_partitioned(partial(read_rows, workspace, source), rule)(view, False)
 
 
 def lines(template, rows=ROWS, number="{:g}".format):

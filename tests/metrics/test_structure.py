@@ -70,7 +70,7 @@ def test_a_network_without_edges_has_stats():
 
 
 def test_spark_gives_the_same_stats(spark, monkeypatch):
-    from factions.runtime.spark import loading
+    from factions.graph import loading
 
     monkeypatch.setattr(loading, "FEWEST_ENTRIES", 300)
     monkeypatch.setattr(structure, "EDGES_PER_GROUP", 300)

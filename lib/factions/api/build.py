@@ -4,22 +4,24 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from factions.api.network import Data
-from factions.api.running import engines
+from factions.api.running.inputs import open_engine
 from factions.api.running.job import start
 from factions.api.running.options import RunOptions
 from factions.core.arrow import from_frame
 from factions.core.errors import InputError, check_whole
-from factions.core.matrix import Block, Entries
+from factions.core.matrix import Block
 from factions.core.native import thread_limit
 from factions.core.progress import is_preview, log
 from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table, TableLike
 from factions.datasets.options import RatingOptions
+from factions.datasets.ratings import rated_edges
 from factions.datasets.sampling import breadth_first
 from factions.datasets.synthetic import generator
 from factions.datasets.wordnet import adjective_network
@@ -185,7 +187,7 @@ def build_ratings(
     if (merge, weights) != (ReadOptions.merge, ReadOptions.weights):
         raise InputError("--merge and --weights are for networks. Repeated ratings are averaged.")
     with ExitStack() as stack:
-        runner = stack.enter_context(engines.opened(run, [friends, ratings]))
+        runner = stack.enter_context(open_engine(run, [friends, ratings]))
         stack.enter_context(resolving_uris(runner.resolver))
         stack.enter_context(thread_limit(threads))
         linked = runner.recognise(
@@ -199,18 +201,13 @@ def build_ratings(
         for given in (linked, rated):
             log.info("Reading %s as %s.", given.label, given.source.read_as)
         stack.enter_context(runner.working(run, file and file.sibling(f"_{file.base}.work")))
-        users, plan, tally, parts = runner.compare_ratings(linked.source, rated.source, options)
-        if tally["bad_rows"]:
-            log.info("Bad rows skipped: %d.", tally["bad_rows"])
-        if popular := plan.blockbuster.sum():
-            log.info("Items over --max-raters, which start no comparison: %d.", popular)
-        schema = pa.schema({"src": users.type, "dst": users.type, "weight": pa.int8()})
-
-        def named(edges: Entries) -> pa.Table:
-            ends = users.take(edges.src), users.take(edges.dst)
-            return pa.table([*ends, edges.weight], schema.names)
-
-        return collect_edges(file, schema, map(named, parts))
+        read_friends, read_ratings = (partial(runner.read_rows, t.source) for t in (linked, rated))
+        edges = rated_edges(read_friends, read_ratings, options)
+        if edges.bad_rows:
+            log.info("Bad rows skipped: %d.", edges.bad_rows)
+        if edges.popular_items:
+            log.info("Items over --max-raters, which start no comparison: %d.", edges.popular_items)
+        return collect_edges(file, edges.schema, edges.parts)
 
 
 def build_sample(

@@ -8,6 +8,7 @@ import pandas as pd
 from factions.algorithms.dac.options import DacOptions
 from factions.algorithms.dac.search import edges_within_dacs, search
 from factions.api.network import Data
+from factions.api.running.components import choose_components
 from factions.api.running.inputs import ARCS_UNLESS_UNDIRECTED
 from factions.api.running.job import Job, start
 from factions.api.running.options import RunOptions, VertexTables
@@ -173,7 +174,7 @@ def find_dacs(
     with start(
         data, run, reading, vertex_tables, ARCS_UNLESS_UNDIRECTED, graphframes=scc != "scipy"
     ) as job:
-        (method, components), symmetric = job.engine.strong_components(scc), job.view != "arcs"
+        (method, components), symmetric = choose_components(job.engine, scc), job.view != "arcs"
         earlier = job.earlier(since, "dac")
         job.attributes  # noqa: B018, to refuse a bad table before the search
         dacs, left = search(job.graph, options, symmetric, components)

@@ -139,7 +139,7 @@ def evaluate(
     with start(data, run, reading, VertexTables(truth=truth, labels=result)) as job:
         true = job.labels(truth)
         if isinstance(result, Result):
-            members, record = job.engine.at_hand(result.members), result.run
+            members, record = job.engine.fetch(result.members), result.run
         elif isinstance(result, str | os.PathLike) and folder.is_result(result):
             tables, record = folder.read_folder(result)
             members = tables["members"].to_pandas()

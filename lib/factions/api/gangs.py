@@ -15,7 +15,7 @@ from factions.api.gang_tables import Question
 from factions.api.network import Data
 from factions.api.running.earlier import EarlierResult
 from factions.api.running.job import start
-from factions.api.running.names import look_up
+from factions.api.running.names import check_labels, look_up
 from factions.api.running.options import RunOptions, VertexTables
 from factions.core.errors import check_number
 from factions.core.progress import log, stage
@@ -224,7 +224,7 @@ def find_gangs(
         earlier, labels = job.earlier(since, "gangs"), job.labels(truth)
         graph, copies = job.graph, []
         if labels is not None:
-            labels.check(graph)
+            check_labels(graph, labels)
         if job.attributes is not None:
             called = tuple(map(job.attributes.vertex_called, options.around))
             options = replace(options, around=called)  # type: ignore[arg-type]

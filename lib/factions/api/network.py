@@ -8,8 +8,14 @@ from typing import Generic, TypeAlias
 
 import pandas as pd
 
-from factions.api.running import engines
-from factions.api.running.inputs import ARCS_IF_DIRECTED, EDGES_ALWAYS, Input, Loaded, counted
+from factions.api.running.inputs import (
+    ARCS_IF_DIRECTED,
+    EDGES_ALWAYS,
+    Input,
+    Loaded,
+    counted,
+    open_engine,
+)
 from factions.api.running.options import RunOptions
 from factions.core.native import thread_limit
 from factions.core.types import (
@@ -204,9 +210,7 @@ def load(
         weights=weights,
     )
     with ExitStack() as resources, thread_limit(threads):
-        runner = resources.enter_context(
-            engines.opened(run, [data], graphframes=True, lasting=True)
-        )
+        runner = resources.enter_context(open_engine(run, [data], graphframes=True, lasting=True))
         with resolving_uris(runner.resolver):
             given = runner.recognise(data, reading, EDGES)
             resources.enter_context(runner.working(run, None))

@@ -1,5 +1,6 @@
 """The rows of a timeline: read once, dealt into buckets of time, and mined period by period."""
 
+import copy
 import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
@@ -12,9 +13,8 @@ import numpy as np
 import pyarrow as pa
 
 from factions.algorithms.tracking.periods import Bucket, Period, TimeGrid
-from factions.api.running.engines import Engine, Recognised
+from factions.api.running.engines import DatasetSource, Engine, Recognised
 from factions.api.running.inputs import Input, Loaded
-from factions.api.running.local import LocalEngine
 from factions.api.running.options import RunOptions
 from factions.core.arrow import from_frame
 from factions.core.ids import number_ids, to_common_type
@@ -29,6 +29,8 @@ from factions.runtime.protocol import TO_DRIVER, Dataset, Inbox, Message
 DEALT_ROWS = 500_000
 # The driver takes in the results of this many rows at once.
 MOST_ROWS_AT_ONCE = 40_000_000
+# Spark mines this many small periods at once. The local engine gives each all its threads.
+PERIODS_AT_ONCE = 64
 
 
 class Found(NamedTuple):
@@ -51,7 +53,7 @@ class Buckets:
 
     @classmethod
     def of(cls, engine: Engine, source: Any, grid: TimeGrid) -> "Buckets":
-        topics, notes = engine.parcel_rows(source, partial(_dealt, grid), "piece")
+        topics, notes = engine.read_rows(source, partial(_dealt, grid), ["piece"])
         found = cls(topics["piece"])
         for key, rows, digests, bad_rows, text_ids in notes:
             for bucket in rows:
@@ -131,8 +133,10 @@ class Miner:
             pieces = pieces.map(
                 lambda key, r: [("rows", key, r._replace(src=r.src.cast(pa.string())))]
             )
-        given = Recognised(engine.source_of(pieces), "the period", [])
-        with nested_job(), engine.scratch():
+        source = DatasetSource("", lambda: iter(pieces.collect()), None, pieces)
+        given, engine = Recognised(source, "the period", []), copy.copy(engine)
+        engine.gives_frames = False
+        with nested_job(), pieces.scratch():
             result = self.job(
                 _Slice(Input(engine, given, self.reading, RunOptions(), lasting=True)),
                 **self.options,
@@ -142,19 +146,18 @@ class Miner:
 
     def in_task(self, key: int, inbox: Inbox) -> list[Message]:
         pieces = LocalDataset.parallelize(("rows", at, rows) for at, rows in inbox["rows"])
-        return [(TO_DRIVER, key, self(LocalEngine(), pieces))]
+        return [(TO_DRIVER, key, self(Engine(), pieces))]
 
 
 def mined(
     engine: Engine, buckets: Buckets, periods: list[Period], miner: Miner, small_rows: int
 ) -> Iterator[Found]:
     """In order. Small periods run side by side, and a large one has the whole engine."""
+    at_once = 1 if engine.name == "local" else PERIODS_AT_ONCE
     batch: list[Period] = []
     for period in [*periods, None]:
         size = 0 if period is None else buckets.size(period)
-        full = (
-            len(batch) == engine.side_by_side or sum(map(buckets.size, batch)) > MOST_ROWS_AT_ONCE
-        )
+        full = len(batch) == at_once or sum(map(buckets.size, batch)) > MOST_ROWS_AT_ONCE
         if batch and (period is None or size > small_rows or full):
             yield from (
                 _routed(buckets.pieces, batch)
@@ -163,7 +166,7 @@ def mined(
             )
             batch = []
         if period is not None and size > small_rows:
-            yield miner(engine.for_driver(), _in_order(buckets, period))
+            yield miner(engine, _in_order(buckets, period))
         elif period is not None:
             batch.append(period)
 

@@ -110,13 +110,6 @@ def indices_of(names: pa.Array, wanted: pa.Array) -> Array:
     return pc.index_in(wanted, value_set=names).fill_null(-1).to_numpy()
 
 
-def sum_by_id(parts: list[tuple[pa.Array, Array]]) -> tuple[pa.Array, Array]:
-    """Merge pairs of ids and counts into the sorted distinct ids and their total counts."""
-    names, codes = number_ids([part[0] for part in parts])
-    counts = np.concatenate([np.empty(0), *(part[1] for part in parts)])
-    return names, np.bincount(codes, counts, len(names)).astype(np.int64)
-
-
 def cast_id_column(table: pa.Table, kind: pa.DataType) -> pa.Table:
     """Cast a table's first column to the type of the ids, dropping rows that cannot be cast."""
     if pa.types.is_integer(kind) and not pa.types.is_integer(table.schema.types[0]):

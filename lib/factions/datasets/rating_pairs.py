@@ -1,69 +1,61 @@
-"""The Douban recipe (Chu et al. 2016, section 5): friends are +1, and users who rate unalike -1.
+"""Compare the ratings of two groups of users, for the Douban recipe.
 
 The paper compares all pairs of users. Here a pair is compared if it shares `min_shared` items, of
-which at least one has no more than `max_raters` raters. A blockbuster so counts in every
+which at least one has no more than `max_raters` raters. A more popular item so counts in every
 comparison but starts none, and at most `max_raters` pairs are looked at for each rating.
-
-Users are cut into groups. One task compares two groups, so none needs all the ratings.
 """
 
-from collections.abc import Iterator
-from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
 from factions.core.matrix import Block, Entries
-from factions.core.native import Array, ensure_capacity, even_ranges, kernel, offsets
+from factions.core.native import Array, ensure_capacity, kernel
 from factions.datasets.options import RatingOptions
-from factions.graph.shards import split_by_key
 
-# Ratings per group of users: enough to pay for a task, and few enough for a worker.
-GROUPS, FEWEST_RATINGS, MOST_RATINGS = 4, 20_000, 500_000
 # A mean that equals the threshold but for rounding is not above it.
 ROUNDING = 1e-9
 
 
-class Piece(NamedTuple):
-    """Part of a task's input: entries (user, item, rating), or else friendships."""
+class Comparison(NamedTuple):
+    """A task for each pair of groups. Group g has the users from bounds[g] to bounds[g + 1].
 
-    entries: Entries
-    is_ratings: bool
+    `items` counts the items, and `popular` lists those that have more than `max_raters` raters.
+    """
 
+    bounds: Array
+    items: int
+    popular: Array
+    options: RatingOptions
 
-class Comparison:
-    """The plan, made from the number of ratings of each user and of each item."""
+    @property
+    def groups(self) -> int:
+        return len(self.bounds) - 1
 
-    def __init__(self, by_user: Array, by_item: Array, options: RatingOptions) -> None:
-        self.options = options
-        self.blockbuster = by_item > options.max_raters
-        size = np.clip(by_user.sum() // GROUPS, FEWEST_RATINGS, MOST_RATINGS)
-        self.groups = even_ranges(offsets(by_user + 1), max(1, round(by_user.sum() / size)))
-        self.tasks = list(combinations_with_replacement(range(len(self.groups)), 2))
+    @property
+    def tasks(self) -> int:
+        return self.groups * (self.groups + 1) // 2
 
-    def _group_of(self, users: Array) -> Array:
-        return np.searchsorted([stop for _, stop in self.groups], users, side="right")
+    def group_of(self, users: Array) -> Array:
+        return np.searchsorted(self.bounds[1:], users, side="right")
 
-    def cut_ratings(self, ratings: Entries) -> Iterator[tuple[int, Piece]]:
-        parts = split_by_key(ratings, self._group_of(ratings.src), len(self.groups))
-        for task, pair in enumerate(self.tasks):
-            yield task, Piece(Entries.concat([parts[group] for group in set(pair)]), True)
+    def task_of(self, lower: Array, higher: Array) -> Array:
+        """Return the task of each pair of groups. Tasks go by the lower group, then the higher."""
+        return np.asarray(lower * (2 * self.groups - lower - 1) // 2 + higher)
 
-    def cut_friends(self, friends: Entries) -> Iterator[tuple[int, Piece]]:
-        low, high = np.minimum(friends.src, friends.dst), np.maximum(friends.src, friends.dst)
-        task_of = np.zeros((len(self.groups),) * 2, np.int64)
-        task_of[tuple(np.transpose(self.tasks))] = np.arange(len(self.tasks))
-        task = task_of[self._group_of(low), self._group_of(high)]
-        parts = split_by_key(Entries(low, high, np.ones(len(low))), task, len(self.tasks))
-        return ((number, Piece(part, False)) for number, part in enumerate(parts))
+    def tasks_of(self, group: int) -> list[int]:
+        others = np.arange(self.groups)
+        return list(self.task_of(np.minimum(group, others), np.maximum(group, others)))
 
-    def edges(self, task: int, pieces: list[Piece]) -> Entries:
-        """The sorted edges from one group to the other. Opposition wins over friendship."""
-        ratings = Entries.concat([piece.entries for piece in pieces if piece.is_ratings])
-        friends = Entries.concat([piece.entries for piece in pieces if not piece.is_ratings])
-        own, other = (self._table(ratings, *self.groups[group]) for group in self.tasks[task])
-        raters = Block.of(other.ordinary.matrix(len(self.blockbuster)).T.tocsr())
+    def groups_of(self, task: int) -> tuple[int, int]:
+        lower, higher = np.triu_indices(self.groups)
+        return int(lower[task]), int(higher[task])
+
+    def edges(self, task: int, ratings: Entries, friends: Entries) -> Entries:
+        """Return the sorted edges from one group to the other. Opposition wins over friendship."""
+        own, other = (self._table(ratings, group) for group in self.groups_of(task))
+        raters = Block.of(other.ordinary.matrix(self.items).T.tocsr())
         least = self.options.threshold * (1 + ROUNDING) + ROUNDING
         foes = _foes(own, other, raters, self.options.min_shared, least)
         pairs = friends.src.astype(np.int64) << 32 | friends.dst
@@ -71,33 +63,35 @@ class Comparison:
         src, dst = (keys >> 32).astype(np.int32), (keys & 0xFFFFFFFF).astype(np.int32)
         return Entries(src, dst, np.where(first < len(foes), -1.0, 1.0))
 
-    def _table(self, ratings: Entries, first: int, stop: int) -> "_Table":
-        """A group's ratings. One given twice counts as its mean."""
+    def _table(self, ratings: Entries, group: int) -> "_Table":
+        """Return a group's ratings. One that is given twice counts as its mean."""
+        first, stop = map(int, self.bounds[group : group + 2])
         mine = ratings.take((first <= ratings.src) & (ratings.src < stop))
         keys, which = np.unique(mine.src.astype(np.int64) << 32 | mine.dst, return_inverse=True)
         mean = np.bincount(which, mine.weight) / np.bincount(which)
         user, item = (keys >> 32) - first, keys & 0xFFFFFFFF
 
         def rows(kept: Array) -> Block:
-            shape = stop - first, len(self.blockbuster)
+            shape = stop - first, self.items
             matrix = sp.csr_array((mean[kept], (user[kept], item[kept])), shape, np.float64)
             return Block.of(matrix)._replace(first=first)
 
-        return _Table(rows(~self.blockbuster[item]), rows(self.blockbuster[item]))
+        is_popular = np.isin(item, self.popular)
+        return _Table(rows(~is_popular), rows(is_popular))
 
 
 class _Table(NamedTuple):
     ordinary: Block
-    blockbusters: Block
+    popular: Block
 
 
 @kernel
 def _foes(own: _Table, other: _Table, raters: Block, min_shared: int, least: float) -> Array:
-    """Pairs (lower << 32 | higher) of users whose mean absolute difference is above `least`."""
+    """Return pairs (lower << 32 | higher) whose mean absolute difference is above `least`."""
     users = len(other.ordinary.indptr) - 1
     shared, apart = np.zeros(users, np.int64), np.zeros(users)
     touched, found, out = np.empty(users + 1, np.int64), np.empty(64, np.int64), 0
-    mine, theirs = own.blockbusters, other.blockbusters
+    mine, theirs = own.popular, other.popular
     for row in range(len(own.ordinary.indptr) - 1):
         user, count = own.ordinary.first + row, 0
         for i in range(own.ordinary.indptr[row], own.ordinary.indptr[row + 1]):

@@ -23,9 +23,9 @@ class Whole(NamedTuple):
     names: pa.Array
 
 
-def census(block: Block) -> Counter[str]:
-    """The "size_N" count the entries from 2 ** N up to twice that."""
-    by_exponent, digest = _survey(block, block.weights.view(np.uint64))
+def count_entries(block: Block) -> Counter[str]:
+    """Return a block's counts and digest. "size_N" counts weights from 2 ** N up to twice that."""
+    by_exponent, digest = _histogram_and_digest(block, block.weights.view(np.uint64))
     counts = Counter(
         linked=int(np.count_nonzero(np.diff(block.indptr))), entries=len(block.weights)
     )
@@ -39,9 +39,12 @@ def census(block: Block) -> Counter[str]:
 
 
 @kernel
-def _survey(block: Block, bits: Array) -> tuple[Array, Any]:
-    """Counts by sign and exponent, and a sum of hashes. Most weights meet in one cell, so four
-    tables take turns."""
+def _histogram_and_digest(block: Block, bits: Array) -> tuple[Array, Any]:
+    """Return counts of the weights by sign and exponent, and a sum of the entries' hashes.
+
+    Most weights meet in one cell, where each addition would wait for the last, so four tables take
+    turns.
+    """
     counts, digest = np.zeros(4 * 4096, np.int64), np.uint64(0)
     for row in range(len(block.indptr) - 1):
         own = np.uint64(block.first + row) << np.uint64(32)
@@ -57,7 +60,7 @@ def _survey(block: Block, bits: Array) -> tuple[Array, Any]:
 
 @dataclass(frozen=True)
 class SignedGraph:
-    """Vertex i is called names[i]. `tally` counts the rows of the input, and each block's census.
+    """Vertex i is called names[i]. `tally` counts the input's rows and the matrix's entries.
 
     Names are sorted, so the numbering ignores the order of the input. A vertex without an edge
     has a number too, and is not `linked`.
@@ -73,7 +76,7 @@ class SignedGraph:
     @classmethod
     def in_memory(cls, whole: Whole, tally: Counter[str], view: View) -> "SignedGraph":
         shards = Shards.of(whole.matrix, names=whole.names)
-        for counts in shards.scan(census):
+        for counts in shards.scan(count_entries):
             tally.update(counts)
         return cls(shards, tally, view, whole)
 
@@ -83,24 +86,24 @@ class SignedGraph:
 
     @property
     def digest(self) -> str:
-        """Of the edges between numbered vertices, however they are divided into blocks."""
+        """A hash of the edges between numbered vertices, however they are divided into blocks."""
         return f"{self.tally['digest'] % 2**64:016x}"
 
     def whole_matrix(self) -> sp.csr_array:
-        """On Spark, this brings all edges to the driver."""
+        """Return the adjacency matrix. On Spark, this brings all edges to the driver."""
         if self.whole is not None:
             return self.whole.matrix
         return stacked(self.shards.scan(lambda block: block), self.shards.vertices)
 
     @cached_property
     def names(self) -> pa.Array:
-        """On Spark, this brings them all to the driver."""
+        """The users' ids of all vertices. On Spark, this brings them all to the driver."""
         if self.whole is not None:
             return self.whole.names
         return pa.concat_arrays(self.shards.names.collect())
 
     def some_names(self, choose: Callable[[pa.Array], Array]) -> tuple[pa.Array, Array]:
-        """The names and vertices at the places that are chosen in each part of the names."""
+        """Return the ids and numbers of the vertices that `choose` picks in each part."""
         if self.whole is not None:
             return self.names.take(at := choose(self.names)), at
         bounds = self.shards.bounds
@@ -113,6 +116,7 @@ class SignedGraph:
 
     @cached_property
     def linked(self) -> Array:
+        """Whether each vertex has an edge."""
         arcs, vertices = self.view == "arcs", self.shards.vertices
         if self.tally["linked"] == vertices or (
             arcs and not self._merged and not self.tally["lone"]
@@ -136,6 +140,7 @@ class SignedGraph:
 
     @cached_property
     def counts(self) -> dict[str, int]:
+        """The numbers of vertices, of edges by sign, and of rows by what became of them."""
         tally, arcs = self.tally, self.view == "arcs"
         edges, foes = (tally[name] // (1 if arcs else 2) for name in ("entries", "negative"))
         counts = {"vertices": int(self.linked.sum()) if arcs else tally["linked"], "edges": edges}

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from factions import find_camps
-from factions.runtime.spark import loading
+from factions.graph import loading
 from networks import assert_same_result, frame, planted_camps
 
 

@@ -3,7 +3,7 @@ import pytest
 
 from factions import find_clusters
 from factions.datasets import blocks
-from factions.runtime.spark import loading
+from factions.graph import loading
 from networks import assert_same_result, frame, random_edges, refused
 from partitions import assert_standing, dense_scores
 

@@ -6,8 +6,8 @@ import pytest
 from factions import Result, evaluate, find_gangs, read_result
 from factions.algorithms.gangs.rounds import ranking
 from factions.datasets import synthetic
+from factions.graph import loading
 from factions.graph.signed import SignedGraph
-from factions.runtime.spark import loading
 from factions.runtime.spark.dataset import SparkDataset
 from networks import (
     assert_same_result,

@@ -1,14 +1,17 @@
+from functools import partial
+
 import numpy as np
 import pytest
 
 from factions import InputError
-from factions.graph import numbering
+from factions.graph import chunks, loading, numbering
 from factions.io.edges.rows import number_rows
 from factions.io.edges.sources import open_source
 from factions.io.storage.paths import StoragePath
 from factions.io.tables import roles as columns
 from factions.io.tables.options import ReadOptions
-from factions.runtime.spark import loading, reading
+from factions.runtime.protocol import TO_DRIVER
+from factions.runtime.spark import parquet, reading
 from factions.runtime.spark.workspace import Workspace
 from forms import FORMS, PLAIN, ROWS, as_dict, edges_of, late_text_id, lines, read, write
 from networks import frame, random_edges
@@ -25,7 +28,7 @@ def test_every_form_gives_the_same_rows_on_both_engines(form, workspace, tmp_pat
     """Up to the numbered chunks. From there on, the form plays no part."""
     source = open_source(write(tmp_path / "my net [1] {a}", FORMS[form][0]), ReadOptions())
     local = number_rows(source.batches())
-    rows, ids, (_, _, tally) = reading.chunk_flow(workspace, source, loading.edge_chunk).collect()
+    ((rows, ids, tally),) = chunks_read(workspace, source)
     assert tally == local.tally and ids.names.equals(local.names)
     assert [list(column) for column in rows] == [list(column) for column in local.entries]
 
@@ -42,19 +45,23 @@ def test_many_chunks_ranges_and_blocks_number_the_vertices_as_one_machine_does(
         if spelling == "é{}" or (spelling == "mixed" and part == 1):
             rows["src"] = rows.src.map("é{}".format)
         write(tmp_path / f"parts/{part}.parquet", rows.to_parquet(index=False))
-    monkeypatch.setattr(reading, "CHUNK_ROWS", 320 if spelling == "mixed" else reading.CHUNK_ROWS)
+    if spelling == "mixed":
+        monkeypatch.setattr(parquet, "ROWS_PER_TASK", 320)
     graph, local = read(tmp_path / "parts", workspace), read(tmp_path / "parts")
     assert len(graph.shards.keys) > 3 and graph.names.equals(local.names)
     assert edges_of(graph) == edges_of(local) and graph.counts == local.counts
 
 
 def test_long_ids_make_more_chunks_and_ranges_rather_than_larger_ones(workspace, monkeypatch):
-    monkeypatch.setattr(reading, "CHUNK_BYTES", limit := 100_000)
+    monkeypatch.setattr(chunks, "CHUNK_BYTES", limit := 100_000)
     monkeypatch.setattr(numbering, "BYTES_PER_RANGE", limit)
     ids = [f"{number:0200}" for number in range(2_000)]
     source = open_source(frame(zip(ids[::2], ids[1::2], [1] * 1_000, strict=True)), ReadOptions())
-    chunks, numbered, _ = loading.read(workspace, source)
-    for parts in (chunks.ids.collect(), numbered.ranges.collect()):
+    stored = chunks.read_chunks(
+        partial(reading.read_rows, workspace, source), loading._encode, ["ids"]
+    )
+    numbered = numbering.number(stored.topics["ids"], stored.samples["ids"], "x", loading._cost)
+    for parts in (stored.topics["ids"].collect(), numbered.ranges.collect()):
         assert [name for part in parts for name in part.names.to_pylist()] == ids
         assert max(part.names.nbytes for part in parts) < 1.2 * limit
 
@@ -108,12 +115,16 @@ def test_a_dataframe_may_have_odd_names_and_the_end_of_time(spark, workspace):
     assert rows_read(workspace, source) == as_dict(EDGES.itertuples(index=False))
 
 
+def chunks_read(workspace, source):
+    def task(batches, key):
+        rows, ids, tally = loading._encode(list(batches))
+        yield TO_DRIVER, key, (rows, ids["ids"], tally)
+
+    return reading.read_rows(workspace, source, task, []).driver_messages
+
+
 def rows_read(workspace, source):
-    found = reading.chunk_flow(workspace, source, loading.edge_chunk).collect()
-    rows = [
-        chunk.relabel(np.array(ids.names))
-        for chunk, ids in zip(found[::3], found[1::3], strict=True)
-    ]
+    rows = [chunk.relabel(np.array(ids.names)) for chunk, ids, _ in chunks_read(workspace, source)]
     return as_dict(row for chunk in rows for row in zip(*chunk, strict=True))
 
 

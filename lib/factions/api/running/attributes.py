@@ -36,7 +36,7 @@ class AttributeTable(NamedTuple):
     @classmethod
     def of(cls, tables: VertexTables, encoding: str | None, engine: Engine) -> "AttributeTable":
         given = tables.attributes
-        frame = None if given is None else _read(engine.at_hand(given), encoding)
+        frame = None if given is None else _read(engine.fetch(given), encoding)
         return cls(str(given) if is_location(given) else "the attributes", frame, tables.name)
 
     def match_vertices(self, names: Callable[[], pa.Array], given: Recognised) -> Attributes | None:

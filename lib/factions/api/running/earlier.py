@@ -30,7 +30,7 @@ class EarlierResult:
     @classmethod
     def of(cls, since: Any, job: str, engine: Engine) -> "EarlierResult":
         if isinstance(since, Result):
-            frames = (engine.at_hand(frame) for frame in (since.members, since.groups))
+            frames = (engine.fetch(frame) for frame in (since.members, since.groups))
             members, groups = map(from_frame, frames)
             found = cls("the earlier result", members, groups, since.run)
         elif isinstance(since, str | os.PathLike):

@@ -15,8 +15,6 @@ from factions.io.storage.paths import StoragePath
 from factions.result import Result
 from factions.runtime.protocol import Dataset
 
-PIECE_BYTES = 1 << 22
-
 
 class Parted(NamedTuple):
     """A table that lies with the executors: record batches, under the keys of its parts."""
@@ -27,8 +25,8 @@ class Parted(NamedTuple):
 
     @staticmethod
     def pieces(table: pa.Table) -> Iterator[pa.RecordBatch]:
-        rows = max(1, len(table) * PIECE_BYTES // max(table.nbytes, 1))
-        return iter(table.to_batches(rows))
+        """Return a part as the batches to send. Each becomes one file."""
+        return iter(table.combine_chunks().to_batches() if len(table) else [])
 
 
 class Series(NamedTuple):

@@ -1,15 +1,19 @@
 """An input on its engine: read at most once, and built into a graph once for each view of it."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
-from factions.api.running.engines import Builder, Engine, Recognised
+from factions.api.running.engines import Engine, Recognised
 from factions.api.running.graph_notes import graph_notes
-from factions.api.running.options import RunOptions
+from factions.api.running.options import RunOptions, is_spark_frame
 from factions.core.errors import InputError
 from factions.core.matrix import MergeRule, View
 from factions.core.progress import log
 from factions.core.words import pluralize
+from factions.graph.loading import Builder
 from factions.graph.signed import SignedGraph
+from factions.io.tables.files import table_name
 from factions.io.tables.options import ReadOptions
 
 # How a job sees an input that says nothing of direction, and how one that is directed.
@@ -28,8 +32,33 @@ FATES = {
 }
 
 
+@contextmanager
+def open_engine(
+    run: RunOptions,
+    inputs: Sequence[Any],
+    others: Sequence[Any] = (),
+    graphframes: bool = False,
+    lasting: bool = False,
+) -> Iterator[Engine]:
+    """Open the engine that `run` and the `inputs` choose. pyspark is imported only for Spark.
+
+    Call this before all else: a session opens the URIs, and YARN waits only 100 s for it. `others`
+    are further tables that it must read. A `lasting` session is not stopped at the end.
+    """
+    if not run.on_spark(*inputs):
+        yield Engine()
+        return
+    from factions.api.running.on_spark import SparkEngine
+    from factions.runtime.spark.session import session
+
+    given = next((data.sparkSession for data in inputs if is_spark_frame(data)), None)
+    catalog = run.tables is not None or any(table_name(data) for data in (*inputs, *others))
+    with session(given, run.threads, graphframes, catalog, lasting) as spark:
+        yield SparkEngine(spark, gives_frames=given is not None)
+
+
 class Input:
-    """Only a `lasting` one keeps its rows, to build another view from."""
+    """The graphs of one input. Only a `lasting` one keeps its rows, to build another view from."""
 
     def __init__(
         self,
@@ -54,7 +83,7 @@ class Input:
             if (build := self._builder) is None:
                 source, label, _ = self.given
                 log.info("Reading %s as %s; %s.", label, source.read_as, _MEANINGS[view])
-                build = self.engine.read(source, self.rule)
+                build = self.engine.load(source, self.rule)
             self._builder = build if self.lasting else None
             graph = build(view, listing)
             log.info("%s", counted(graph.counts, view))

@@ -13,12 +13,11 @@ import pyarrow as pa
 
 from factions import __version__
 from factions.algorithms.tracking.changes import assign_tracks, count_changes, members_of
-from factions.api.running import engines
 from factions.api.running.attributes import AttributeTable
 from factions.api.running.earlier import EarlierResult
 from factions.api.running.engines import Engine
 from factions.api.running.handover import Parted, gathered
-from factions.api.running.inputs import EDGES_ALWAYS, Input, Loaded, Views
+from factions.api.running.inputs import EDGES_ALWAYS, Input, Loaded, Views, open_engine
 from factions.api.running.links import links_among, mapped
 from factions.api.running.options import NO_VERTEX_TABLES, RunOptions, VertexTables
 from factions.core.arrow import from_frame
@@ -58,7 +57,7 @@ class Job:
     def graph(self) -> SignedGraph:
         graph = self.source.graph(self.view, self.listing)
         if self.source.lasting:  # its work folder outlives this job
-            self.ending.enter_context(self.engine.scratch())
+            self.ending.enter_context(graph.shards.blocks.scratch())
         return graph
 
     @property
@@ -73,7 +72,7 @@ class Job:
     def labels(self, data: Any) -> Labels | None:
         if data is None:
             return None
-        return Labels(self.engine.at_hand(data), str(data) if is_location(data) else "the labels")
+        return Labels(self.engine.fetch(data), str(data) if is_location(data) else "the labels")
 
     @cached_property
     def attributes(self) -> Attributes | None:
@@ -172,7 +171,7 @@ def start(
             stack.enter_context(resolving_uris(source.engine.resolver))
         else:
             others = vertex_tables.sources
-            engine = stack.enter_context(engines.opened(run, [data], others, graphframes))
+            engine = stack.enter_context(open_engine(run, [data], others, graphframes))
             stack.enter_context(resolving_uris(engine.resolver))
             source = Input(engine, engine.recognise(data, reading, EDGES), reading, run)
         stack.enter_context(thread_limit(run.threads))

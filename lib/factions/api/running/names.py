@@ -12,6 +12,8 @@ from factions.core.errors import InputError, quoted
 from factions.core.ids import id_array, indices_of
 from factions.core.native import Array
 from factions.graph.signed import SignedGraph
+from factions.io.records.labels import Labels
+from factions.runtime.protocol import TO_DRIVER, Inbox, Message
 
 SUGGESTIONS, SHORTLIST = 3, 2_000
 
@@ -26,6 +28,23 @@ def look_up(graph: SignedGraph, wanted: Sequence[object]) -> Array:
         hint = f"Did you mean {near}?" if near else "No name comes near it."
         raise InputError(f"--around: the network has no vertex {quoted(missing)}. {hint}")
     return np.asarray(vertices[found])
+
+
+def check_labels(graph: SignedGraph, labels: Labels) -> None:
+    """Refuse labels that name no vertex, without bringing the ids of all vertices to the driver."""
+    if graph.whole is not None:
+        labels.of(graph.names)
+        return
+
+    def witness(key: int, inbox: Inbox) -> list[Message]:
+        """Send one of the block's ids: one that has a label, if any has."""
+        (names,), (rows,) = inbox["names"], inbox["about"]
+        found = indices_of(rows[0].combine_chunks(), names)
+        return [(TO_DRIVER, key, names.take(found.argsort()[-1:]))]
+
+    shards = graph.shards
+    both = shards.names + shards.partition_by_id(labels.table)
+    labels.of(pa.concat_arrays(both.group_by_key(witness, shards.keys).collect()))
 
 
 def _near(wanted: str, names: pa.Array) -> Array:

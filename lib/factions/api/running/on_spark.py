@@ -1,26 +1,23 @@
 """The engine that leaves the graph with Spark's executors."""
 
 import atexit
-import copy
 import hashlib
 import os
 import tempfile
 import uuid
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from typing import Any
 
-from factions.algorithms.dac.pruning import Components, scipy_components
-from factions.api.running import handover
-from factions.api.running.engines import Builder, Compared, Parceller, Recognised
+from factions.api.running import handover, spark_tables
+from factions.api.running.engines import DatasetSource, Engine, Recognised
 from factions.api.running.handover import Parted, Series, Tables
 from factions.api.running.options import RunOptions, is_spark_frame
 from factions.core.errors import InputError
 from factions.core.matrix import MergeRule
-from factions.core.native import thread_limit, thread_map
-from factions.core.progress import log
-from factions.datasets.options import RatingOptions
+from factions.graph.chunks import RowTask
+from factions.graph.loading import Builder, load_partitioned
 from factions.graph.signed import SignedGraph
 from factions.io.edges.sources import open_source
 from factions.io.results import folder
@@ -30,23 +27,23 @@ from factions.io.tables.lakes import is_delta
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.roles import Roles
 from factions.result import Result
-from factions.runtime.protocol import Dataset, Materialized
-from factions.runtime.spark import catalog, components, frames, loading, ratings, reading, session
+from factions.runtime.protocol import Materialized
+from factions.runtime.spark import catalog, frames, reading, session
 from factions.runtime.spark.reading import FrameSource, frame_source
-from factions.runtime.spark.types import with_spark_types
 from factions.runtime.spark.workspace import Workspace, is_remote
 
 
-class SparkEngine:
+class SparkEngine(Engine):
+    """See `Engine` for the methods."""
+
     name = "spark"
-    side_by_side = 64
     workspace: Workspace
 
     def __init__(self, spark: Any, gives_frames: bool) -> None:
         self.spark, self.gives_frames = spark, gives_frames
         self.resolver = session.resolver(spark)
 
-    def _place(self, data: Any) -> StoragePath:
+    def _path(self, data: Any) -> StoragePath:
         place = input_path(data)
         if is_remote(self.spark) and place.is_local and not place.exists():
             with suppress(InputError):  # it may be on the server's disk, or in its volume
@@ -55,18 +52,18 @@ class SparkEngine:
         return place
 
     def _frame(self, data: Any) -> tuple[Any, str] | None:
-        """The input as a DataFrame, and its kind, if only Spark can read it."""
+        """Return the input as a DataFrame, and its kind, if only Spark can read it."""
         if is_spark_frame(data):
             return data, "a Spark DataFrame"
         if (name := table_name(data)) is not None:
             return catalog.read_table(self.spark, name), "a table"
-        if is_location(data) and is_delta(place := self._place(data)):
+        if is_location(data) and is_delta(place := self._path(data)):
             return catalog.read_delta(self.spark, place), "a Delta table"
         return None
 
     def recognise(self, data: Any, options: ReadOptions, roles: Roles) -> Recognised:
         label = str(data) if is_location(data) else "the input"
-        places = [self._place(data)] if is_location(data) and table_name(data) is None else []
+        places = [self._path(data)] if is_location(data) and table_name(data) is None else []
         if (found := self._frame(data)) is None:
             return Recognised(open_source(next(iter(places), data), options, roles), label, places)
         if options.merge == "last" and is_location(data):
@@ -77,7 +74,7 @@ class SparkEngine:
         where = label if is_location(data) else "the DataFrame"
         return Recognised(frame_source(found[0], options, roles, found[1], where), label, places)
 
-    def at_hand(self, data: Any) -> Any:
+    def fetch(self, data: Any) -> Any:
         if (found := self._frame(data)) is None:
             return data
         return frames.to_arrow(found[0]).to_pandas(integer_object_nulls=True)
@@ -111,38 +108,14 @@ class SparkEngine:
             yield
             workspace.remove()
 
-    def scratch(self) -> AbstractContextManager[None]:
-        return self.workspace.scratch()
+    def read_rows(self, source: Any, task: RowTask, topics: Sequence[str]) -> Materialized:
+        if isinstance(source, DatasetSource):
+            sent = source.dataset.map(lambda key, rows: task([rows], key << reading.KEY_BITS))
+            return sent.materialize(*topics)
+        return reading.read_rows(self.workspace, source, task, topics)
 
-    def read(self, source: Any, rule: MergeRule) -> Builder:
-        return partial(loading.build, self.workspace, *loading.read(self.workspace, source), rule)
-
-    def parcel_rows(self, source: Any, parcel: Parceller, topic: str) -> Materialized:
-        return reading.checked(
-            reading.row_flow(self.workspace, source, parcel).materialize(topic), source
-        )
-
-    def source_of(self, pieces: Dataset) -> Any:
-        return reading.Pieces(pieces)
-
-    def for_driver(self) -> "SparkEngine":
-        other = copy.copy(self)
-        other.gives_frames = False
-        return other
-
-    def strong_components(self, wanted: str) -> tuple[str, Components]:
-        if wanted == "scipy":
-            return "scipy", scipy_components
-        if (reason := components.obstacle(self.workspace)) is None:
-            log.info("Strong components of trust: by GraphFrames.")
-            return "graphframes", partial(components.trust_components, self.workspace)
-        if wanted == "graphframes":
-            raise InputError(f"GraphFrames cannot run: {reason}.")
-        log.info("Strong components of trust: by scipy. GraphFrames cannot run: %s.", reason)
-        return "scipy", scipy_components
-
-    def compare_ratings(self, friends: Any, given: Any, options: RatingOptions, /) -> Compared:
-        return ratings.compare(self.workspace, friends, given, options)
+    def load(self, source: Any, rule: MergeRule) -> Builder:
+        return load_partitioned(partial(self.read_rows, source), rule)
 
     def hand_over(
         self,
@@ -157,11 +130,12 @@ class SparkEngine:
         if not (self.gives_frames or parted or run.tables):
             return handover.from_memory(tables, record, claim)
         if self.gives_frames or run.tables:
-            tables = _readable_by_spark(tables)
+            tables = spark_tables.readable_by_spark(tables)
+        write = partial(spark_tables.write, self.workspace, tables)
         if claim is not None and _executors_reach(claim.folder, run):
-            home, files = claim.folder, claim.commit(partial(_write, tables), record)
+            home, files = claim.folder, claim.commit(write, record)
         else:
-            files = _write(tables, home := self._shared_folder(run))
+            files = write(home := self._shared_folder(run))
             if claim is not None:
                 claim.commit(partial(folder.copy_tables, home, files), record)
         if self.gives_frames or run.tables:
@@ -175,12 +149,10 @@ class SparkEngine:
         return handover.from_files(home, files, record)
 
     def edge_table(self, graph: SignedGraph) -> Any:
-        if not self.gives_frames:
-            return handover.edge_table(graph).to_pandas()
-        return frames.edge_frame(graph)
+        return spark_tables.edge_frame(graph) if self.gives_frames else super().edge_table(graph)
 
     def _shared_folder(self, run: RunOptions) -> StoragePath:
-        """DataFrames read from it, so for them it lasts until this process ends."""
+        """Return a folder for the result. If DataFrames read it, it lasts until Python ends."""
         if not self.gives_frames:
             return self.workspace.new_table()
         name = f"factions-result-{uuid.uuid4().hex}"
@@ -192,28 +164,6 @@ class SparkEngine:
 def _executors_reach(out: StoragePath, run: RunOptions) -> bool:
     """With a work folder elsewhere, --out may be a place that only the driver has."""
     return run.work_dir is None or not (out.is_local or StoragePath.of(run.work_dir).is_local)
-
-
-def _readable_by_spark(tables: Tables | Series) -> Tables | Series:
-    """Attributes may bring any of Arrow's types. Those of a Parted table are Spark's already."""
-
-    def cast(part: Tables) -> dict[str, Any]:
-        return {n: t if isinstance(t, Parted) else with_spark_types(t) for n, t in part.items()}
-
-    return Series(map(cast, tables.parts)) if isinstance(tables, Series) else cast(tables)
-
-
-def _write(tables: Tables | Series, home: StoragePath) -> folder.Files:
-    if isinstance(tables, Series):
-        return tables.write(home)
-
-    def write(name: str) -> list[str]:
-        if isinstance(table := tables[name], Parted):
-            return frames.write_parts(*table, home / name)
-        return [folder.write_table(table, home / name)]
-
-    with thread_limit(len(tables)):  # Spark plans one job while it runs another
-        return dict(zip(tables, thread_map(write, tables), strict=True))
 
 
 def _work_root(run: RunOptions, default: StoragePath | None, stack: ExitStack) -> StoragePath:

@@ -10,12 +10,10 @@ from factions.core.arrow import without_views
 from factions.core.errors import InputError, quoted
 from factions.core.ids import indices_of, number_ids
 from factions.core.native import Array
-from factions.graph.signed import SignedGraph
 from factions.io.edges.sources import open_source
 from factions.io.tables.files import is_location
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.roles import LABELS
-from factions.runtime.protocol import TO_DRIVER, Inbox, Message
 
 
 class Labels:
@@ -52,19 +50,3 @@ class Labels:
                 "Its columns should be vertex and label."
             )
         return label
-
-    def check(self, graph: SignedGraph) -> None:
-        split = graph.shards
-
-        def best(key: int, inbox: Inbox) -> list[Message]:
-            (names,), (part,) = inbox["names"], inbox["about"]
-            return [
-                (
-                    TO_DRIVER,
-                    key,
-                    names.take(indices_of(part[0].combine_chunks(), names).argsort()[-1:]),
-                )
-            ]
-
-        found = (split.names + split.partition_by_id(self.table)).group_by_key(best, split.keys)
-        self.of(pa.concat_arrays(found.collect()))

@@ -1,4 +1,4 @@
-"""Strong components of trust, by GraphFrames."""
+"""Strongly connected components, by GraphFrames."""
 
 from importlib.util import find_spec
 
@@ -7,7 +7,6 @@ import pyarrow as pa
 import scipy.sparse as sp
 from pyspark.sql import DataFrame
 
-from factions.algorithms.dac.chains import contract_chains
 from factions.core.native import Array
 from factions.runtime.spark import jars
 from factions.runtime.spark.workspace import Workspace, is_remote
@@ -17,7 +16,7 @@ UNTIL_DONE = 2**31 - 1
 
 
 def obstacle(workspace: Workspace) -> str | None:
-    """Why GraphFrames cannot run here, and the remedy; None if it can."""
+    """Return why GraphFrames cannot run here, with the remedy, or None if it can."""
     spark = workspace.spark
     if is_remote(spark):
         return "this is a Spark Connect session. Use a classic session, or --scc scipy"
@@ -38,6 +37,7 @@ def obstacle(workspace: Workspace) -> str | None:
 
 
 def strong_components(workspace: Workspace, arcs: sp.csr_array) -> Array:
+    """Return a label for each vertex, which two share if each can reach the other."""
     from graphframes import GraphFrame
 
     # Ids are longs of our own, in stored tables: generated or lazy ones give wrong components.
@@ -54,9 +54,3 @@ def strong_components(workspace: Workspace, arcs: sp.csr_array) -> Array:
         )
     finally:
         components.unpersist()
-
-
-def trust_components(workspace: Workspace, trust: sp.csr_array) -> Array:
-    number, short = contract_chains(trust)
-    # Even an empty graph costs GraphFrames dozens of jobs.
-    return strong_components(workspace, short)[number] if short.nnz else number

@@ -1,23 +1,20 @@
 """DataFrames: a look at the user's, and result tables that executors write and read lazily."""
 
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Iterator
 
-import numpy as np
 import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_schema, to_arrow_type
 
-from factions.graph.signed import SignedGraph
 from factions.io.edges.parquet import footer
 from factions.io.storage.paths import StoragePath
 from factions.runtime.protocol import Dataset
 from factions.runtime.spark import messages, tasks
 from factions.runtime.spark.codec import decode, encode
 from factions.runtime.spark.dataset import SparkDataset
-from factions.runtime.spark.workspace import Workspace, committed_files
+from factions.runtime.spark.workspace import Workspace, committed_files, literal
 
 _PLAIN = T.NumericType, T.StringType, T.BooleanType, T.CharType, T.VarcharType
 
@@ -61,16 +58,21 @@ def _fits_arrow(kind: T.DataType) -> bool:
     return True
 
 
-def write_parts(batches: Dataset, parts: int, schema: pa.Schema, table: StoragePath) -> list[str]:
-    """Write a file for each key, and return their names, which sort as the keys do."""
+def to_frame(batches: Dataset, schema: pa.Schema, parts: int | None = None) -> DataFrame:
+    """Return the rows of a dataset of record batches. With `parts`, key i is partition i."""
     assert isinstance(batches, SparkDataset)
+    if parts is not None:
+        rows = tasks.partition_by_key(batches.rows, range(parts), parts)
+        batches = SparkDataset(batches.workspace, (rows,))
+    return tasks.map_partitions(batches.rows, _values, from_arrow_schema(schema))
 
-    def task(found: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-        return (message[-1] for message in messages.from_batches(found))
 
-    grouped = tasks.partition_by_key(batches.rows, range(parts), parts)
-    frame = tasks.map_partitions(grouped, task, from_arrow_schema(schema))
-    workspace = batches.workspace
+def _values(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    return (value for *_, value in messages.from_batches(batches))
+
+
+def write_parts(workspace: Workspace, frame: DataFrame, table: StoragePath) -> list[str]:
+    """Write a file for each partition, and return their names, which sort as the partitions do."""
     written = workspace.write(frame, table, {})
     files = committed_files(table, workspace.read(table, frame.schema))
     workspace.check_rows(sum(footer(file).num_rows for file in files), written)
@@ -78,34 +80,12 @@ def write_parts(batches: Dataset, parts: int, schema: pa.Schema, table: StorageP
 
 
 def read_parts(workspace: Workspace, table: StoragePath, files: list[str]) -> DataFrame:
+    """Return the named files of a result's table as a DataFrame."""
     stored = footer(table / files[0]).schema.to_arrow_schema()
-    frame = workspace.read(table, from_arrow_schema(stored, prefer_timestamp_ntz=True))
+    reader = workspace.spark.read.schema(from_arrow_schema(stored, prefer_timestamp_ntz=True))
+    frame = reader.parquet(*(literal((table / file).uri) for file in files))
     if len(files) == 1 or "period" in frame.columns:
         return frame
     # Spark reads the largest file first, and the best gangs belong on top.
     within = [F.col("side"), F.desc("weight")] if "side" in frame.columns else []
     return frame.orderBy("group", *within)
-
-
-def edge_frame(graph: SignedGraph) -> DataFrame:
-    """src, dst and weight. Spark joins the names on, so no one machine needs them all."""
-    split = graph.shards
-    arcs, bounds = graph.view == "arcs", split.bounds
-
-    def table(flow: Dataset, rows: Callable[[int, Any], list[Any]], schema: pa.Schema) -> DataFrame:
-        def task(found: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-            for _, key, _, value in messages.from_batches(found):
-                yield pa.record_batch(rows(key, value), schema=schema)
-
-        assert isinstance(flow, SparkDataset)
-        return tasks.map_partitions(flow.rows, task, from_arrow_schema(schema))
-
-    def numbered(key: int, names: pa.Array) -> list[Any]:
-        return [np.arange(*bounds[key : key + 2], dtype=np.int32), names]
-
-    kinds = pa.schema({"src": pa.int32(), "dst": pa.int32(), "weight": pa.float64()})
-    frame = table(split.blocks, lambda _, block: list(block.entries(arcs)), kinds)
-    for end in ("src", "dst"):
-        names = table(split.names, numbered, pa.schema({end: pa.int32(), "name": split.id_type}))
-        frame = frame.join(names, end).drop(end).withColumnRenamed("name", end)
-    return frame.select("src", "dst", "weight")

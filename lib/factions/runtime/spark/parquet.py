@@ -18,18 +18,20 @@ from factions.io.tables.partitions import Partitions
 from factions.runtime.spark.types import WIDER
 from factions.runtime.spark.workspace import literal
 
+# A task reads row groups of up to this many rows together.
+ROWS_PER_TASK = 2_500_000
 Share = list[tuple[Part, list[int]]]
 
 
 def by_row_groups(
-    spark: SparkSession, source: ParquetSource, most_rows: int
+    spark: SparkSession, source: ParquetSource
 ) -> tuple[DataFrame, Callable[[pa.RecordBatch], Iterator[Rows]]]:
     """On a mounted disk, tasks decode the files. Spark would take them apart into rows and back."""
     shares: list[Share] = [[]]
     rows = 0
     for part, found in zip(source.parts, thread_map(footer, source.files), strict=True):
         for group in range(found.num_row_groups):
-            if rows and rows + found.row_group(group).num_rows > most_rows:
+            if rows and rows + found.row_group(group).num_rows > ROWS_PER_TASK:
                 shares.append([])
                 rows = 0
             if not shares[-1] or shares[-1][-1][0] is not part:

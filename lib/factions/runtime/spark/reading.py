@@ -1,10 +1,9 @@
-"""Read any input into chunks of numbered rows, by the readers' own rules."""
+"""Let executors read an input where they can, by the same rules as the readers in io/."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
 from itertools import chain
-from typing import Any, NamedTuple
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -13,7 +12,6 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from factions.core.errors import InputError, quoted
-from factions.graph.numbering import Listed
 from factions.io.edges import typed
 from factions.io.edges.parquet import ParquetSource
 from factions.io.edges.rows import Rows, Source
@@ -26,46 +24,28 @@ from factions.io.tables import decoding
 from factions.io.tables.files import SAMPLES, input_path
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.roles import Roles
-from factions.runtime.protocol import TO_DRIVER, Dataset, Materialized, Message
+from factions.runtime.protocol import TO_DRIVER, Materialized, Message
 from factions.runtime.spark import parquet
 from factions.runtime.spark.dataset import SparkDataset
 from factions.runtime.spark.frames import by_position, plain_head
 from factions.runtime.spark.messages import Positioned, positioned
 from factions.runtime.spark.workspace import Workspace, is_remote, literal
 
-# A chunk is one row in the work folder, of up to about 40 MB.
-CHUNK_ROWS, CHUNK_BYTES = 2_500_000, 60 << 20
 # One task would read a compressed file anyway. Below this size the driver does, under its limits.
 SMALL_PACKED_BYTES = 1 << 25
-# A chunk's key is its task's number, and a count.
-CHUNK_BITS = 16
+# Each task has 2 ** KEY_BITS keys of its own for the messages that it makes of its rows.
+KEY_BITS = 16
 
 Parser = Callable[[pa.RecordBatch], Iterable[Rows]]
 
 
-class FrameSource(NamedTuple):
+@dataclass(frozen=True)
+class FrameSource(Source):
+    """A DataFrame. Only executors read it, so its `batches` give no rows."""
+
     frame: DataFrame
     selection: Selection
-    kind: str
     where: str
-    notes: tuple[str, ...] = ()
-    declared_rows: None = None
-
-    @property
-    def read_as(self) -> str:
-        return f"{self.kind}, {self.selection.read_as}"
-
-    @property
-    def unsigned_error(self) -> str | None:
-        return self.selection.choice.unsigned_error
-
-    @property
-    def time_parser(self) -> Any:
-        return self.selection.choice.time_parser
-
-    @property
-    def directed(self) -> bool | None:
-        return self.selection.directed
 
 
 def frame_source(
@@ -75,136 +55,56 @@ def frame_source(
     kind: str = "a Spark DataFrame",
     where: str = "the DataFrame",
 ) -> FrameSource:
+    """Choose the columns of a DataFrame from its first rows. Messages call it `where`."""
     head = plain_head(frame, typed.SAMPLE_ROWS)
     sample = head.rename_columns(list(map(str, range(head.num_columns)))).to_pandas()
     selection = typed.select(where, sample.set_axis(frame.columns, axis=1), options, roles)
     if repeated := [name for name in selection.names if frame.columns.count(name) > 1]:
         raise InputError(f"{where}: two columns have the name {quoted(repeated[0])}.")
-    return FrameSource(frame, selection, kind, where)
+    return FrameSource(
+        read_as=f"{kind}, {selection.read_as}",
+        batches=lambda: iter(()),
+        directed=selection.directed,
+        frame=frame,
+        selection=selection,
+        where=where,
+        unsigned_error=selection.choice.unsigned_error,
+        time_parser=selection.choice.time_parser,
+    )
 
 
-class Chunk(NamedTuple):
-    """Rows whose ids are places in a list of the chunk's own."""
-
-    rows: Any
-    ids: Listed
-    tally: Counter[str]
-
-
-class Chunks(NamedTuple):
-    """All chunks in the work folder, and what the driver knows of them."""
-
-    rows: Dataset
-    ids: Dataset
-    keys: list[int]
-    samples: list[Listed]
-    tally: Counter[str]
-
-
-class Pieces(NamedTuple):
-    """Rows that are in the work folder already, under keys that keep them in order."""
-
-    flow: Dataset
-    how: str = ""
-    directed: None = None
-    unsigned_error: None = None
-    notes: tuple[str, ...] = ()
-    declared_rows: None = None
-
-
-def read_chunks(
+def read_rows(
     workspace: Workspace,
-    source: Source | FrameSource | Pieces,
-    number: Callable[[list[Rows]], Chunk],
-) -> Chunks:
-    if isinstance(source, Pieces):
-        flow = source.flow.map(lambda key, rows: _chunks([rows], number, key << 8))
-    else:
-        flow = chunk_flow(workspace, source, number)
-    kept = checked(flow.materialize("rows", "ids"), source)
-    chunks = Chunks(kept.topics["rows"], kept.topics["ids"], [], [], Counter())
-    for key, sample, tally in kept.driver_messages:
-        chunks.keys.append(key)
-        chunks.samples.append(sample)
-        chunks.tally.update(tally)
-    return chunks
-
-
-def checked(kept: Materialized, source: Any) -> Materialized:
-    """Raise what a task had to say against the input."""
-    for note in (note for note in kept.driver_messages if isinstance(note, str)):
-        if isinstance(source, Source):  # executors don't know line numbers: read up to it
-            for _ in source.batches():
-                pass
-        raise InputError(note)
-    return kept
-
-
-def chunk_flow(
-    workspace: Workspace, source: Source | FrameSource, number: Callable[[list[Rows]], Chunk]
-) -> SparkDataset:
-    return row_flow(workspace, source, lambda batches, first: _chunks(batches, number, first))
-
-
-def row_flow(
-    workspace: Workspace,
-    source: Source | FrameSource,
-    parcel: Callable[[Iterable[Rows], int], Iterable[Message]],
-) -> SparkDataset:
-    """`parcel` gets a task's rows, and the first of the keys that are that task's own."""
+    source: Source,
+    task: Callable[[Iterable[Rows], int], Iterable[Message]],
+    topics: Sequence[str],
+) -> Materialized:
+    """Materialize what `task(rows, first_key)` sends for each share of the input's rows."""
     if (found := _for_executors(workspace, source)) is None:
-        assert isinstance(source, Source)
-        return SparkDataset.upload(workspace, parcel(source.batches(), 0))
+        return SparkDataset.upload(workspace, task(source.batches(), 0)).materialize(*topics)
     frame, parser = found
 
     def read(batches: Iterator[pa.RecordBatch], first: int) -> Iterator[Message]:
         try:
-            yield from parcel(chain.from_iterable(map(parser, batches)), first)
+            yield from task(chain.from_iterable(map(parser, batches)), first)
         except InputError as error:  # raised here, it would be retried and buried in a trace
             yield TO_DRIVER, first, error.for_shell
 
     def step(batches: Iterator[pa.RecordBatch]) -> Iterator[Positioned]:
         context = TaskContext.get()
-        first = context.partitionId() << CHUNK_BITS if context else 0
+        first = context.partitionId() << KEY_BITS if context else 0
         return positioned(read(batches, first), first)
 
-    return SparkDataset(workspace, (frame,), step)
+    stored = SparkDataset(workspace, (frame,), step).materialize(*topics)
+    if errors := [value for value in stored.driver_messages if isinstance(value, str)]:
+        for _ in source.batches():  # executors don't know line numbers, so read up to the error
+            pass
+        raise InputError(errors[0])
+    return stored
 
 
-def _chunks(
-    batches: Iterable[Rows], number: Callable[[list[Rows]], Chunk], first: int
-) -> Iterator[Message]:
-    for key, group in enumerate(_grouped(batches), first):
-        rows, ids, tally = number(group)
-        group.clear()
-        yield from [
-            ("rows", key, rows),
-            ("ids", key, ids),
-            (TO_DRIVER, key, (key, ids.sample(), tally)),
-        ]
-
-
-def _grouped(batches: Iterable[Rows]) -> Iterator[list[Rows]]:
-    group: list[Rows] = []
-    full = 0.0
-    for batch in batches:
-        fitting = len(batch.weight) * CHUNK_BYTES // max(batch.src.nbytes + batch.dst.nbytes, 1)
-        step = max(1, min(CHUNK_ROWS, fitting) // 16)
-        for start in range(0, max(len(batch.weight), 1), step):
-            src, dst, weight = (column[start : start + step] for column in batch[:3])
-            group.append(Rows(src, dst, weight, *(() if start else batch[3:])))
-            full += max(len(weight) / CHUNK_ROWS, (src.nbytes + dst.nbytes) / CHUNK_BYTES)
-            if full > 1 - 1e-9:
-                yield group
-                group, full = [], 0.0
-    if group:
-        yield group
-
-
-def _for_executors(
-    workspace: Workspace, source: Source | FrameSource
-) -> tuple[DataFrame, Parser] | None:
-    """The input as Spark reads it, and the parser of its batches; None if the driver must read."""
+def _for_executors(workspace: Workspace, source: Source) -> tuple[DataFrame, Parser] | None:
+    """Return the input as a DataFrame and a parser of its batches, or None if Spark cannot."""
     if isinstance(source, FrameSource):
         return _selected(source.frame, source.selection, source.where)
     if not isinstance(source, TextSource | ParquetSource):
@@ -217,7 +117,7 @@ def _for_executors(
     ).options.merge == "last"
     if isinstance(source, ParquetSource):
         if source.files[0].is_local and not is_remote(workspace.spark):
-            return parquet.by_row_groups(workspace.spark, source, CHUNK_ROWS)
+            return parquet.by_row_groups(workspace.spark, source)
         frame = None if ordered else parquet.as_frame(workspace.spark, source)
         return None if frame is None else _selected(frame, source.selection, str(source.base))
     if (
