@@ -38,7 +38,11 @@ from factions.result import Result
 
 @dataclass(frozen=True)
 class Job:
-    """The graph is loaded when it is first used, so what can be refused quickly comes before."""
+    """One running job: its input, its engine, and the result folder that it has claimed.
+
+    `view` says whether rows are edges or arcs, and `listing` whether to count how often each pair
+    is listed. `seconds` collects the time of each stage, and `ending` closes when the job ends.
+    """
 
     source: Input
     view: View
@@ -55,6 +59,7 @@ class Job:
 
     @cached_property
     def graph(self) -> SignedGraph:
+        """The graph. It is loaded on first use, so that bad options are refused before that."""
         graph = self.source.graph(self.view, self.listing)
         if self.source.lasting:  # its work folder outlives this job
             self.ending.enter_context(graph.shards.blocks.scratch())
@@ -62,27 +67,31 @@ class Job:
 
     @property
     def input(self) -> dict[str, Any]:
+        """How the input was read and what it held, for run.json."""
         return self.source.described(self.graph)
 
     @property
     def notes(self) -> list[str]:
-        """About the input."""
+        """Warnings about the input."""
         return list(self.graph.memo["notes"])
 
     def labels(self, data: Any) -> Labels | None:
+        """Read a table `vertex, label`, if one was given."""
         if data is None:
             return None
         return Labels(self.engine.fetch(data), str(data) if is_location(data) else "the labels")
 
     @cached_property
     def attributes(self) -> Attributes | None:
+        """The table of --attributes, matched to the vertices."""
         return self.attribute_table.match_vertices(lambda: self.graph.names, self.source.given)
 
     def earlier(self, since: Any, job: str) -> EarlierResult | None:
+        """Open the result that --since names, if any. It must be a result of the same job."""
         return None if since is None else EarlierResult.of(since, job, self.engine)
 
     def named(self, **columns: Array) -> pa.Table:
-        """A table in which the columns vertex, src and dst hold the user's own ids."""
+        """Return a table in which the columns vertex, src and dst hold the user's own ids."""
         ids = ("vertex", "src", "dst")
         return pa.table(
             {n: self.graph.names.take(c) if n in ids else c for n, c in columns.items()}
@@ -101,6 +110,11 @@ class Job:
         earlier: EarlierResult | None = None,
         mapping: bool = True,
     ) -> Result[Any]:
+        """Complete the tables of the job called `name`, write them, and return the result.
+
+        This adds the edges that the report's map draws (unless `mapping` is false), the attributes
+        of the members, and the changes since an `earlier` result.
+        """
         arrow = {
             name: from_frame(table) if isinstance(table, pd.DataFrame) else table
             for name, table in tables.items()
@@ -138,6 +152,7 @@ class Job:
         metrics: dict[str, Any],
         notes: list[str],
     ) -> dict[str, Any]:
+        """Return the content of run.json."""
         record = {
             "format_version": folder.FORMAT_VERSION,
             "factions_version": __version__,
@@ -163,11 +178,16 @@ def start(
     listing: bool = False,
     graphframes: bool = False,
 ) -> Iterator[Job]:
+    """Open the engine, recognise the input, claim the result folder, and yield the job.
+
+    `views` says how to see an input that states no direction, and how a directed one. With
+    `graphframes`, a Spark session that is started here gets GraphFrames' jars.
+    """
     with ExitStack() as stack:
         seconds = stack.enter_context(timed_run())
         if isinstance(data, Loaded):
             source = data._open
-            run = _on_loaded(source, run, reading)
+            run = _options_for_loaded(source, run, reading)
             stack.enter_context(resolving_uris(source.engine.resolver))
         else:
             others = vertex_tables.sources
@@ -186,8 +206,11 @@ def start(
         yield Job(source, view, listing, run, claim, seconds, stack, attribute_table)
 
 
-def _on_loaded(source: Input, run: RunOptions, reading: ReadOptions) -> RunOptions:
-    """Only the direction can still be chosen, since it changes no row."""
+def _options_for_loaded(source: Input, run: RunOptions, reading: ReadOptions) -> RunOptions:
+    """Return the options of a job on a loaded Network, and refuse those that come too late.
+
+    Of the options for reading, only the direction can still be chosen, since it changes no row.
+    """
     unset = asdict(ReadOptions(directed=reading.directed))
     late = [name for name, value in asdict(reading).items() if value != unset[name]]
     late += ["engine"] * (run.engine not in (None, source.engine.name))
