@@ -197,7 +197,7 @@ def build_ratings(
         if NO_WEIGHTS in rated.source.read_as:
             raise InputError(f"{rated.label}: found no ratings. Pass --columns USER,ITEM,RATING.")
         runner.check_outputs(run, [linked, rated])
-        file = None if out is None else check_target(out, overwrite, linked.places + rated.places)
+        file = None if out is None else check_target(out, overwrite, linked.paths + rated.paths)
         for given in (linked, rated):
             log.info("Reading %s as %s.", given.label, given.source.read_as)
         stack.enter_context(runner.working(run, file and file.sibling(f"_{file.base}.work")))
@@ -314,7 +314,7 @@ def build_sample(
     check_whole("vertices", vertices, 2)
     rng = generator(seed)
     with start(data, RunOptions(), reading) as job:
-        file = None if out is None else check_target(out, overwrite, job.source.given.places)
+        file = None if out is None else check_target(out, overwrite, job.source.given.paths)
         graph = job.graph
         if vertices > (present := graph.counts["vertices"]):
             label = job.source.given.label

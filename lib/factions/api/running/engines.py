@@ -32,7 +32,7 @@ class Recognised(NamedTuple):
 
     source: Any
     label: str
-    places: list[StoragePath]
+    paths: list[StoragePath]
 
 
 @dataclass(frozen=True)

@@ -198,7 +198,7 @@ def start(
         source.engine.check_outputs(run, [source.given])
         claim = None
         if run.out is not None:
-            claim = stack.enter_context(folder.claim(run.out, run.overwrite, source.given.places))
+            claim = stack.enter_context(folder.claim(run.out, run.overwrite, source.given.paths))
         if not source.lasting:
             stack.enter_context(source.engine.working(run, None if claim is None else claim.work))
         view = source.view(views, reading.directed)

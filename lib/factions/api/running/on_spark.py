@@ -63,16 +63,16 @@ class SparkEngine(Engine):
 
     def recognise(self, data: Any, options: ReadOptions, roles: Roles) -> Recognised:
         label = str(data) if is_location(data) else "the input"
-        places = [self._path(data)] if is_location(data) and table_name(data) is None else []
+        paths = [self._path(data)] if is_location(data) and table_name(data) is None else []
         if (found := self._frame(data)) is None:
-            return Recognised(open_source(next(iter(places), data), options, roles), label, places)
+            return Recognised(open_source(next(iter(paths), data), options, roles), label, paths)
         if options.merge == "last" and is_location(data):
             raise InputError(
                 f"{label} has no order of rows, which --merge last needs. "
                 "Sort it as a DataFrame, and pass that."
             )
         where = label if is_location(data) else "the DataFrame"
-        return Recognised(frame_source(found[0], options, roles, found[1], where), label, places)
+        return Recognised(frame_source(found[0], options, roles, found[1], where), label, paths)
 
     def fetch(self, data: Any) -> Any:
         if (found := self._frame(data)) is None:
@@ -89,7 +89,7 @@ class SparkEngine(Engine):
                 )
         for given in inputs if run.tables is not None else ():
             frame = given.source.frame if isinstance(given.source, FrameSource) else None
-            catalog.Saved(self.spark, str(run.tables), run.overwrite).check(frame, given.places)
+            catalog.Saved(self.spark, str(run.tables), run.overwrite).check(frame, given.paths)
 
     @contextmanager
     def working(self, run: RunOptions, default: StoragePath | None) -> Iterator[None]:
