@@ -20,6 +20,11 @@ def text_of(page):
     return (ROOT / page).read_text("utf-8")
 
 
+def missing_lines(shown, printed):
+    words = [[], ["..."], *(line.split() for line in printed.splitlines())]
+    return [line for line in shown.splitlines() if line.strip("─").split() not in words]
+
+
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     """The current folder, with the files that the manual supposes its reader to have."""
@@ -50,11 +55,15 @@ def test_a_page_runs_and_shows_what_it_prints(page, cli, capsys, folder):
             assert [run.stderr for run in runs if run.returncode] == []
             printed = "".join(run.stdout for run in runs)
         elif language == "text":
-            lines = [line.split() for line in printed.splitlines()]
-            assert [line for line in text.splitlines() if line and line.split() not in lines] == []
+            assert missing_lines(text, printed) == []
     if page == "docs/guide.md":
         made = ["map.png", "members.csv", "map.graphml", "by-region.html", "years/report.html"]
         assert all((folder / name).stat().st_size for name in made)
+
+
+def test_the_readme_shows_what_the_demo_prints(cli, tmp_path):
+    (shown,) = (text for language, _, text in BLOCK.findall(text_of("README.md")) if not language)
+    assert missing_lines(shown, cli("gangs", "sample:wordnet", "--out", tmp_path).stdout) == []
 
 
 def test_every_command_that_is_named_exists_with_the_flags_that_are_shown():
