@@ -1,7 +1,10 @@
+from fractions import Fraction
+
+import numpy as np
 import pyarrow as pa
 import pytest
 
-from factions.algorithms.tracking.changes import assign_tracks
+from factions.algorithms.tracking.changes import assign_tracks, members_of
 
 
 def members(*groups):
@@ -50,3 +53,62 @@ def test_each_kind_of_change(before, after, expected):
 
 def test_the_number_of_a_track_that_ended_is_never_given_again():
     assert changes(["ab", "cd"], ["ab"], ["ab", "xy"])[1][:2] == (2, "born")
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "continues"),
+    [
+        ("abcd", "abxy", True),  # a Jaccard index of 1/3, and half of each is not most
+        ("abcd", "abxyz", False),  # 2/7
+        ("abc", "abtuvwxyz", True),  # 1/5, and most of the first is in the second
+        ("abc", "abstuvwxyz", False),  # 2/11
+        ("abtuvwxyz", "abc", True),
+        ("a", "ab", True),
+        ("a", "abc", False),  # one shared member of three is a coincidence
+    ],
+)
+def test_a_track_continues_from_the_documented_jaccard_index(before, after, continues):
+    assert (changes([before], [after])[0][1] == "changed") == continues
+
+
+def continuations(before, after):
+    """For each later group, the earlier one that it continues, by the documented rule."""
+    pairs = []
+    for i, old in enumerate(map(set, before)):
+        for j, new in enumerate(map(set, after)):
+            shared, jaccard = len(old & new), Fraction(len(old & new), len(old | new))
+            nested = 2 * shared > min(len(old), len(new))
+            if shared > 1 and jaccard >= Fraction(1, 5 if nested else 3):
+                pairs.append((-jaccard, i, j))
+    found = {}
+    for _, i, j in sorted(pairs):
+        if j not in found and i not in found.values():
+            found[j] = i
+    return found
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_best_matches_are_made_first(seed):
+    rng, letters = np.random.default_rng(seed), list("abcdefghijklmnopqrstuvwx")
+    before, after = (
+        ["".join(group) for group in np.split(rng.permutation(letters), cuts)]
+        for cuts in ([2, 5, 9, 15], [3, 7, 12])
+    )
+    rows = changes(before, after)[: len(after)]
+    found = {j: row[0] for j, row in enumerate(rows) if row[1] in ("same", "changed")}
+    assert found == continuations(before, after)
+
+
+def test_in_every_gang_only_the_member_who_changes_sides_moves():
+    before, after = ["abc|def", "ghi|jkl|mn", "opq|rs"], ["defa|bc", "jklg|mn|hi", "rso|pq"]
+    assert [row[3:] for row in changes(before, after)] == [("a", "a"), ("g", "g"), ("o", "o")]
+
+
+def test_when_sides_merge_or_split_the_smaller_part_has_moved():
+    assert changes(["abc|de|xy"], ["xy|abcde"])[0][3:] == ("de", "de")
+    assert changes(["xy|abcde"], ["abc|de|xy"])[0][3:] == ("de", "de")
+
+
+def test_neutral_vertices_are_in_no_tracked_group():
+    table = members_of(pa.table({"camp": [0, -1, 1], "vertex": list("abc")}))
+    assert table.to_pydict() == {"group": [0, 1], "side": [0, 0], "vertex": ["a", "c"]}
