@@ -17,6 +17,7 @@ from typing import Any
 import numba
 
 from factions.core.kernels import ahead, interpreted
+from factions.core.kernels.signals import call_deferring_signals
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 # This file exists if `factions compile` has filled the install's own cache.
@@ -109,13 +110,13 @@ class Kernel:
 
     def __call__(self, *arguments: Any) -> Any:
         if self._loaded is not None and not interpreted.state.always:
-            return self._loaded(*arguments)
+            return call_deferring_signals(self._loaded, arguments)
         if interpreted.should_interpret(arguments, self._was_cached):
             return interpreted.run(self, arguments)
         if not self._was_cached and self.entry.stats.cache_path:
             ahead.before_compiling(self)
         with nullcontext() if self._was_cached else _gc_disabled():
-            found = self.entry(*arguments)
+            found = call_deferring_signals(self.entry, arguments)
         self._loaded = self.entry
         return found
 
