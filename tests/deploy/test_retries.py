@@ -14,9 +14,11 @@ JOB = """
 import json, sys
 from pyspark.sql import SparkSession
 from factions.cli import main
+from factions.runtime.spark.workspace import Workspace
 
 SparkSession.builder.master("local[2,2]").config(map=json.loads(sys.argv[1])).getOrCreate()
 for command in json.loads(sys.argv[2]):
+    Workspace.is_mounted = lambda *_: "mounted" in command  # or as on a store, through Spark
     main([*command, "--engine", "spark"])
 """
 
@@ -38,6 +40,7 @@ def test_results_are_identical_when_each_tasks_first_attempt_fails_after_writing
     friends.write_text("src,dst\nann,bob\n")
     ratings.write_text("user,item,rating\n" + "".join(f"ann,{n},5\ncat,{n},1\n" for n in range(5)))
     commands = [
+        ["gangs", network, "--out", "mounted", *GANGS],
         ["gangs", network, "--out", "out", *GANGS],
         ["build", "ratings", friends, ratings, "--out", "net.parquet"],
     ]
@@ -45,6 +48,6 @@ def test_results_are_identical_when_each_tasks_first_attempt_fails_after_writing
     run = Process(sys.executable, "-c", JOB, *given, cwd=tmp_path, PYSPARK_PYTHON=sys.executable)
     log = run.finish()
     assert "fails after writing" in log and "fails at its end" in log
-    assert read_result(tmp_path / "out").members.equals(reference)
-    assert members(tmp_path / "out").equals(reference)
+    for out in (tmp_path / "mounted", tmp_path / "out"):
+        assert read_result(out).members.equals(reference) and members(out).equals(reference)
     assert pd.read_parquet(tmp_path / "net.parquet").equals(build_ratings(friends, ratings))

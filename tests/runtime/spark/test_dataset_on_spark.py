@@ -16,10 +16,10 @@ from factions.runtime.spark.workspace import Workspace
 KEYS = range(3)
 
 
-@pytest.fixture(params=["by the driver", "through Spark"])
+@pytest.fixture(params=["directly", "through Spark"])
 def workspace(request, spark, tmp_path):
     workspace = Workspace(spark, StoragePath.of(tmp_path / "work"))
-    workspace.is_mounted = lambda table: request.param == "by the driver"
+    workspace.is_mounted = lambda table: request.param == "directly"
     return workspace
 
 
@@ -72,7 +72,7 @@ def test_a_value_that_is_too_large_for_a_row_takes_several_and_arrives_whole(
     np.testing.assert_equal(visited.collect(), expected)
     gathered = topics["block"].group_by_key(lambda key, box: [("x", key, box["block"])], [0, 1])
     np.testing.assert_equal(gathered.collect(), [expected[:2], expected[2:]])
-    np.testing.assert_equal(list(sent.stream()), expected[::2])
+    np.testing.assert_equal(list(flow.stream()), [large, -large, 0, large[::-1], -large[::-1], 1])
     tables = map(pq.read_table, tmp_path.rglob("*.parquet"))
     cells = [cell for table in tables for row in table.to_pylist() for cell in row.values()]
     assert max(len(cell) for cell in cells if isinstance(cell, bytes)) == 1_000

@@ -10,7 +10,6 @@ from factions.core.errors import InputError
 from factions.io.storage.paths import StoragePath
 from factions.runtime.protocol import TO_DRIVER
 from factions.runtime.spark import spill
-from factions.runtime.spark.codec import encode
 from factions.runtime.spark.dataset import SparkDataset
 from factions.runtime.spark.workspace import Workspace
 
@@ -45,10 +44,14 @@ def test_large_messages_wait_in_files_that_go_with_their_table(workspace, tmp_pa
     assert not spilled(tmp_path)
 
 
-def test_a_value_stays_in_its_row_where_python_cannot_write(tmp_path):
-    (tmp_path / "table").write_text("not a folder")
-    payload = encode(LARGE)
-    assert spill.store(tmp_path / "table" / spill.FOLDER, payload) == payload
+def test_a_folder_that_a_task_may_not_write_to_stops_the_run_with_its_cause(workspace):
+    folder = workspace.folder.path
+
+    def refuse(key, _):
+        raise PermissionError(13, "Permission denied", folder)
+
+    with pytest.raises(InputError, match="cannot see the work folder"), workspace.explaining():
+        computed(workspace, ("block", 0, 0)).map(refuse).materialize()
 
 
 def test_a_file_that_a_task_cannot_find_stops_the_run_with_its_cause(workspace, tmp_path):

@@ -12,20 +12,17 @@ from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 from pyspark.sql import DataFrame
 
 from factions.core.progress import log
-from factions.io.storage.paths import StoragePath
-from factions.runtime.protocol import TO_DRIVER, Inbox, Materialized, Message, Visit, Work
+from factions.runtime.protocol import Dataset, Inbox, Materialized, Message, Visit, Work
 from factions.runtime.spark import messages, tasks
-from factions.runtime.spark.messages import LABELS, Positioned, positioned
-from factions.runtime.spark.workspace import Workspace, committed_files
+from factions.runtime.spark.messages import Positioned, positioned
+from factions.runtime.spark.storage import MessageTable, Summary
+from factions.runtime.spark.workspace import Workspace
 
 # Raise it when work files change their form, so that a run which finds older ones starts over.
 FORMAT = 4
-# More tasks would each cost a start, and fewer would leave cores idle beside a slow one.
-TASKS_PER_CORE = 2
 # Makes messages from the rows of one partition, in a task.
 Step = Callable[[Iterator[pa.RecordBatch]], Iterable[Positioned]]
 
@@ -75,34 +72,44 @@ class SparkDataset:
             for key, rows in groupby(messages.rows_of(batches), itemgetter(1)):
                 yield from positioned(work(key, _inbox(rows)), key)
 
-        partitions = min(len(keys), TASKS_PER_CORE * self.workspace.cores())
+        partitions = self.workspace.tasks_for(len(keys))
         grouped = tasks.partition_by_key(self.rows, keys, partitions)
         return SparkDataset(self.workspace, (grouped,), step)
 
     def materialize(self, *topics: str, checkpoint: str | None = None) -> Materialized:
         workspace = self.workspace
         if checkpoint is None:
-            table = workspace.new_table()
-            rows = self._write(table, topics, workspace.spill_folder(table))
-            return reopen(workspace, table, topics, rows)
-        folder = workspace.root / f"checkpoint-{FORMAT}-{checkpoint}"
+            table = MessageTable(workspace, path := workspace.new_table(), topics)
+            summary = table.write(self._input, self._task(workspace.spill_folder(path)))
+        else:
+            table, summary = self._checkpoint(checkpoint, topics)
+        stored: dict[str, Dataset] = {
+            topic: _stored(workspace, rows, topic in summary.in_pieces)
+            for topic, rows in table.read().items()
+        }
+        return Materialized(stored, summary.driver_messages)
+
+    def _checkpoint(self, name: str, topics: Sequence[str]) -> tuple[MessageTable, Summary]:
+        """A checkpoint counts once the driver has entered its table in a manifest."""
+        folder = self.workspace.root / f"checkpoint-{FORMAT}-{name}"
         if (manifest := folder / "finished.json").exists():
-            log.info("Resuming from the checkpoint %s.", checkpoint)
+            log.info("Resuming from the checkpoint %s.", name)
             attempt, rows = json.loads(manifest.read())
-            return reopen(workspace, folder / attempt, topics, rows)
-        # Encoded anew, no value names a spill file of this attempt, which the next one removes.
-        encoded = SparkDataset(workspace, self.inputs, self.step or messages.from_batches)
-        rows = encoded._write(table := folder / uuid.uuid4().hex, topics, None)
-        stored = reopen(workspace, table, topics, rows)
-        manifest.write(json.dumps([table.base, rows]).encode())
-        return stored
+            table = MessageTable(self.workspace, folder / attempt, topics)
+            return table, table.summarize(rows)
+        # It has no spill files, whose paths would be wrong if the work folder were moved.
+        table = MessageTable(self.workspace, folder / uuid.uuid4().hex, topics)
+        summary = table.write(self._input, self._task(None))
+        manifest.write(json.dumps([table.path.base, summary.rows]).encode())
+        return table, summary
 
     def collect(self) -> list[Any]:
         return messages.values_by_key(self.rows.collect())
 
     def stream(self) -> Iterator[Any]:
         workspace, table = self.workspace, self.workspace.new_table()
-        written = workspace.write(self._encoded(workspace.spill_folder(table)), table)
+        task = self._task(workspace.spill_folder(table))
+        written = workspace.write(tasks.map_partitions(self._input, task, messages.SCHEMA), table)
         rows = workspace.download(table, written, order=["position", "piece"])
         return (message[-1] for message in messages.from_batches(rows))
 
@@ -112,31 +119,24 @@ class SparkDataset:
     @cached_property
     def rows(self) -> DataFrame:
         """The messages, as rows with the columns of `messages.SCHEMA`."""
-        return self._encoded(None)
+        if self.step is None:
+            return self._input
+        return tasks.map_partitions(self._input, self._task(None), messages.SCHEMA)
 
-    def _encoded(self, spill_folder: Path | None) -> DataFrame:
-        frame, step = _union(self.inputs), self.step
-        if step is None:
-            return frame
-        return tasks.map_partitions(
-            frame, lambda batches: messages.to_batches(step(batches), spill_folder), messages.SCHEMA
+    @cached_property
+    def _input(self) -> DataFrame:
+        """The rows of all inputs, with positions that put one input after another."""
+        if len(self.inputs) == 1:
+            return self.inputs[0]
+        marked = (
+            rows.selectExpr("topic", "key", f"'{at:04x}' || position position", "piece", "payload")
+            for at, rows in enumerate(self.inputs)
         )
+        return reduce(lambda first, second: first.union(second), marked)
 
-    def _write(self, table: StoragePath, topics: Sequence[str], spill_folder: Path | None) -> int:
-        """Return the number of rows. Each topic gets a column, which can then be read alone."""
-        columns = (f"IF(topic = '{t}', payload, NULL) AS {t}_payload" for t in (*topics, TO_DRIVER))
-        return self.workspace.write(
-            self._encoded(spill_folder).selectExpr(*LABELS, *columns), table
-        )
-
-
-def _union(frames: Sequence[DataFrame]) -> DataFrame:
-    """Return the rows of all frames, with positions that put one frame after another."""
-    if len(frames) == 1:
-        return frames[0]
-    columns = "topic", "key", "concat('{:04x}', position) AS position", "piece", "payload"
-    marked = (f.selectExpr(*(c.format(at) for c in columns)) for at, f in enumerate(frames))
-    return reduce(lambda first, second: first.union(second), marked)
+    def _task(self, spill_folder: Path | None) -> tasks.Task:
+        step = self.step or messages.from_batches
+        return lambda batches: messages.to_batches(step(batches), spill_folder)
 
 
 def _inbox(rows: Iterable[Sequence[Any]]) -> Inbox:
@@ -152,45 +152,3 @@ def _stored(workspace: Workspace, rows: DataFrame, has_pieces: bool) -> SparkDat
         rows = rows.repartition(workspace.cores(), "position")
         rows = rows.sortWithinPartitions("position", "piece")
     return SparkDataset(workspace, (rows,))
-
-
-def reopen(
-    workspace: Workspace, table: StoragePath, topics: Sequence[str], rows: int
-) -> Materialized:
-    """Open a materialized table, and check that it has all the rows that were written."""
-    columns = ", ".join(f"{topic}_payload binary" for topic in (*topics, TO_DRIVER))
-    stored = workspace.read(table, f"{messages.LABEL_SCHEMA}, {columns}")
-    if workspace.is_mounted(table):
-        found, in_pieces, for_driver = _summarize_files(committed_files(table, stored))
-    else:
-        found, in_pieces, for_driver = _summarize(stored)
-    workspace.check_rows(found, rows)
-
-    def dataset(topic: str) -> SparkDataset:
-        frame = stored.selectExpr(*LABELS, f"{topic}_payload AS payload")
-        return _stored(workspace, frame.where(f"topic = '{topic}'"), topic in in_pieces)
-
-    return Materialized({t: dataset(t) for t in topics}, messages.values_by_key(for_driver))
-
-
-def _summarize(stored: DataFrame) -> tuple[int, list[str], list[Any]]:
-    """Return a table's number of rows, its topics with values in pieces, and the driver's rows."""
-    in_pieces = "collect_set(IF(piece < 0, topic, NULL))"
-    fields = ", ".join([*LABELS, f"{TO_DRIVER}_payload"])
-    for_driver = f"collect_list(IF(topic = '{TO_DRIVER}', struct({fields}), NULL))"
-    (row,) = stored.coalesce(1).selectExpr("count(*)", in_pieces, for_driver).collect()
-    return row[0], row[1], row[2]
-
-
-def _summarize_files(files: list[StoragePath]) -> tuple[int, list[str], list[Any]]:
-    """Return the same without a Spark job, whose planning would take longer than the reading."""
-    columns, parts = [*LABELS, f"{TO_DRIVER}_payload"], []
-    for file in files:
-        with file.open() as stream:
-            parts.append(pq.ParquetFile(stream).read(columns, use_threads=False))
-    if not parts:
-        return 0, [], []
-    rows = pa.concat_tables(parts)
-    in_pieces = rows["topic"].filter(rows["piece"].to_numpy() < 0).to_pylist()
-    for_driver = rows.filter(rows[columns[-1]].is_valid()).to_pydict().values()
-    return len(rows), in_pieces, list(zip(*for_driver, strict=True))

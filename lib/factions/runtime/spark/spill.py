@@ -29,11 +29,8 @@ def store(folder: Path, payload: bytes) -> bytes:
     """
     if len(payload) < FEWEST_BYTES:
         return payload
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        (file := folder / uuid.uuid4().hex).write_bytes(payload)
-    except OSError:  # Spark may be allowed where Python is not. If neither is, Spark says why.
-        return payload
+    folder.mkdir(parents=True, exist_ok=True)
+    (file := folder / uuid.uuid4().hex).write_bytes(payload)
     return codec.encode(Spilled(str(file)))
 
 

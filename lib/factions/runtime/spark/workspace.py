@@ -28,6 +28,10 @@ from factions.runtime.spark import spill
 ATTEMPT = "attempt-"
 # A Connect server does not say how many cores it has, so assume a cluster of middling size.
 CONNECT_CORES = 32
+# More tasks would each cost a start, and fewer would leave cores idle beside a slow one.
+TASKS_PER_CORE = 2
+# Before 4.1, Spark hands Python 10,000 rows at once whatever their bytes, so a task gets few keys.
+KEYS_PER_OLD_TASK = 4
 # Rows here are megabytes each. Parquet's writer would hold a hundred of them before it looks at
 # their size, and its reader as many as a row group has.
 LARGE_ROWS = {
@@ -40,7 +44,10 @@ LARGE_ROWS = {
     "parquet.page.size.row.check.max": "2",
 }
 _RENAMING_PROTOCOL = "org.apache.spark.sql.execution.datasources.SQLHadoopMapReduceCommitProtocol"
-_MISSING = re.compile("FILE_NOT_EXIST|PATH_NOT_FOUND|FileNotFound|Mkdirs failed|does not exist")
+_MISSING = re.compile(
+    "FILE_NOT_EXIST|PATH_NOT_FOUND|FileNotFound|Mkdirs failed|does not exist|PermissionError"
+    "|Read-only file system"
+)
 
 
 def literal(uri: str) -> str:
@@ -98,8 +105,8 @@ class Workspace:
         with suppress(PySparkException):  # serverless lets few settings be read
             if self.spark.conf.get("spark.sql.sources.commitProtocolClass") == _RENAMING_PROTOCOL:
                 log.warning(
-                    "Spark will commit its files on S3 by renaming them, which is slow there, and "
-                    "unsafe if a task fails. Use the S3A magic committer: add the jar "
+                    "Warning: Spark will commit its files on S3 by renaming them, which is slow "
+                    "there, and unsafe if a task fails. Use the S3A magic committer: add the jar "
                     "spark-hadoop-cloud, and before Spark 4.1 the settings in docs/deploy.md."
                 )
 
@@ -125,8 +132,8 @@ class Workspace:
             yield
         except Exception as error:
             ours = type(error).__module__.startswith(("py4j", "pyspark"))
-            if ours and _MISSING.search(text := str(error)) and self.folder.base in text:
-                raise self._unshared("a task did not find a file in it") from None
+            if ours and _MISSING.search(text := str(error)) and self.root.path in text:
+                raise self._unshared("a task could not open a file in it") from None
             raise
 
     def cores(self) -> int:
@@ -134,6 +141,11 @@ class Workspace:
         return (
             CONNECT_CORES if is_remote(self.spark) else self.spark.sparkContext.defaultParallelism
         )
+
+    def tasks_for(self, keys: int) -> int:
+        """Return the number of tasks that should share this many keys."""
+        fewest = keys // KEYS_PER_OLD_TASK if self.spark.version < "4.1" else 0
+        return min(keys, max(fewest, TASKS_PER_CORE * self.cores()))
 
     def new_table(self) -> StoragePath:
         self._tables += 1
