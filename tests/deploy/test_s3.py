@@ -23,7 +23,7 @@ def test_a_killed_driver_leaves_the_earlier_result_whole_and_resumes(
     run = submit(*command, *conf(s3.settings), **s3.keyless)
     run.wait_for("Round 1 is finished")
     run.kill()
-    assert "Use the S3A magic committer" in run.log and "__magic" not in s3.process.log
+    assert "Warning: Spark will commit" in run.log and "__magic" not in s3.process.log
     assert_same_result(read_result(s3.download("100%25 [gangs]", tmp_path / "killed")), earlier)
 
     log = submit(*command, *conf(s3.magic), **s3.keyless).finish()

@@ -19,7 +19,7 @@ from factions.runtime.protocol import Dataset, Inbox, Materialized, Message, Vis
 from factions.runtime.spark import messages, tasks
 from factions.runtime.spark.messages import Positioned, positioned
 from factions.runtime.spark.storage import MessageTable, Summary
-from factions.runtime.spark.workspace import Workspace
+from factions.runtime.spark.workspace import CHECKPOINT, Workspace
 
 # Raise it when work files change their form, so that a run which finds older ones starts over.
 FORMAT = 4
@@ -91,7 +91,7 @@ class SparkDataset:
 
     def _checkpoint(self, name: str, topics: Sequence[str]) -> tuple[MessageTable, Summary]:
         """A checkpoint counts once the driver has entered its table in a manifest."""
-        folder = self.workspace.root / f"checkpoint-{FORMAT}-{name}"
+        folder = self.workspace.root / f"{CHECKPOINT}{FORMAT}-{name}"
         if (manifest := folder / "finished.json").exists():
             log.info("Resuming from the checkpoint %s.", name)
             attempt, rows = json.loads(manifest.read())

@@ -25,7 +25,7 @@ from factions.core.progress import log
 from factions.io.storage.paths import StoragePath
 from factions.runtime.spark import spill
 
-ATTEMPT = "attempt-"
+ATTEMPT, CHECKPOINT = "attempt-", "checkpoint-"
 # A Connect server does not say how many cores it has, so assume a cluster of middling size.
 CONNECT_CORES = 32
 # More tasks would each cost a start, and fewer would leave cores idle beside a slow one.
@@ -132,7 +132,8 @@ class Workspace:
             yield
         except Exception as error:
             ours = type(error).__module__.startswith(("py4j", "pyspark"))
-            if ours and _MISSING.search(text := str(error)) and self.root.path in text:
+            in_work_folder = re.search(f"{self.folder.base}|/{CHECKPOINT}", text := str(error))
+            if ours and in_work_folder and _MISSING.search(text):
                 raise self._unshared("a task could not open a file in it") from None
             raise
 
