@@ -86,15 +86,15 @@ class MessageTable(NamedTuple):
         sent = tasks.map_partitions(frame, partial(_write_file, folder, task), messages.SCHEMA)
         rows = sent.collect()
         files = messages.values_by_key([row for row in rows if row[0] == _FILE])
-        written, arrived, in_pieces = 0, 0, []
-        for number, (name, count, topics) in enumerate(files):
-            written, in_pieces = written + count, in_pieces + topics
+        written = arrived = 0
+        for number, (name, count, _) in enumerate(files):
+            written += count
             with suppress(FileNotFoundError):
                 (folder / name).rename(folder / f"part-{number:05}.parquet")
                 arrived += count
         self.workspace.check_rows(arrived, written)
         for_driver = messages.values_by_key([row for row in rows if row[0] == TO_DRIVER])
-        return Summary(written, in_pieces, for_driver)
+        return Summary(written, [topic for *_, topics in files for topic in topics], for_driver)
 
 
 def _with_topic_columns(batch: pa.RecordBatch, topics: Sequence[str]) -> pa.RecordBatch:
