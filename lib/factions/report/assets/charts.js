@@ -11,7 +11,7 @@ const powers = (most) => range(0, Math.ceil(Math.log10(most)) + 1).map((i) => 10
 const [LEFT, RIGHT, TOP, BOTTOM] = [56, 660, 12, 205];
 const trace = (points) => svg("polyline", { points: points.join(" "), fill: "none", stroke: "#1c2128", "stroke-width": 2 });
 
-// An axis is its name, and its ticks as [place, text].
+// An axis is its name, and its ticks as [position, text].
 function chart(title, hint, [xName, xTicks], [yName, yTicks], marks) {
   const label = (text, attributes) => svg("text", { "text-anchor": "middle", ...attributes }, text);
   return [

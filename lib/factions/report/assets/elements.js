@@ -23,7 +23,7 @@ function figure(value, whole = Number.isInteger(value)) {
   return value && Math.abs(value) < 0.01 ? value.toPrecision(2) : value.toFixed(2);
 }
 
-// A group's members, side by side, as places in data.vertex.
+// Return a group's members, as a list of indices into data.vertex for each side.
 function sidesOf(group, most = Infinity) {
   const sides = [];
   for (let at = data.starts[group]; at < data.starts[group + 1]; at++) {
@@ -33,7 +33,7 @@ function sidesOf(group, most = Infinity) {
   }
   return sides;
 }
-// Hand the reader a drawing as a file. It has its styles as attributes.
+// Return a button that downloads a drawing as a file. The drawing must have its styles as attributes.
 function saveButton(drawing, name) {
   const button = html("button", { class: "save" }, "Save as SVG");
   button.onclick = () => {

@@ -6,7 +6,7 @@ const found = (at) => Boolean(state.match?.[data.vertex[at]]);
 function search(text) {
   const wanted = text.trim().toLowerCase();
   lowerNames ??= data.names.map((name, v) => [name, ...(data.ids ? [data.ids[v]] : [])].map((n) => n.toLowerCase()));
-  // 2 for the very name or id, and 1 for one that holds it.
+  // An exact match of the name or id scores 2, and a partial match 1.
   const fit = (names) => names.includes(wanted) + names.some((name) => name.includes(wanted));
   state.match = wanted ? Uint8Array.from(lowerNames, fit) : null;
   relist();
@@ -56,7 +56,7 @@ function row(group) {
   return line;
 }
 
-function roster(group) {
+function memberList(group) {
   return sidesOf(group).map((side, s) => {
     const listed = [...side.filter(found), ...side.filter((at) => !found(at))].slice(0, LISTED_MEMBERS);
     const names = listed.flatMap((at, i) => [i ? (data.ids ? "; " : ", ") : "", html(found(at) ? "mark" : "bdi", {}, nameAt(at))]);
@@ -74,7 +74,7 @@ function select(group) {
     html("p", { class: "hint" }, figures.join(" \u00b7 ")),
     ...(data.blocks ? drawBlocks(group, select) : drawGroup(group, found)),
     html("dl", { class: "people" }, (data.people[group] ?? []).flatMap(([term, text]) => [html("dt", {}, term), html("dd", {}, text)])),
-    html("div", { class: "roster" }, roster(group)));
+    html("div", { class: "roster" }, memberList(group)));
 }
 
 function heading({ name, meaning }, i) {

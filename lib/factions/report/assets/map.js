@@ -1,5 +1,5 @@
 // The map: vertices, or groups that open to their key members. Python has placed everything.
-const atlas = { picture: null, opened: null, wanted: "", chosen: null };
+const mapView = { picture: null, opened: null, wanted: "", chosen: null };
 
 function shape(kind, radius, attributes) {
   const r = radius, s = 0.88 * r, d = 1.2 * r;
@@ -31,22 +31,22 @@ function mapLegend({ legend, dots, leftOut }, top) {
 }
 
 function isWanted(picture, at) {
-  const holds = (p, i) => [p.dots[i].text, p.facts.rows[i].at(-1)].some((text) => text?.toLowerCase().includes(atlas.wanted));
-  if (!atlas.wanted) return false;
+  const holds = (p, i) => [p.dots[i].text, p.facts.rows[i].at(-1)].some((text) => text?.toLowerCase().includes(mapView.wanted));
+  if (!mapView.wanted) return false;
   const inside = picture === report.map.front && report.map.opened?.[at];
   return inside ? inside.dots.some((_, i) => holds(inside, i)) : holds(picture, at);
 }
 
 function mapDrawing() {
-  const { width, height, font } = report.map, picture = atlas.picture, { dots, lines } = picture;
+  const { width, height, font } = report.map, picture = mapView.picture, { dots, lines } = picture;
   const heaviest = Math.max(...lines.map(([, , weight]) => Math.abs(weight)));
   const strokes = [-1, 1].map((sign) => svg("g", { ...lineStyle(sign), "stroke-opacity": picture.opacity },
     lines.filter(([, , weight]) => weight * sign > 0).map(([a, b, weight]) => svg("line", {
       x1: dots[a].x, y1: dots[a].y, x2: dots[b].x, y2: dots[b].y,
       "stroke-width": 0.4 + 1.2 * Math.sqrt(Math.abs(weight) / heaviest),
-      ...(a === atlas.chosen || b === atlas.chosen ? { "stroke-opacity": 1 } : {}),
+      ...(a === mapView.chosen || b === mapView.chosen ? { "stroke-opacity": 1 } : {}),
     }))));
-  const marked = dots.map((_, at) => at === atlas.chosen || isWanted(picture, at));
+  const marked = dots.map((_, at) => at === mapView.chosen || isWanted(picture, at));
   const marks = dots.map((dot, at) => {
     const ring = marked[at] ? { stroke: "#000", "stroke-width": 3 } : {};
     const mark = svg("g", { class: marked[at] ? "dot found" : "dot", transform: `translate(${dot.x} ${dot.y})`, tabindex: 0 },
@@ -66,14 +66,14 @@ function mapDrawing() {
 }
 
 function chooseDot(at) {
-  const dot = atlas.picture.dots[at];
+  const dot = mapView.picture.dots[at];
   select(dot.group);
-  if (atlas.picture === report.map.front && report.map.opened) showMap(report.map.opened[at]);
-  else showMap(atlas.picture, at === atlas.chosen ? null : at);
+  if (mapView.picture === report.map.front && report.map.opened) showMap(report.map.opened[at]);
+  else showMap(mapView.picture, at === mapView.chosen ? null : at);
 }
 
 function showMap(picture, chosen = null) {
-  Object.assign(atlas, { picture, chosen });
+  Object.assign(mapView, { picture, chosen });
   const closed = picture === report.map.front && report.map.opened;
   byId("map-title").textContent = picture.title;
   byId("map-back").hidden = picture === report.map.front;
@@ -91,8 +91,8 @@ function startMap() {
   byId("map").hidden = false;
   byId("map-back").onclick = () => showMap(report.map.front);
   byId("map-search").oninput = (event) => {
-    atlas.wanted = event.target.value.trim().toLowerCase();
-    showMap(atlas.picture);
+    mapView.wanted = event.target.value.trim().toLowerCase();
+    showMap(mapView.picture);
   };
   byId("map-search").after(saveButton(mapDrawing, "map"));
   showMap(report.map.front);

@@ -91,7 +91,7 @@ function showPeriod(at) {
   showChanges(data.changes, `What changed in ${step.name}`);
 }
 
-// The member of that very name, or else the first that holds it, through all periods.
+// Show one member through all periods: the exact match of the name, or else the first partial one.
 function showHistory(wanted) {
   const lower = (period) => [period.names, period.ids ?? []].map((names) => names.map((name) => name.toLowerCase()));
   const idOf = (period, v) => (period.ids ?? period.names)[v];
