@@ -88,3 +88,13 @@ def test_the_estimate_sees_foes_who_are_in_no_triangle():
     star = [(10, v, -1) for v in range(11, 20)]
     seeds, _ = seeds_and_starts(dense(frame(bipartite + star)), [0, 10], k=10)
     assert seeds.estimate[0] >= 25 * 1.8 and seeds.estimate[1] == pytest.approx(9 * 1.8)
+
+
+@pytest.mark.parametrize(
+    ("options", "sides"), [({"k": 4}, [0, 1, 2]), ({"min_size": 3}, [0, 1, 1])]
+)
+def test_without_triangles_a_seed_takes_a_second_foe_from_a_4_cycle(options, sides):
+    matrix = dense(frame([(u, v, -1) for u in range(4) for v in range(4, 8)]))
+    seeds, _ = seeds_and_starts(matrix, [0], **options)
+    assert seeds.side[0, : seeds.size[0]].tolist() == sides
+    assert seeds.short_cycles[0] == 3  # the others on its own side of the bipartite graph

@@ -217,3 +217,32 @@ def test_the_projection_is_the_nearest_point_of_the_simplex(values):
     nearest = project(point)
     assert nearest.sum() == pytest.approx(1) and nearest.min() >= 0
     assert ((np.eye(len(point)) - nearest) @ (point - nearest)).max() < 1e-9
+
+
+def solve_from(edges, seeds, **options):
+    matrix = dense(edges)
+    graph = split_by_sign(sp.csr_array(matrix), vertex_hash(len(matrix)))
+    solver = Solver(graph, GangOptions(**options))
+    with solver.thread_context(np.ones(len(matrix), bool)) as context:
+        return solver.solve_on(context, Gangs.from_seeds(np.array(seeds)))
+
+
+def test_one_batch_returns_all_its_gangs_with_their_rewards():
+    gangs = solve_from(war([0, 1], [2, 3]), [[0, 2]] * 20)
+    assert gangs.sizes.tolist() == [4] * 20
+    np.testing.assert_allclose(gangs.reward, 1 / 2 + 0.9, rtol=1e-5)
+
+
+@pytest.mark.parametrize("dissent", [0, 1])
+def test_a_start_fails_if_a_side_has_no_opponent(dissent):
+    edges = pd.concat([war([0], [1]), war([2, 3, 4])])
+    assert not len(solve_from(edges, [[0, 1, 2]], k=3, dissent=dissent).vertex)
+
+
+def test_a_start_fails_if_a_member_without_an_edge_to_it_pads_its_side():
+    matrix = dense(pd.concat([war([0, 1], [2]), war([3, 4])]))
+    graph = split_by_sign(sp.csr_array(matrix), vertex_hash(5))
+    ones = np.ones(4)
+    start = Gangs.of(np.array([4]), np.arange(4), np.array([0, 0, 1, 1]), ones, ones, ones[:1])
+    solver = Solver(graph, GangOptions(min_size=2, dissent=0))
+    assert not len(solver.solve(start, np.arange(5) < 4).vertex)

@@ -1,0 +1,10 @@
+import pytest
+
+from factions import find_clusters
+from networks import frame
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_sign_that_no_edge_has_is_counted_as_all_in_place(sign):
+    metrics = find_clusters(frame([(0, 1, sign), (1, 2, sign)])).run["metrics"]
+    assert (metrics["pos_in"], metrics["neg_out"], metrics["frustration"]) == (1, 1, 0)
