@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from factions.api.cluster import find_clusters
     from factions.api.compare import compare
     from factions.api.compile import compile_kernels
-    from factions.api.correlate import build_correlation, build_votes
+    from factions.api.correlate import build_correlation
     from factions.api.dac import find_dacs
     from factions.api.evaluate import evaluate
     from factions.api.gangs import find_gangs
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from factions.api.results import read_result
     from factions.api.stats import describe
     from factions.api.timeline import find_timeline
+    from factions.api.votes import build_votes
     from factions.result import Result
 
 __version__ = "1.0.0"
@@ -53,7 +54,7 @@ _HOMES = {
     "build_correlation": "api.correlate",
     "build_ratings": "api.build",
     "build_sample": "api.build",
-    "build_votes": "api.correlate",
+    "build_votes": "api.votes",
     "build_wordnet": "api.build",
     "compare": "api.compare",
     "compile_kernels": "api.compile",

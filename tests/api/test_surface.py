@@ -21,7 +21,7 @@ COUNTERPARTS = {
 }
 # These shape only how the terminal is used, or are keywords under another name.
 TERMINAL = {"--json", "--config", "ARGUMENT"}
-KEYWORDS = {"--undirected": "directed", "--no-header": "header"}
+KEYWORDS = {"--undirected": "directed", "--no-header": "header", "--no-transpose": "transpose"}
 FUNCTIONS = [name for name in factions.__all__ if name.islower()]
 
 

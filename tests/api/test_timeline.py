@@ -42,6 +42,7 @@ def quarrels(times):
         (["wave10", "wave9"], {}, "wave9 wave10"),
         (["after", "before"], {}, "before after"),
         (["2009-10", "2010-11"], {}, "2009-10 2010-11"),
+        ([20191231235959, 20200101000000], {}, "2019 2020"),
     ],
 )
 def test_times_in_every_form_give_periods_in_order(times, options, expected, tmp_path):

@@ -6,17 +6,17 @@ import pytest
 from scipy import stats
 
 from factions import InputError, build_correlation, build_votes
-from factions.datasets import correlation
+from factions.datasets import correlation, significance, voting
 from factions.datasets.options import CorrelationOptions
 from factions.io.tables import limits
 
 
-def by_brute_force(table, fdr):
+def by_brute_force(table, fdr, test=stats.pearsonr):
     tests = {}
     for a, b in combinations(table, 2):
         shared = table[[a, b]].dropna()
         if len(shared) >= 10 and shared.nunique().min() > 1:
-            tests[a, b] = stats.pearsonr(shared[a], shared[b])
+            tests[a, b] = test(shared[a], shared[b])
     adjusted = stats.false_discovery_control([test.pvalue for test in tests.values()])
     return {pair: tests[pair][0] for pair, p in zip(tests, adjusted, strict=True) if p <= fdr}
 
@@ -27,8 +27,8 @@ def weights(edges):
 
 @pytest.mark.parametrize("fdr", [0.01, 0.05, 0.5, 1])
 def test_blocks_keep_the_pairs_that_scipy_keeps(monkeypatch, fdr):
-    monkeypatch.setattr(correlation, "BLOCK_COLUMNS", 4)
-    monkeypatch.setattr(correlation, "BLOCK_ROWS", 16)
+    monkeypatch.setattr(significance, "BLOCK_COLUMNS", 4)
+    monkeypatch.setattr(significance, "BLOCK_ROWS", 16)
     rng = np.random.default_rng(0)
     values = rng.normal(size=(50, 1)) * rng.normal(size=14) + rng.normal(size=(50, 14))
     values[:, 3] += 1e6
@@ -38,6 +38,43 @@ def test_blocks_keep_the_pairs_that_scipy_keeps(monkeypatch, fdr):
     edges, expected = build_correlation(table, fdr=fdr), by_brute_force(table, fdr)
     assert list(weights(edges)) == list(expected) and weights(edges) == pytest.approx(expected)
     assert (edges.attrs["tested"], edges.attrs["untested"]) == (66, 25)
+
+
+@pytest.mark.parametrize("gaps", [0, 0.2])
+@pytest.mark.parametrize("method", ["pearson", "spearman"])
+@pytest.mark.parametrize("transform", ["none", "diff", "log-diff"])
+def test_each_method_and_transform_keeps_what_scipy_keeps(monkeypatch, gaps, method, transform):
+    monkeypatch.setattr(significance, "BLOCK_COLUMNS", 4)
+    rng = np.random.default_rng(1)
+    values = (
+        20 + rng.normal(size=(60, 1)) * np.arange(-3, 4) / 2 + rng.normal(size=(60, 7))
+    ).round(1)
+    values[rng.random(values.shape) < gaps] = np.nan
+    table = pd.DataFrame(values).assign(flat=3.0).rename(columns=str)
+    series = {"none": table, "diff": table.diff(), "log-diff": np.log(table).diff()}[transform]
+    expected = by_brute_force(series, 0.05, getattr(stats, f"{method}r"))
+    found = weights(build_correlation(table, method=method, transform=transform))
+    assert expected and found == pytest.approx(expected)
+
+
+def test_agreement_is_the_share_of_like_votes_beside_that_of_a_shuffle():
+    rng = np.random.default_rng(0)
+    votes = np.sign(
+        rng.normal(size=(80, 1)) * np.repeat([2, -2], [5, 3]) + rng.normal(size=(80, 8))
+    )
+    votes[rng.random(votes.shape) < 0.1] = 0
+    votes[rng.random(votes.shape) < 0.1] = np.nan
+    cast = [item[np.isfinite(item)] for item in votes]
+    chance = np.array([np.mean([a == b for a, b in permutations(item, 2)]) for item in cast])
+    found = weights(build_votes(pd.DataFrame(votes.T), measure="agreement"))
+    assert len(found) > 15
+    for (a, b), weight in found.items():
+        both = np.isfinite(votes[:, a] + votes[:, b])
+        like, expected = (votes[both, a] == votes[both, b]).mean(), chance[both].mean()
+        assert (like > expected) == ((a < 5) == (b < 5))
+        assert weight == pytest.approx(
+            (like - expected) / (1 - expected if weight > 0 else expected)
+        )
 
 
 def test_voters_are_weighed_by_pearson_on_centred_votes_and_pass_its_test():
@@ -57,17 +94,19 @@ def test_the_moments_of_a_shuffle_are_those_of_every_draw():
     item = np.array([1, 1, 1, 0, -1]) - 0.4
     products = np.array([a * b for a, b in permutations(item, 2)])
     expected = [item.var(), products.mean(), products.var(), stats.moment(products, 3)]
-    assert correlation._shuffled_moments(item[None])[:, 0] == pytest.approx(expected)
+    assert voting._shuffled_moments(item[None])[:, 0] == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(("voters", "items"), [(2, 50), (3, 500), (8, 500), (40, 20), (60, 150)])
-@pytest.mark.parametrize("kind", ["even", "lopsided", "measured"])
+@pytest.mark.parametrize(
+    "kind", ["even", "lopsided", "measured", "even agreement", "lopsided agreement"]
+)
 def test_noise_seldom_gives_an_edge(kind, voters, items):
     with_edges = 0
     for rng in map(np.random.default_rng, range(100)):
-        share = rng.beta(2, 0.5, (items, 1)) if kind == "lopsided" else 0.5
+        share = rng.beta(2, 0.5, (items, 1)) if "lopsided" in kind else 0.5
         values = np.where(rng.random((items, voters)) < share, 1.0, -1.0)
-        build = correlation.correlated_voters
+        build = voting.agreeing_voters if "agreement" in kind else voting.correlated_voters
         if kind == "measured":
             values, build = rng.normal(size=values.shape), correlation.correlated_variables
         values[rng.random(values.shape) < 0.1] = np.nan

@@ -1,7 +1,7 @@
 """Make a signed network from other data, by the gangs paper's recipes."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
@@ -26,6 +26,8 @@ from factions.datasets.sampling import breadth_first
 from factions.datasets.synthetic import generator
 from factions.datasets.wordnet import adjective_network
 from factions.graph.shards import edges_within
+from factions.io.edges.columns.ratings import RatingScale
+from factions.io.records.missing import suspected_codes
 from factions.io.results.writing import check_target, write_tables
 from factions.io.storage.paths import Location, StoragePath, resolving_uris
 from factions.io.tables import decoding
@@ -207,7 +209,44 @@ def build_ratings(
             log.info("Bad rows skipped: %d.", edges.bad_rows)
         if edges.popular_items:
             log.info("Items over --max-raters, which start no comparison: %d.", edges.popular_items)
-        return collect_edges(file, edges.schema, edges.parts)
+        network = collect_edges(file, edges.schema, edges.parts)
+    notes = _rating_warnings(rated.source.rating_scale, network.attrs, options)
+    for note in notes:
+        log.warning("%s", note)
+    network.attrs["notes"] = notes
+    return network
+
+
+def _rating_warnings(
+    scale: RatingScale | None, counts: Mapping[Hashable, int], options: RatingOptions
+) -> list[str]:
+    """Warn of a threshold that does not suit the scale, and of a network without foes."""
+    values, notes = (scale.values, list(scale.notes)) if scale else ((), [])
+    codes = suspected_codes(np.array(values)[:, None]) if len(values) > 2 else []
+    if codes := [code for code in codes if code not in (-1, 9)]:
+        notes.append(
+            f"Warning: the rating {codes[0]:g} lies apart from the others. If it stands for no "
+            "rating, remove its rows."
+        )
+    spread = max(values, default=0) - min(values, default=0)
+    span = f"the first ratings run from {min(values, default=0):g} to {max(values, default=0):g}"
+    if not counts["negative"] and 0 < spread <= options.threshold:
+        notes.append(
+            f"Warning: no edge is negative, because {span}, and so no difference is above "
+            f"--threshold {options.threshold:g}. Try --threshold {spread / 2:g}"
+        )
+    elif not counts["negative"]:
+        notes.append(
+            f"Warning: no edge is negative, because no two users who share {options.min_shared} "
+            f"items (--min-shared) differ by more than {options.threshold:g} on average "
+            "(--threshold)."
+        )
+    elif not codes and options.threshold == RatingOptions.threshold < spread / 10:
+        notes.append(
+            f"Warning: {span}, so nearly all users differ by more than the default threshold, "
+            f"which is meant for five stars. Pass a higher one, such as --threshold {spread / 4:g}"
+        )
+    return notes
 
 
 def build_sample(

@@ -97,8 +97,8 @@ def find_timeline(
     window : str or int, optional
         How far back a period reaches, or "all". The default is one step.
     time_format : str, optional
-        A pattern such as "%d/%m/%Y", or "unix", "year", "number" or "label". It is detected by
-        default.
+        A pattern such as "%d/%m/%Y", or "unix", "excel", "year", "number" or "label". It is
+        detected by default.
     job : {"gangs", "dac", "camps", "cluster"}
         The job to run on each period.
     k : int or "auto", optional
@@ -257,13 +257,17 @@ def find_timeline(
         source, label, _ = timeline.source.given
         if source.time_parser is None:
             raise InputError(f"{label}: is {source.read_as}, which has no column for --time.")
-        grid = TimeGrid.of(every, window, source.time_parser.kind)
-        log.info(
-            "Reading %s as %s; its times as %s.", label, source.read_as, source.time_parser.kind
-        )
+        parser = source.time_parser
+        if parser.warning:
+            log.warning("%s", parser.warning)
+        # The periods that `build votes` wrote are kept as they are, unless others are asked for.
+        step = parser.period_unit if every is None and window is None else None
+        grid = TimeGrid.of(step or every, window, parser.kind)
+        log.info("Reading %s as %s; its times as %s.", label, source.read_as, parser.kind)
         with stage("read"):
             buckets = Buckets.of(timeline.engine, source, grid)
-        if not (periods := grid.periods(buckets.rows)):
+        periods = [period for period in grid.periods(buckets.rows) if period.buckets or not step]
+        if not periods:
             raise InputError(f"{label}: has no rows, and so no periods.")
         log.info("%d periods, from %s to %s.", len(periods), periods[0].name, periods[-1].name)
         reading = replace(reading, directed=timeline.source.directed)

@@ -17,6 +17,7 @@ from factions.core.errors import InputError
 from factions.core.progress import log, report_progress
 from factions.io.results import folder
 from factions.io.storage.paths import StoragePath
+from factions.io.tables.spellings import spelling_warning_for
 from factions.result import Result
 
 
@@ -99,7 +100,7 @@ class TimelineRun:
     def _record(
         self, options: dict[str, Any], summaries: list[dict[str, Any]], tracks: int
     ) -> dict[str, Any]:
-        """Return the content of run.json. Its notes are those that every period has."""
+        """Return the content of run.json. Of the periods' notes it has those that all share."""
         source, label, _ = self.job.source.given
         with_edges = [summary for summary in summaries if "input" in summary]
         if source.unsigned_error and not any(s["input"]["negative"] for s in with_edges):
@@ -112,5 +113,9 @@ class TimelineRun:
             "bad_rows": self.buckets.bad_rows,
         }
         notes = [n for n in with_edges[0]["notes"] if all(n in s["notes"] for s in with_edges)]
+        # Two spellings of a name may never meet in one period.
+        spelling = spelling_warning_for(self.buckets.names()) if self.buckets.text_ids else None
+        timing = source.time_parser and source.time_parser.warning
+        notes = list(dict.fromkeys(filter(None, [timing, spelling, *notes])))
         metrics = {"periods": summaries, "tracks": tracks}
         return self.job.record("timeline", options, read, metrics, notes)

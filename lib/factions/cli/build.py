@@ -9,7 +9,7 @@ from factions.cli import flags
 from factions.cli.generate import out
 from factions.cli.terminal import reporting, say
 from factions.core.words import pluralize
-from factions.datasets.options import CorrelationOptions, RatingOptions
+from factions.datasets.options import METHODS, TRANSFORMS, CorrelationOptions, RatingOptions
 
 
 @click.group()
@@ -87,6 +87,19 @@ _testing = flags.together(
     ),
 )
 _table = flags.together(
+    click.option("--ignore", metavar="COLUMNS", help="Columns to leave out, by name or position."),
+    click.option(
+        "--transpose/--no-transpose",
+        default=None,
+        help="Whether the voters are the columns, or the variables the rows.",
+    ),
+    click.option(
+        "--missing",
+        metavar="CODE",
+        multiple=True,
+        callback=lambda _, __, codes: ",".join(codes) or None,
+        help="What stands for a missing value, such as 999. May be repeated.",
+    ),
     click.option("--delimiter", help="A character, or tab, comma, semicolon, pipe or space."),
     click.option("--encoding", help="Such as utf-8, utf-16 or cp1251."),
     click.option("--header/--no-header", default=None, help="Whether the first row names columns."),
@@ -106,8 +119,20 @@ def _say_kept(counts: Any, out: str) -> None:
 @build.command()
 @click.argument("table")
 @out
+@click.option(
+    "--measure",
+    type=click.Choice(["correlation", "agreement"]),
+    default="correlation",
+    help="The correlation of two voters' votes, or their share of like votes against chance.",
+)
 @_testing
-@click.option("--columns", help="VOTER,ITEM,VOTE, by name or by position from 1.")
+@click.option("--time", metavar="COLUMN", help="Build a network for each period of this column.")
+@click.option("--every", metavar="SPAN", help="Such as 1y, 6m or 2w.  [default: 1y, or each label]")
+@click.option("--time-format", metavar="PATTERN", help="Such as %d/%m/%Y, as for timeline.")
+@click.option("--merge", type=click.Choice(["last"]), help="Of a changed vote, keep the last.")
+@click.option(
+    "--columns", help="VOTER,ITEM,VOTE, by name or position. A+B is a key of two columns."
+)
 @click.option(
     "--signs", metavar="MAP", help="Yes, no, abstention and absence: '1=+,2=-,3=0,*=drop'."
 )
@@ -117,6 +142,11 @@ def votes(**options: Any) -> None:
 
     TABLE has rows `voter, item, vote`, or a row for each voter and a column for each item. An
     abstention lies halfway between yes and no. An absence counts for nothing.
+
+    \b
+    With --time, the edges have a column `period`:
+      factions build votes votes.csv --time date --every 1y --out years.csv
+      factions timeline years.csv --time period --job cluster --out blocs
     """
     with reporting():
         counts = factions.build_votes(**options).attrs
@@ -126,6 +156,18 @@ def votes(**options: Any) -> None:
 @build.command()
 @click.argument("table")
 @out
+@click.option(
+    "--method",
+    type=click.Choice(METHODS),
+    default=CorrelationOptions.method,
+    help="Correlate the values, or their ranks if they are skewed.",
+)
+@click.option(
+    "--transform",
+    type=click.Choice(TRANSFORMS),
+    default=CorrelationOptions.transform,
+    help="diff for series with a trend, log-diff for prices, clr for counts or shares of a whole.",
+)
 @_testing
 @click.option("--columns", help="The variables, by name or position.  [default: all numbers]")
 @click.option("--decimal", metavar="[.|,]", help="The decimal mark.")

@@ -44,7 +44,9 @@ def _job_flag(name: str) -> Any:
     "--window", metavar="SPAN|all", help="How far a period reaches back.  [default: one step]"
 )
 @click.option(
-    "--time-format", metavar="PATTERN", help="Such as %d/%m/%Y; or unix, year, number or label."
+    "--time-format",
+    metavar="PATTERN",
+    help="Such as %d/%m/%Y; or unix, excel, year, number, label.",
 )
 @click.option(
     "--job",

@@ -25,16 +25,19 @@ _SWITCHES = {
     "undirected": "directed=False",
     "header": "header=True",
     "no-header": "header=False",
+    "transpose": "transpose=True",
+    "no-transpose": "transpose=False",
 }
 # Matches a flag and the word after it. Text in double quotes is the user's, and is left as is.
 _FLAG = re.compile(
     r"""  "[^"\n]*" | --packages
         | (?<![^\s(]) (?: --(?P<name>[a-z]+(?:-[a-z]+)*) | -(?P<letter>k) ) (?![\w/-] | \.\w)
-          (?: \ (?P<value> '[^']*' | [A-Z]+,[A-Z,\[\]]*[A-Z\]] | [\w-]+ ) )?""",
+          (?: \ (?P<value> '[^']*' | [A-Z]+,[A-Z,\[\]]*[A-Z\]] | [\w-]+(?:[,+][\w-]+)* ) )?""",
     re.VERBOSE,
 )
 # The flags after which a bare word is a value. After the others, it is part of the sentence.
 _CHOICES = {"engine", "format", "scc", "method", "solver", "comments", "k", "merge", "weights"}
+_CHOICES |= {"transform", "ignore"}
 _VERBS = {"must", "is", "to", "needs", "and", "or"}
 
 

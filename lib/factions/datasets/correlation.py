@@ -1,127 +1,184 @@
-"""Correlate each two columns over the rows that they share, and keep the significant pairs.
+"""Correlate each two variables over the rows that they share, and keep the significant pairs."""
 
-Votes are centred first, which Pearson's test knows nothing of. Centring on m voters makes
-strangers correlate at -1 / (m - 1), and a lopsided item tells less than a close one. So a pair of
-voters must also stand out from what shuffling each item's votes among its voters would give.
-"""
-
-from collections.abc import Iterator
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+from scipy import special, stats
 
 from factions.core.native import Array
-from factions.core.progress import report_progress
+from factions.datasets.diagnostics import RARE, most_common
 from factions.datasets.options import CorrelationOptions
+from factions.datasets.significance import (
+    BlockScores,
+    SignificantPairs,
+    centred,
+    known_means,
+    pearson,
+    shared_sums,
+    significant_pairs,
+)
+from factions.datasets.transforms import log_counts, transformed
 
-# A block of this many columns and rows takes 16 MiB.
-BLOCK_COLUMNS, BLOCK_ROWS = 512, 4_096
-# A variance that is this small beside its sum of squares is rounding.
-FLAT = 1e-10
-
-
-class Pairs(NamedTuple):
-    """The pairs kept, in order, with src < dst. `tested` counts those that could have been."""
-
-    src: Array
-    dst: Array
-    weight: Array
-    tested: int
-
-
-def correlated_variables(values: Array, options: CorrelationOptions) -> Pairs:
-    """`values` has observations by variables, with NaN for a gap."""
-    scaled = values / np.fmax.reduce(np.abs(values), axis=0, initial=np.finfo(float).tiny)
-    # Sums of squares lose their digits far from zero.
-    scaled -= _means(scaled, 0)
-    return _discoveries(scaled, None, options)
+# Gives the correlations of two blocks of columns, and the numbers of rows that their pairs share.
+Correlator = Callable[[slice, slice], tuple[Array, Array | int]]
 
 
-def correlated_voters(votes: Array, options: CorrelationOptions) -> Pairs:
-    """`votes` has items by voters, with NaN for an absence."""
-    centred = votes - _means(votes, 1)
-    # The mean of equal votes can be off by a rounding, which would then correlate.
-    centred[np.abs(centred) < FLAT * np.abs(votes)] = 0
-    return _discoveries(centred, _shuffled_moments(centred), options)
+class PairBatch(NamedTuple):
+    """Pairs of columns from two blocks, with their correlations and numbers of shared rows."""
+
+    i: Array
+    j: Array
+    r: Array
+    shared: Array
+    left: slice
+    right: slice
 
 
-def _means(values: Array, axis: int) -> Array:
-    count = np.isfinite(values).sum(axis, keepdims=True)
-    return np.asarray(np.nansum(values, axis, keepdims=True) / np.maximum(count, 1))
+# Gives the p-value of each pair.
+PairTest = Callable[[PairBatch], Array]
 
 
-def _shuffled_moments(centred: Array) -> Array:
-    """Per item: its variance, and three cumulants of the product of two votes drawn from it."""
-    voters = np.maximum(np.isfinite(centred).sum(1), 2)
-    square = centred * centred
-    s2, s3, s4 = (np.nansum(p, 1) for p in (square, square * centred, square * square))
-    s6 = np.nansum(square * square * square, 1)
-    m1, m2, m3 = np.array([-s2, s2 * s2 - s4, s3 * s3 - s6]) / (voters * (voters - 1.0))
-    return np.array([s2 / voters, m1, m2 - m1**2, m3 - 3 * m1 * m2 + 2 * m1**3])
+def correlated_variables(raw: Array, options: CorrelationOptions) -> SignificantPairs:
+    """Return the significant pairs among observations by variables, with NaN for a gap.
+
+    Beside the t-test, a pair must pass any test that its kind of data calls for.
+    """
+    values = transformed(raw, options.transform)
+    correlate = _correlator(values, options.method)
+    tests = list(filter(None, [_rare_event_test(values)]))
+    if options.transform == "clr":
+        tests.append(_closure_test(values))
+        tests += [_depth_test(raw, values, options.method)] if (raw == 0).any() else []
+
+    def score(left: slice, right: slice) -> BlockScores:
+        r, shared = correlate(left, right)
+
+        def p_values(i: Array, j: Array) -> Array:
+            counts = np.broadcast_to(shared, r.shape)[i, j]
+            pairs = PairBatch(i + left.start, j + right.start, r[i, j], counts, left, right)
+            return np.asarray(np.max([test(pairs) for test in tests], 0))
+
+        return BlockScores(r, shared, p_values if tests else None)
+
+    return significant_pairs(values.shape[1], score, options)
 
 
-def _discoveries(values: Array, moments: Array | None, options: CorrelationOptions) -> Pairs:
-    """Benjamini and Hochberg's procedure, holding only the pairs whose p-value could pass."""
-    none = np.empty(0, np.int32)
-    found, tested = [(none, none, np.empty(0), np.empty(0))], 0
-    for left, right in _blocks(values.shape[1]):
-        sums = _shared_sums(values[:, left], values[:, right], moments)
-        r = _pearson(*sums[:6])
-        testable = np.isfinite(r) & (sums[0] >= options.min_shared)
-        i, j = np.nonzero(np.triu(testable, 1) if left == right else testable)
-        r, shared = r[i, j], sums[0][i, j]
-        p = 2 * stats.beta.sf(np.abs(r), shared / 2 - 1, shared / 2 - 1, loc=-1, scale=2)
-        if moments is not None:
-            at = np.flatnonzero(p <= options.fdr)
-            p[at] = np.maximum(p[at], _against_shuffles(r[at], *sums[6:, i[at], j[at]]))
-        tested += len(p)
-        keep = (p <= options.fdr) & (r != 0)
-        ends = (i[keep] + left.start).astype(np.int32), (j[keep] + right.start).astype(np.int32)
-        found.append((*ends, r[keep], p[keep]))
-    src, dst, weight, p = map(np.concatenate, zip(*found, strict=True))
-    found.clear()
-    # Scaled, the smallest p-values are judged as if the others were still there.
-    adjusted = stats.false_discovery_control(np.minimum(p * tested / len(p), 1)) if len(p) else p
-    kept = np.flatnonzero(adjusted <= options.fdr)
-    kept = kept[np.argsort(src[kept], kind="stable")]
-    return Pairs(src[kept], dst[kept], weight[kept], tested)
+def _correlator(values: Array, method: str) -> Correlator:
+    known = np.isfinite(values)
+    values, known = values[known.any(1)], known[known.any(1)]
+    if not len(values) or not known.all():
+        return _ranks_with_gaps(values) if method == "spearman" else _pearson_with_gaps(values)
+    deviations = centred(stats.rankdata(values, axis=0) if method == "spearman" else values)
+    length = np.linalg.norm(deviations, axis=0)
+    # A constant column is left with rounding errors at most.
+    unit = deviations / np.where(length > 1e-14 * np.sqrt(len(values)), length, np.nan)
+    return lambda left, right: (unit[:, left].T @ unit[:, right], len(values))
 
 
-def _blocks(columns: int) -> Iterator[tuple[slice, slice]]:
-    spans = [slice(at, at + BLOCK_COLUMNS) for at in range(0, columns, BLOCK_COLUMNS)]
-    for at, left in enumerate(spans):
-        report_progress("correlating", 1 - (1 - at / len(spans)) ** 2)
-        yield from ((left, right) for right in spans[at:])
+def _pearson_with_gaps(values: Array) -> Correlator:
+    deviations = centred(values)
+
+    def correlate(left: slice, right: slice) -> tuple[Array, Array]:
+        sums = shared_sums(deviations[:, left], deviations[:, right])
+        return pearson(*sums), sums[0]
+
+    return correlate
 
 
-def _shared_sums(left: Array, right: Array, moments: Array | None) -> Array:
-    """For each pair, over the rows that it shares: 1, x, y, xx, yy, xy, and then each moment."""
-    moments = np.empty((0, len(left))) if moments is None else moments
-    sums = np.zeros((6 + len(moments), left.shape[1], right.shape[1]))
-    for at in range(0, len(left), BLOCK_ROWS):
-        rows = slice(at, at + BLOCK_ROWS)
-        x, y = np.nan_to_num(left[rows]), np.nan_to_num(right[rows])
-        has_x, has_y = np.isfinite(left[rows]) * 1.0, np.isfinite(right[rows]) * 1.0
-        factors = [(has_x, has_y), (x, has_y), (has_x, y), (x * x, has_y), (has_x, y * y), (x, y)]
-        factors += [(has_x * moment[rows, None], has_y) for moment in moments]
-        for total, (a, b) in zip(sums, factors, strict=True):
-            total += a.T @ b
-    return sums
+def _ranks_with_gaps(values: Array) -> Correlator:
+    """Return Spearman's correlator, which ranks each pair anew on the rows that it shares."""
+    known = np.isfinite(values).T
+    filled = np.where(known, values.T, np.inf)
+    order = np.argsort(filled, axis=1)
+    below = stats.rankdata(filled, "min", axis=1).astype(np.intp) - 1
+    up_to = stats.rankdata(filled, "max", axis=1).astype(np.intp)
+
+    def ranks(columns: slice, shared: Array) -> Array:
+        """Rank each column, or one column, among the rows that each row of `shared` marks."""
+        counts = np.zeros((len(shared), shared.shape[1] + 1))
+        np.cumsum(np.take_along_axis(shared, order[columns], 1), 1, out=counts[:, 1:])
+        ends = (np.take_along_axis(counts, end[columns], 1) for end in (below, up_to))
+        return np.asarray((sum(ends) - counts[:, -1:]) * shared)  # twice the distance from the mean
+
+    def correlate(left: slice, right: slice) -> tuple[Array, Array]:
+        rows = []
+        for column in range(*left.indices(len(known))):
+            shared = known[column] & known[right]
+            x, y = ranks(slice(column, column + 1), shared), ranks(right, shared)
+            xy, xx, yy = (np.einsum("ij,ij->i", a, b) for a, b in ((x, y), (x, x), (y, y)))
+            rows.append((xy / np.sqrt(np.where(xx * yy > 0, xx * yy, np.nan)), shared.sum(1)))
+        return np.array([row[0] for row in rows]), np.array([row[1] for row in rows])
+
+    return correlate
 
 
-def _pearson(n: Array, x: Array, y: Array, xx: Array, yy: Array, xy: Array) -> Array:
-    """NaN where either column is constant on the shared rows."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        spread_x, spread_y = xx - x * x / n, yy - y * y / n
-        r = (xy - x * y / n) / np.sqrt(spread_x * spread_y)
-    return np.where((spread_x > FLAT * xx) & (spread_y > FLAT * yy), r.clip(-1, 1), np.nan)
+def _rare_event_test(values: Array) -> PairTest | None:
+    """Return Fisher's exact test of whether two variables leave their usual values together.
+
+    One shared event can give a correlation that the t-test takes for certain. The test applies
+    where one variable is rare, and the other has its usual value in at least half of the rows.
+    """
+    usual, share = most_common(values)
+    rare, discrete = (share >= RARE) & (share < 1), share >= 0.5
+    if not rare.any():
+        return None
+    known = np.packbits(np.isfinite(values).T, axis=1)
+    events = np.packbits((values != usual).T, axis=1) & known
+
+    def p_values(pairs: PairBatch) -> Array:
+        i, j, shared = pairs.i, pairs.j, pairs.shared
+        p, at = np.zeros(len(i)), np.flatnonzero(discrete[i] & discrete[j] & (rare[i] | rare[j]))
+        for part in np.array_split(at, 1 + len(at) * known.shape[1] // 2**24) if len(at) else ():
+            a, b = i[part], j[part]
+            cells = events[a] & events[b], events[a] & known[b], known[a] & events[b]
+            both, one, other = (np.bitwise_count(bits).sum(1, np.int64) for bits in cells)
+            tables, index = np.unique([both, shared[part], one, other], axis=1, return_inverse=True)
+            both, *margins = tables
+            tails = stats.hypergeom.sf(both - 1, *margins), stats.hypergeom.cdf(both, *margins)
+            p[part] = np.minimum(2 * np.minimum(*tails), 1)[index.ravel()]
+        return p
+
+    return p_values
 
 
-def _against_shuffles(r: Array, scale: Array, mean: Array, variance: Array, third: Array) -> Array:
-    """The p-value of r under shuffling, from a curve with the same first three moments."""
-    deviation = np.sqrt(np.maximum(variance, FLAT * scale**2))
-    excess = np.sign(r) * (r * scale - mean) / deviation
-    # The curve's short tail ends abruptly, so there the normal curve is the safer one.
-    skew = np.maximum(np.sign(r) * third / deviation**3, 0)
-    return np.asarray(np.minimum(2 * stats.pearson3.sf(excess, skew), 1))
+def _closure_test(log_ratios: Array) -> PairTest:
+    """Return a test against the correlation that centred log-ratios give to independent parts.
+
+    Centring on m parts with the variances v makes the covariance of two of them
+    (mean(v) - v[i] - v[j]) / m. The test is Fisher's z, in the direction of the correlation.
+    """
+    parts = log_ratios.shape[1]
+    variance = known_means((log_ratios - known_means(log_ratios, 0)) ** 2, 0)[0]
+    mean = variance.sum() / (parts - 1)
+    own = np.maximum(variance - mean / parts, 0) / (1 - 2 / parts)
+
+    def p_values(pairs: PairBatch) -> Array:
+        i, j, r, shared = pairs[:4]
+        expected = (mean - own[i] - own[j]) / parts / np.sqrt(variance[i] * variance[j] + 1e-300)
+        z_found, z_expected = (np.arctanh(x.clip(-1 + 1e-9, 1 - 1e-9)) for x in (r, expected))
+        excess = np.sign(r) * (z_found - z_expected) * np.sqrt(shared - 3)
+        return np.asarray(np.minimum(2 * special.ndtr(-excess), 1))
+
+    return p_values
+
+
+def _depth_test(raw: Array, log_ratios: Array, method: str) -> PairTest:
+    """Return `_closure_test` for what is left once each row's mean logarithm is regressed out.
+
+    The log-ratio of a zero depends on that mean alone, so parts that are often zero rise and fall
+    together. The regression is quadratic, since a part leaves zero only as the mean rises.
+    """
+    depth, known = known_means(log_counts(raw), 1), np.isfinite(log_ratios)
+    powers = np.vander(centred(depth)[:, 0], 3)
+    filled = np.where(known, log_ratios, known_means(log_ratios, 0))
+    residuals = np.where(known, filled - powers @ np.linalg.lstsq(powers, filled)[0], np.nan)
+    correlate, test = _correlator(residuals, method), _closure_test(residuals)
+
+    def p_values(pairs: PairBatch) -> Array:
+        block = correlate(pairs.left, pairs.right)[0]
+        r = np.nan_to_num(block[pairs.i - pairs.left.start, pairs.j - pairs.right.start])
+        partial = pairs._replace(r=r, shared=np.maximum(pairs.shared - 2, 3))
+        return np.where(r * pairs.r > 0, test(partial), 1)
+
+    return p_values

@@ -1,9 +1,11 @@
 """What the builders can be asked."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
-from factions.core.errors import check_number, check_whole
+from factions.core.errors import check_choice, check_number, check_whole
+
+METHODS, TRANSFORMS = ("pearson", "spearman"), ("none", "diff", "log-diff", "clr")
 
 
 @dataclass(frozen=True)
@@ -24,10 +26,14 @@ class CorrelationOptions:
     fdr: float = 0.05
     # On fewer, answers on a short scale match perfectly by chance, which Pearson's test believes.
     min_shared: int = 10
+    method: Literal["pearson", "spearman"] = "pearson"
+    transform: Literal["none", "diff", "log-diff", "clr"] = "none"
 
     def __post_init__(self) -> None:
         check_number("fdr", self.fdr, 0, 1)
         check_whole("min_shared", self.min_shared, 3)
+        check_choice("method", self.method, METHODS)
+        check_choice("transform", self.transform, TRANSFORMS)
 
 
 # Each synthetic model's function in this package, and its defaults. A list takes turns.

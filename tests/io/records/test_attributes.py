@@ -1,8 +1,10 @@
 import networkx as nx
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 from factions import find_camps, find_clusters, find_dacs, find_gangs
+from factions.io.records.attributes import Attributes
 from networks import refused, war
 
 EDGES = war([11, 12, 13], [21, 22, 23])
@@ -98,3 +100,18 @@ def test_the_table_takes_the_network_s_encoding_only_if_it_needs_one(encoding, t
         file := tmp_path / "people.csv", index=False, encoding=encoding
     )
     assert set(find_clusters(edges, attributes=file, encoding="cp1252").members.name) == {"Zoë"}
+
+
+@pytest.mark.parametrize("counter", ["1", "Unnamed: 0", "rank"])
+def test_numbers_that_match_more_vertices_by_chance_do_not_displace_the_ids(counter):
+    frame = pd.DataFrame({counter: [1, 2, 3, 4], "id": [4, 3, 2, 9], "name": [*"dcbi"]})
+    found = Attributes.of("a.csv", frame, None, pa.array([1, 2, 3, 4]))
+    assert (found.keys.to_pylist(), found.table["name"].to_pylist()) == ([2, 3, 4], [*"bcd"])
+
+
+def test_a_row_that_misses_its_vertex_by_an_invisible_space_is_pointed_out():
+    frame = pd.DataFrame({"id": ["Ann\xa0Lee", "Bob"], "age": [30, 40]})
+    assert (
+        "differ only in"
+        in Attributes.of("a.csv", frame, None, pa.array(["Ann Lee", "Bob"])).notes[0]
+    )

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 from factions.core.ids import number_ids, to_common_type
 from factions.core.matrix import Entries
 from factions.core.native import Array
+from factions.io.edges.columns.ratings import RatingScale
 from factions.io.tables.times import TimeParser
 
 
@@ -45,6 +46,7 @@ class Source:
     declared_rows: int | None = None
     attributes: pd.DataFrame | None = None  # of the vertices, which its first column holds
     time_parser: TimeParser | None = None
+    rating_scale: RatingScale | None = None
     signs_applied: bool = False  # whether its reader has applied --signs
 
     @classmethod

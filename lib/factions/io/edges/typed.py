@@ -45,6 +45,7 @@ class Selection:
             "unsigned_error": self.choice.unsigned_error,
             "signs_applied": True,
             "time_parser": self.choice.time_parser,
+            "rating_scale": self.choice.rating_scale,
         }
 
 

@@ -12,7 +12,7 @@ from factions.core.arrow import from_series
 from factions.core.errors import InputError, quoted
 from factions.core.ids import id_array, indices_of
 from factions.io.tables.roles import words
-from factions.io.tables.spellings import normalize_whole_numbers
+from factions.io.tables.spellings import normalize_whole_numbers, plain_name
 
 # The columns that members/ has, or may have.
 OURS = {
@@ -33,6 +33,8 @@ OURS = {
 # Fewer matches than the first share are taken for chance, and fewer than the second get a note.
 CHANCE, FEW = 0.1, 0.8
 _KEYS = {"vertex", "node", "id", "key", "code"}
+# What R, pandas and spreadsheets call a column of row numbers. An unnamed one has its position.
+_ROW_NUMBERS = {"", "1", "column1", "x", "x1", "unnamed0", "index", "row", "rownames", "no", "nr"}
 _REAL = r"^-?(0|[1-9][0-9]{0,14})(\.[0-9]+)?([eE][+-]?[0-9]{1,2})?$"
 
 
@@ -67,7 +69,8 @@ class Attributes:
         if name is not None and _is_opaque(columns[name]):
             raise InputError(f"--name: {quoted(name)} holds {columns[name].type}, and not text.")
         kept = {} if name is None else {"name": _text(columns[name].take(rows))}
-        notes, taken = [], set(OURS)
+        notes = [] if keyed else _key_warnings(where, key, columns, names, keys)
+        taken = set(OURS)
         for title in (t for t in columns if t != key and (t != name or t.casefold() != "name")):
             own = title
             while own.casefold() in taken:
@@ -138,12 +141,51 @@ def _key(where: str, columns: dict[str, pa.Array], names: pa.Array) -> tuple[str
         )
     tied = [title for title in hits if hits[title] == best]
     tied = [title for title in tied if _KEYS & set(words(title))] or tied
+    if tied and not _KEYS & set(words(tied[0])):
+        # Row numbers and other small numbers match numbered vertices by chance, and may match
+        # more of them than the ids do.
+        rivals = [t for t in hits if 2 * hits[t] >= best and _is_distinct(columns[t])]
+        named = [title for title in rivals if _KEYS.issuperset(words(title)) and words(title)]
+        if _numbers_rows(tied[0], columns[tied[0]]):
+            named = named or [title for title in rivals if _KEYS & set(words(title))]
+            tied = named or list(dict.fromkeys([*tied, *rivals]))
+        elif named and pa.types.is_integer(_typed(columns[tied[0]]).type):
+            tied = named
     if any(not np.array_equal(found[title], found[tied[0]]) for title in tied):
         listed = " and ".join(map(quoted, tied[:3]))
         raise InputError(
             f"{where}: {listed} match the vertices equally well. Call the right one vertex."
         )
-    return next(iter(tied), next(iter(columns))), best
+    return (tied[0], hits[tied[0]]) if tied else (next(iter(columns)), best)
+
+
+def _is_distinct(column: pa.Array) -> bool:
+    return bool(len(column.unique()) == len(column))
+
+
+def _numbers_rows(title: str, column: pa.Array) -> bool:
+    return "".join(words(title)) in _ROW_NUMBERS and pa.types.is_integer(_typed(column).type)
+
+
+def _key_warnings(
+    where: str, key: str, columns: dict[str, pa.Array], names: pa.Array, matched: pa.Array
+) -> list[str]:
+    """Warn if the key may be mere row numbers, or misses vertices by an invisible difference."""
+    ids = [title for title in columns if title != key and _KEYS & set(words(title))]
+    notes = [
+        f"Warning: the vertices were matched to {quoted(key)} in {where}, which may only number "
+        f"its rows, because {quoted(title)} matches few of them. Call the right column vertex."
+        for title in (ids[:1] if _numbers_rows(key, columns[key]) else ())
+    ]
+    if len(matched) < len(names) and pa.types.is_string(columns[key].type):
+        written = {plain_name(text): text for text in columns[key].drop_null().to_pylist()}
+        lacking = map(str, names.filter(indices_of(matched, names) < 0)[:100_000].to_pylist())
+        if near := next((name for name in lacking if plain_name(name) in written), None):
+            notes.append(
+                f"Warning: the vertex {quoted(near)} has no row in {where}, because it and "
+                f"{quoted(written[plain_name(near)])} differ only in a space or an invisible mark."
+            )
+    return notes
 
 
 def _rows(

@@ -1,7 +1,8 @@
 """What a vote says: yes is 1, no is -1, an abstention is 0, and an absence is NaN."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
+from typing import NamedTuple
 
 from factions.core.errors import InputError, quoted
 from factions.io.tables.roles import words
@@ -29,37 +30,60 @@ def from_word(text: str) -> float | None:
     return WORDS.get(" ".join(words(text.casefold())))
 
 
-def meanings(found: Collection[str], signs: SignMap | None, voteview: bool) -> dict[str, float]:
-    """Of the values whose meaning is known without the * of --signs."""
-    stated = {text: _stated(text, signs) for text in found if signs and signs.listed([text])}
-    known = {text: math.nan for text in found if is_gap(text)}
-    known |= {text: vote for text in found if (vote := from_word(text)) is not None}
-    if "+" in found:  # alone, a dash may as well be a gap
-        known |= {"+": 1.0, "-": -1.0}
-    known |= stated
-    numbers = {
-        text: approximate_value(text) for text in found if is_number(text) and text not in known
-    }
-    codes: dict[int, float] = VOTEVIEW if voteview else {}
-    # Beside words or other codes, 0 could be anything.
-    if not voteview and all(map(math.isnan, known.values())):
-        codes = {1: 1.0, 0: 0.0 if -1 in numbers.values() else -1.0, -1: -1.0}
-    usual = {float(code): vote for code, vote in codes.items()}
-    return known | {text: usual[code] for text, code in numbers.items() if code in usual}
+def is_vote(text: str, signs: SignMap | None) -> bool:
+    """Tell whether a cell could be a vote: a number, a known word, or a word that --signs lists."""
+    listed_word = signs is not None and signs.listed([text]) > 0
+    return is_number(text) or from_word(text) is not None or text in ("+", "-") or listed_word
 
 
-def all_meanings(
-    name: str, found: Collection[str], signs: SignMap | None, voteview: bool
-) -> dict[str, float]:
-    known = meanings(found, signs, voteview)
-    if signs and signs.others is not None:  # but `*=-` makes no vote of an empty cell
-        known |= {text: _stated(text, signs) for text in found if not is_gap(text)}
-    if unknown := [text for text in found if text not in known]:
-        raise InputError(
-            f"{name}: cannot tell what the votes {listed(unknown)} mean. It holds {listed(found)}. "
-            "Say which are yes, no, abstention and absence, as in --signs '1=+,2=-,3=0,9=drop'."
-        )
-    return {text: known[text] for text in found}
+class VoteCodes(NamedTuple):
+    """What the user and the column's name say about the meaning of the cells."""
+
+    signs: SignMap | None
+    missing: list[str]
+    voteview: bool = False
+
+    def is_gap(self, text: str) -> bool:
+        return is_gap(text) or _value(text) in map(_value, self.missing)
+
+    def known(self, found: Collection[str]) -> dict[str, float]:
+        """Return the votes for those of the texts whose meaning needs no `*` in --signs."""
+        known = {text: vote for text in found if (vote := from_word(text)) is not None}
+        if "+" in found:  # alone, a dash may as well be a gap
+            known |= {"+": 1.0, "-": -1.0}
+        known |= {text: math.nan for text in found if self.is_gap(text)}
+        if signs := self.signs:
+            known |= {text: _stated(text, signs) for text in found if signs.listed([text])}
+        numbers = {t: approximate_value(t) for t in found if is_number(t) and t not in known}
+        codes: dict[int, float] = VOTEVIEW if self.voteview else {}
+        # Beside words or other codes, 0 could be anything.
+        if not self.voteview and all(map(math.isnan, known.values())):
+            codes = {1: 1.0, 0: 0.0 if -1 in numbers.values() else -1.0, -1: -1.0}
+        usual = {float(code): vote for code, vote in codes.items()}
+        return known | {text: usual[code] for text, code in numbers.items() if code in usual}
+
+    def meanings(
+        self, found: Collection[str], locate: Callable[[list[str]], tuple[str, str]]
+    ) -> dict[str, float]:
+        """Return the vote for each text, or refuse those that have no known meaning.
+
+        `locate` says where such texts first occur, and gives any further advice.
+        """
+        known = self.known(found)
+        if self.signs and self.signs.others is not None:  # `*=-` makes no vote of an empty cell
+            known |= {text: _stated(text, self.signs) for text in found if not self.is_gap(text)}
+        if unknown := [text for text in found if text not in known]:
+            where, advice = locate(unknown)
+            raise InputError(
+                f"{where}: cannot tell what the votes {listed(unknown)} mean. The table holds "
+                f"{listed(found)}. Say which are yes, no, abstention and absence, as in --signs "
+                f"'1=+,2=-,3=0,9=drop', or name a code for an absence with --missing.{advice}"
+            )
+        return {text: known[text] for text in found}
+
+
+def _value(text: str) -> str | float:
+    return approximate_value(text) if is_number(text) else text.strip().casefold()
 
 
 def _stated(text: str, signs: SignMap) -> float:

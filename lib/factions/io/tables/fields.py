@@ -4,6 +4,7 @@ pyarrow's reader takes no comments, runs of spaces or ragged rows, and gives no 
 A row is always one line, so that any part of a file can be read alone.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from factions.core.native import Array, inlined, kernel
 from factions.io.tables.limits import LINE_BYTES
 
 QUOTE, BLANK, TAB, LF, CR, MINUS, ZERO = b'" \t\n\r-0'
+UNIT_SEPARATOR = 0x1F
 VALID, COMMENT, OPEN_QUOTE, TOO_LONG = range(4)
 
 
@@ -165,9 +167,21 @@ def _gather(text: Array, start: Array, stop: Array) -> tuple[Array, Array]:
     return ends, content
 
 
-def writable(content: bytes) -> Array:
-    """Text as `split` takes it."""
+def writable(content: bytes, delimiter: str) -> Array:
+    """Return text as `split` takes it: with a last line break and a one-byte delimiter."""
+    if len(delimiter) > 1:
+        content = content.replace(delimiter.encode(), bytes([UNIT_SEPARATOR]))
     return np.frombuffer(bytearray(content + b"\n" * (not content.endswith((b"\n", b"\r")))), "u1")
+
+
+def delimiter_byte(delimiter: str) -> int:
+    """Return the byte that separates the fields of `writable` text."""
+    return ord(delimiter) if len(delimiter) == 1 else UNIT_SEPARATOR
+
+
+def line_list(lines: Sequence[str], delimiter: str) -> Array:
+    """Return lines as `split` takes those that it should ignore."""
+    return writable("\n".join(lines).encode(), delimiter) if lines else np.empty(0, np.uint8)
 
 
 def byte_set(characters: str) -> Array:
@@ -176,9 +190,16 @@ def byte_set(characters: str) -> Array:
 
 def split_line(line: str, delimiter: str) -> list[str]:
     """One line's fields, without trailing empty ones, by the same rules."""
-    text = writable(line.encode())
+    if delimiter != " " and '"' not in line and "\ufeff" not in line:  # quicker for a wide table
+        row = [field.strip(" \t") for field in line.split(delimiter)]
+        while row and not row[-1]:
+            row.pop()
+        return row
+    text = writable(line.encode(), delimiter)
     most = 1 + line.count(delimiter) + line.count("\t")
-    found, _ = split(text, ord(delimiter), np.arange(most), _NO_BYTES, np.empty(0, np.uint8))
+    found, _ = split(
+        text, delimiter_byte(delimiter), np.arange(most), _NO_BYTES, np.empty(0, np.uint8)
+    )
     if not len(found.line):
         return []
     content = text.tobytes()

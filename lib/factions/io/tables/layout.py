@@ -8,7 +8,7 @@ from factions.core.errors import InputError
 from factions.core.words import pluralize
 from factions.io.tables import decoding, limits
 from factions.io.tables.fields import split_line
-from factions.io.tables.options import DELIMITERS, SPACES, ReadOptions
+from factions.io.tables.options import DELIMITERS, DOUBLE_COLON, SPACES, ReadOptions
 from factions.io.tables.roles import Sample
 from factions.io.tables.weights import is_number, is_weight
 
@@ -91,6 +91,8 @@ def _delimiter(lines: list[str]) -> str:
             fits[mark] = split
     weighted = [mark for mark, rows in fits.items() if has_weights(rows)]
     mark = next(iter(weighted or fits), SPACES)
+    if _has_double_colons(lines, fits.get(mark, spaced)):
+        return DOUBLE_COLON
     if mark == "\t" and len({len(row) for row in spaced[1:] or spaced}) == 1:
         # Tabs that only line columns up, or that take turns with spaces.
         rows = fits[mark][1:] or fits[mark]
@@ -99,6 +101,16 @@ def _delimiter(lines: list[str]) -> str:
         if (numeric or padded) and any(row not in spaced for row in rows):
             return SPACES
     return mark
+
+
+def _has_double_colons(lines: list[str], otherwise: Sample) -> bool:
+    """Tell whether `::` separates the fields, as in MovieLens, and is no part of names."""
+    rows = [split_line(line, DOUBLE_COLON) for line in lines if DOUBLE_COLON in line]
+    if 2 * len(rows) <= len(lines) or has_weights(otherwise):
+        return False
+    widths = Counter(map(len, otherwise))
+    even = widths[usual_width(otherwise)] > 0.9 * len(lines) and usual_width(otherwise) > 1
+    return not even or (usual_width(rows) > 2 and all(row[0].isalnum() for row in rows))
 
 
 def has_weights(rows: Sample) -> bool:

@@ -46,11 +46,11 @@ def check_nesting(name: str, depth: int) -> None:
         raise InputError(f"{name}: nested deeper than the limit of {NESTING} levels.")
 
 
-def check_correlated(name: str, count: int, what: str) -> None:
+def check_correlated(name: str, count: int, what: str, hint: str = "") -> None:
     if count > CORRELATED:
         raise InputError(
             f"{name}: {count:,} {what} are over the limit of {CORRELATED:,}, since every pair of "
-            "them is tested. Take a part of it."
+            f"them is tested. Take a part of it.{hint}"
         )
 
 

@@ -27,7 +27,7 @@ FORMATS = (
     "networkx",
 )
 MERGES, SCALES = ("mean", "sum", "last"), ("raw", "sign", "log")
-SPACES = " "
+SPACES, DOUBLE_COLON = " ", "::"
 DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": SPACES}
 
 
@@ -60,9 +60,10 @@ class ReadOptions:
             check_choice("decimal", self.decimal, (".", ","))
         if self.skip_lines is not None:
             check_whole("skip_lines", self.skip_lines, 0, 500)
-        if (mark := self.separator) and (len(mark) != 1 or not mark.isascii() or mark in '"\r\n'):
+        mark = (self.separator or ",").replace(DOUBLE_COLON, ":")
+        if len(mark) != 1 or not mark.isascii() or mark in '"\r\n':
             raise InputError(
-                f"--delimiter must be one character or one of {', '.join(DELIMITERS)}, "
+                f"--delimiter must be one character, :: or one of {', '.join(DELIMITERS)}, "
                 f"not {self.delimiter!r}."
             )
         if self.comments is not None and not self.comments.isascii():

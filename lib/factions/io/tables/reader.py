@@ -1,6 +1,8 @@
 """Read any table whole, with all its columns, by the rules that networks are read by."""
 
+import shlex
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -16,6 +18,7 @@ from factions.io.storage.stores import DISK, MemoryFile
 from factions.io.tables import archives, decoding, detect, limits, workbook
 from factions.io.tables.cells import Cells, text_cells
 from factions.io.tables.files import files_of, input_path, is_location, open_parquet, table_name
+from factions.io.tables.headers import ValueTest
 from factions.io.tables.layout import SAMPLE_BYTES
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.partitions import Partitions
@@ -29,10 +32,17 @@ class LoadedTable(NamedTuple):
     read_as: str
     has_header: bool = True
     lines: Array | None = None
+    notes: tuple[str, ...] = ()
+    # Whether the header leaves the first column unnamed, as R and pandas do for row names.
+    has_row_names: bool = False
 
     def where(self, row: int) -> str:
         place = f"row {row + 1}" if self.lines is None else f"line {self.lines[row]}"
         return f"{self.name}, {place}"
+
+    def row_numbers(self) -> list[str]:
+        """Return names for unlabelled rows: numbers from 1 in a file, and a DataFrame's index."""
+        return [str(at + (self.lines is not None)) for at in self.frame.index]
 
 
 def read_table(data: Any, options: ReadOptions) -> pd.DataFrame:
@@ -43,7 +53,12 @@ def read_table(data: Any, options: ReadOptions) -> pd.DataFrame:
     return open_table(data, options).frame
 
 
-def open_table(data: Any, options: ReadOptions) -> LoadedTable:
+def open_table(data: Any, options: ReadOptions, is_value: ValueTest | None = None) -> LoadedTable:
+    """Read a path or a DataFrame whole.
+
+    `is_value` tells the cells that the table mostly holds, such as numbers or votes. With it, a
+    header on several rows and a second table are recognised.
+    """
     if isinstance(data, pd.DataFrame):
         frame = without_views(_with_index("the DataFrame", data))
         return LoadedTable(frame, "the DataFrame", "a pandas DataFrame")
@@ -52,7 +67,7 @@ def open_table(data: Any, options: ReadOptions) -> LoadedTable:
         raise InputError(f"Cannot read {what} here. Pass a path or a pandas DataFrame.")
     place = data if isinstance(data, StoragePath) else input_path(data)
     try:
-        return _stored(place, files_of(place), options)
+        return _stored(place, files_of(place), options, is_value)
     except OSError as error:
         raise InputError(f"{place}: cannot be read ({error}).") from None
 
@@ -70,13 +85,27 @@ def column_named(table: LoadedTable, wanted: str) -> str:
     )
 
 
-def _stored(place: StoragePath, files: list[StoragePath], options: ReadOptions) -> LoadedTable:
+def counts_rows(column: pd.Series) -> bool:
+    """Tell whether a column goes up by 1 from each row to the next."""
+    if len(column) < 5 or not all(str(value).isdecimal() for value in column.head(5)):
+        return False
+    return bool((np.diff(pd.to_numeric(column, errors="coerce").astype(float)) == 1).all())
+
+
+def as_flag(names: Iterable[str]) -> str:
+    """Return names of columns as the value of a flag, quoted for a shell where that is needed."""
+    return shlex.quote(",".join(quoted(name)[1:-1] for name in names))
+
+
+def _stored(
+    place: StoragePath, files: list[StoragePath], options: ReadOptions, is_value: ValueTest | None
+) -> LoadedTable:
     file = files[0]
     kind = detect.binary_format(file.name, decoding.head(file, SAMPLE_BYTES))
     if kind == "parquet":
         return LoadedTable(_parquet(place, files), place.name, "Parquet")
     if kind is None:
-        parts = [text_cells(part.name, decoding.whole(part), options) for part in files]
+        parts = [text_cells(part.name, decoding.whole(part), options, is_value) for part in files]
         return _joined(place.name, parts, Partitions.of(place, files))
     if kind != "zip" or len(files) > 1:
         raise InputError(f"{place}: is no table of text, xlsx or Parquet. Save it as one.")
@@ -84,7 +113,7 @@ def _stored(place: StoragePath, files: list[StoragePath], options: ReadOptions) 
     if members is None:
         sheet, text = workbook.sheet_as_text(file.name, content, options.sheet)
         name = f"{file}, sheet {sheet}"
-        cells = text_cells(name, text, replace(options, delimiter=",", encoding="utf-8"))
+        cells = text_cells(name, text, replace(options, delimiter=",", encoding="utf-8"), is_value)
         return _joined(name, [cells._replace(read_as=f"xlsx, {cells.read_as.split(', ', 2)[2]}")])
     if isinstance(file.store, MemoryFile) or len(members) > 1:
         raise InputError(f"{file}: holds more than one table. Unpack it first.")
@@ -93,7 +122,7 @@ def _stored(place: StoragePath, files: list[StoragePath], options: ReadOptions) 
         f"{file}, {quoted(member)[1:-1]}", "", "/member", MemoryFile(DISK.system, content)
     )
     own = None if options.sheet and member.endswith(options.sheet) else options.sheet
-    found = _stored(inner, [inner], replace(options, sheet=own))
+    found = _stored(inner, [inner], replace(options, sheet=own), is_value)
     return found._replace(read_as=f"zip, {found.read_as}")
 
 
@@ -105,7 +134,10 @@ def _joined(name: str, parts: list[Cells], partitions: Partitions | None = None)
     tables = [pa.table(part.columns, names) for part in parts]
     frame = _stacked(name, tables, partitions).to_pandas()
     lines = lead.lines if len(parts) == 1 else None
-    return LoadedTable(frame, name, lead.read_as, lead.header is not None, lines)
+    notes = tuple(dict.fromkeys(note for part in parts for note in part.notes))
+    has_row_names = lead.header is not None and not lead.header[0]
+    has_header = lead.header is not None
+    return LoadedTable(frame, name, lead.read_as, has_header, lines, notes, has_row_names)
 
 
 def _parquet(place: StoragePath, files: list[StoragePath]) -> pd.DataFrame:
@@ -152,7 +184,7 @@ def _names(name: str, header: list[str]) -> list[str]:
     names = [given or position for given, position in zip(header, spare, strict=True)]
     if twice := [given for given, count in Counter(names).items() if count > 1]:
         raise InputError(
-            f"{name}: two columns are called {quoted(twice[0])}. Rename one, or if the first row "
-            "names no columns, pass --no-header."
+            f"{name}: two columns are called {quoted(twice[0])}. Rename one. If the names are "
+            "on a lower row, pass --skip-lines, and if there are none, --no-header."
         )
     return names

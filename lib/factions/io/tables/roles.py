@@ -45,6 +45,29 @@ _PAIR_MARKERS = (
 )
 
 
+def _word_set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+# Words that head a column whose rows are variables, as in a table of genes by samples.
+VARIABLE_NAMES = _word_set(
+    "gene genes entrez symbol probe transcript protein metabolite feature otu asv taxon taxa "
+    "taxonomy species genus clade ticker variable indicator series"
+)
+_ROW_LABELS = VARIABLE_NAMES | _word_set(
+    "id name label sample subject patient participant respondent observation obs row index site "
+    "station country region date time day month year period voter member legislator user item "
+    "bill code wavelength"
+)
+_GROUPS = _word_set("group cluster class batch label replicate rep block fold total")
+_ABOUT_VOTERS = _GROUPS | _word_set(
+    "id no nr number row index code party bloc faction caucus state district region country "
+    "chamber age sex gender year term session congress name score sum count counts votes vote "
+    "comments agree disagree yes yeas yea nay nays ayes noes abstain abstentions absent for "
+    "against attendance incumbent result outcome passed adopted unanimous important"
+)
+
+
 class EdgeColumns(NamedTuple):
     source: int
     target: int
@@ -126,6 +149,23 @@ def names_an_index(name: str) -> bool:
 
 def names_bookkeeping(name: str) -> bool:
     return not words(name) or not set(_BOOKKEEPING.split()).isdisjoint(words(name))
+
+
+def names_row_labels(name: str) -> bool:
+    """Tell whether this is a usual name for the column that labels the rows of a table."""
+    parts = words(name)
+    return bool(parts) and (_ROW_LABELS.issuperset(parts) or parts[-1] in ("id", "name"))
+
+
+def names_a_group_or_count(name: str, measured: bool = False) -> bool:
+    """Tell whether a column's name says that it describes the rows, as group-id and n-votes do.
+
+    Among `measured` columns fewer names say so, since an age or a score is a measurement.
+    """
+    parts = words(name)
+    if len(parts) > 1 and parts[0] in ("n", "num", "is") and parts[1].isalpha():
+        return not measured or parts[0] == "num"
+    return bool(parts) and (_GROUPS if measured else _ABOUT_VOTERS).issuperset(parts)
 
 
 def names_a_relation(name: str) -> bool:

@@ -1,7 +1,7 @@
-"""When a row happened: as seconds since 1970, or as the label of its period."""
+"""Parse a column of times, into seconds since 1970 or into the labels of periods."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
 from typing import NamedTuple
@@ -11,30 +11,37 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from factions.core.errors import InputError, quoted
-from factions.io.tables.weights import is_number
+from factions.core.errors import quoted
+from factions.core.native import Array
+from factions.io.tables.spellings import normalize_whole_number
 
-_DAYS = [f"%Y{m}%m{m}%d" for m in "/."] + [
-    order.replace(" ", mark) for order in ("%d %m %Y", "%m %d %Y") for mark in "/.-"
-]
-_DAYS += [order.replace(" ", mark) for order in ("%d %m %y", "%m %d %y") for mark in "/."]
-_DAYS += [
-    day.replace("b", month) for month in "bB" for day in ("%d %b %Y", "%d-%b-%Y", "%b %d, %Y")
-]
-_PATTERNS = [day + time for day in _DAYS for time in ("", " %H:%M", " %H:%M:%S")]
-_PATTERNS += ["%b %Y", "%B %Y", "%m/%Y", "%Y/%m"]
-_ISO = re.compile(r"\d{4}-\d\d(-\d\d([T ].*)?)?")
-_QUARTER = re.compile(r"(\d{4})[ -]?Q([1-4])|Q([1-4])[ /-]?(\d{4})", re.IGNORECASE)
-KINDS = ("iso", "unix", "year", "quarter", "number", "label")
+KINDS = ("iso", "unix", "year", "quarter", "compact", "words", "excel", "number", "label")
+QUARTER = re.compile(r"(\d{4})[ -]?Q([1-4])|Q([1-4])[ /-]?(\d{4})", re.IGNORECASE)
+COMPACT = re.compile(r"(\d{4})(\d\d)(?:(\d\d)(?:[T _-]?(\d\d)(\d\d)?(\d\d)?(?:\.?\d{1,9})?Z?)?)?")
+# A year of two digits is one of the hundred years from this one.
+FIRST_YEAR = 1940
+# Excel counts days from 30 December 1899.
+EXCEL_EPOCH_DAYS, DAY_SECONDS = -25_569, 86_400
+_MONTHS = "january february march april may june july august september october november december"
+_MONTH = {name[:n]: at for at, name in enumerate(_MONTHS.split(), 1) for n in (3, 4, 9)}
+_WEEKDAY = re.compile(r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*|of|at|st|nd|rd|th")
+_TIME_OF_DAY = re.compile(
+    r"(?:^|[ :,]+|(?<=\d)t)(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.?m\.?)?"
+    r" ?(?:z|utc?|gmt|[a-z]{1,3}[sd]?t\b)? ?(?:([+-]\d\d):?(\d\d))?(?: \([^)]*\))?"
+)
 
 
 class TimeParser(NamedTuple):
-    """How a column gives times: one of KINDS, or a pattern of strftime."""
+    """How a column gives its times. `kind` is one of KINDS, or a pattern of strftime."""
 
     kind: str
+    first_year: int = FIRST_YEAR
+    warning: str | None = None
+    # The unit of times that are the starts of periods already, so that each is a period.
+    period_unit: str | None = None
 
     def parse(self, column: pa.Array) -> pa.Array:
-        """Text for labels, and otherwise whole numbers. Null where a value is no such time."""
+        """Return text for labels, else whole numbers, with null for a value that does not fit."""
         if pa.types.is_temporal(column.type):
             moments = column.cast(pa.timestamp("s", getattr(column.type, "tz", None)), safe=False)
             return moments.cast(pa.string() if self.kind == "label" else pa.int64())
@@ -44,31 +51,44 @@ class TimeParser(NamedTuple):
         encoded = column.cast(pa.string()).dictionary_encode()
         if self.kind == "label":
             return pc.if_else(pc.equal(text := encoded.dictionary_decode(), ""), None, text)
-        return self._parsed(encoded.dictionary.to_pandas().str.strip()).take(encoded.indices)
+        texts = encoded.dictionary.to_pandas().str.replace(r"\s+", " ", regex=True).str.strip()
+        numeric = self.kind in ("unix", "year", "number", "excel")
+        return (self._numbers(texts) if numeric else self._dates(texts)).take(encoded.indices)
 
     def parse_error(self, value: object) -> str:
         odd = f"the time {quoted(value)} is not like the others (see --time-format)"
         return odd if value else "no time"
 
-    def _parsed(self, texts: "pd.Series[str]") -> pa.Array:
-        if self.kind in ("unix", "year", "number"):
-            numbers = pd.to_numeric(texts, errors="coerce").to_numpy(float)
-            if self.kind != "year":
-                return _whole(_in_seconds(numbers) if self.kind == "unix" else numbers)
-            known = (numbers >= 1) & (numbers < 10_000)
-            years = (np.where(known, numbers, 1970).astype(np.int64) - 1970).astype("datetime64[Y]")
-            return pa.array(years.astype("datetime64[s]").astype(np.int64), mask=~known)
-        if self.kind == "quarter":
-            texts = texts.map(_first_month)
-        elif self.kind == "%Y%m%d":
-            texts = texts.str.removesuffix(".0")
-        pattern = "ISO8601" if self.kind in ("iso", "quarter") else self.kind
-        moments = pd.to_datetime(texts, format=pattern, errors="coerce", utc=True).dt.tz_localize(
-            None
-        )
-        seconds = moments.to_numpy().astype("datetime64[s]")
+    def as_periods(self, sample: Sequence[str]) -> "TimeParser":
+        """Return the parser for times that name periods, such as 2020-07 for half a year."""
+        if not sample or self.kind not in ("iso", "year"):
+            return self
+        return self._replace(period_unit={4: "1y", 7: "1m", 10: "1d"}.get(len(sample[0]), "1h"))
+
+    def _numbers(self, texts: "pd.Series[str]") -> pa.Array:
+        texts = texts.str.replace(",", ".") if self.kind == "excel" else texts
+        numbers = pd.to_numeric(texts, errors="coerce").to_numpy(float)
+        if self.kind == "excel":
+            return _whole(np.round((numbers + EXCEL_EPOCH_DAYS) * DAY_SECONDS))
+        if self.kind != "year":
+            return _whole(_in_seconds(numbers) if self.kind == "unix" else numbers)
+        known = (numbers >= 1) & (numbers < 10_000)
+        years = (np.where(known, numbers, 1970).astype(np.int64) - 1970).astype("datetime64[Y]")
+        return pa.array(years.astype("datetime64[s]").astype(np.int64), mask=~known)
+
+    def _dates(self, texts: "pd.Series[str]") -> pa.Array:
+        to_iso = {"quarter": _quarter_to_iso, "compact": _compact_to_iso, "words": _words_to_iso}
+        texts = texts.map(to_iso.get(self.kind, normalize_whole_number))
+        pattern = self.kind if "%" in self.kind else "ISO8601"
+        moments = pd.to_datetime(texts, format=pattern, errors="coerce", utc=True)
+        seconds = moments.dt.tz_localize(None).to_numpy().astype("datetime64[s]")
         missed = np.flatnonzero(np.isnat(seconds))
         seconds[missed] = [_distant_time(text, pattern) for text in texts.iloc[missed]]
+        if "%y" in pattern:
+            month = seconds.astype("datetime64[M]")
+            centuries = (month.astype(np.int64) // 12 + 1970 - self.first_year) // 100
+            shift = np.where(np.isnat(seconds), 0, 1200 * centuries).astype("timedelta64[M]")
+            seconds = (month - shift) + (seconds - month)
         return pa.array(seconds.astype(np.int64), mask=np.isnat(seconds))
 
 
@@ -85,76 +105,48 @@ def _distant_time(text: str, pattern: str) -> np.datetime64:
     return np.datetime64("NaT", "s")
 
 
-def _in_seconds(numbers: np.ndarray) -> np.ndarray:
-    """Milliseconds and finer are told by their size: no date before 1973 is taken for them."""
+def _in_seconds(numbers: Array) -> Array:
+    """Convert milliseconds and finer units, which are told by their size from 1973 on."""
     for _ in range(3):
         numbers = np.where(np.abs(numbers) >= 1e11, numbers / 1000, numbers)
     return numbers
 
 
-def _whole(numbers: np.ndarray) -> pa.Array:
+def _whole(numbers: Array) -> pa.Array:
     known = np.abs(numbers) < 2**53
     return pa.array(np.floor(np.where(known, numbers, 0)).astype(np.int64), mask=~known)
 
 
-def _first_month(text: str) -> str:
-    if not (found := _QUARTER.fullmatch(text)):
+def _quarter_to_iso(text: str) -> str:
+    if not (found := QUARTER.fullmatch(text)):
         return ""
     return f"{found[1] or found[4]}-{3 * int(found[2] or found[3]) - 2:02}"
 
 
-def detect_times(where: str, label: str, values: Sequence[str], stated: str | None) -> TimeParser:
-    """From a sample. A column whose type is a time shows none, and needs no rule."""
-    if stated is not None:
-        if stated not in KINDS and "%" not in stated:
-            raise InputError(
-                f"--time-format must be {', '.join(KINDS)}, or a pattern such as '%d/%m/%Y'."
-            )
-        try:
-            TimeParser(stated).parse(pa.array(["1"]))
-        except (ValueError, re.error) as error:
-            raise InputError(f"--time-format {quoted(stated)} is no pattern ({error}).") from None
-        return TimeParser(stated)
-    found = pa.array(sorted({value.strip() for value in values}), pa.string())
+def _compact_to_iso(text: str) -> str:
+    """Rewrite 201903, 20190304, 201903041200 or 20190304T120000Z. Other text becomes empty."""
+    if not (found := COMPACT.fullmatch(normalize_whole_number(text))):
+        return ""
+    year, month, _, *time = found.groups("00")
+    return f"{year}-{month}-{found[3] or '01'}T{':'.join(time)}"
 
-    def most(test: Callable[[str], object]) -> bool:
-        return 2 * sum(bool(test(value)) for value in found.to_pylist()) > len(found)
 
-    def misses(kind: str) -> int:
-        return int(TimeParser(kind).parse(found).null_count)
+def _words_to_iso(text: str) -> str:
+    """Rewrite a date with an English month and a full year, whatever the order of its parts.
 
-    if not len(found) or (
-        most(_ISO.fullmatch) and 2 * misses("iso") < len(found) and not _are_seasons(found)
-    ):
-        return TimeParser("iso")
-    if most(_QUARTER.fullmatch):
-        return TimeParser("quarter")
-    if most(lambda value: is_number(value) and "," not in value):
-        if most(re.compile(r"(1[5-9]|20)\d{6}(\.0)?").fullmatch) and not misses("%Y%m%d"):
-            return TimeParser("%Y%m%d")
-        middle = pd.to_numeric(found.to_pandas(), errors="coerce").median()
-        return TimeParser(
-            "year" if 1000 <= middle < 2200 else "unix" if middle >= 1e8 else "number"
+    Other text becomes empty. A time zone counts only if it is given as an offset.
+    """
+    text, time = text.casefold(), ""
+    if found := _TIME_OF_DAY.search(text):
+        hour = int(found[1]) % 12 + 12 * (found[4] == "p") if found[4] else int(found[1])
+        time = f"T{hour:02}:{found[2]}:{found[3] or '00'}" + f"{found[5]}:{found[6]}" * bool(
+            found[5]
         )
-    fewest = min(map(misses, _PATTERNS))
-    fitting = [
-        pattern for pattern in _PATTERNS if 2 * fewest < len(found) and misses(pattern) == fewest
-    ]
-    if len({pattern.startswith("%m") for pattern in fitting}) > 1:
-        raise InputError(
-            f"{where}: in {label}, {quoted(found[0])} may have its day or its month first. "
-            f"Pass --time-format '{fitting[0]}' or --time-format '{fitting[-1]}'."
-        )
-    if not fitting and most(re.compile(r"\d+[/.-]\d+[/.-]\d+.*").fullmatch):
-        raise InputError(
-            f"{where}: {label} has dates such as {quoted(found[0])}. Say how with --time-format."
-        )
-    return TimeParser(fitting[0] if fitting else "label")
-
-
-def _are_seasons(found: pa.Array) -> bool:
-    """2009-10 and 2010-11 are seasons, not months."""
-    texts = found.to_pylist()
-    return len(texts) > 1 and all(
-        len(t) == 7 and t[:4].isdigit() and t[5:] == f"{(int(t[:4]) + 1) % 100:02}" for t in texts
-    )
+        text = f"{text[: found.start()]} {text[found.end() :]}"
+    parts = [part for part in re.findall(r"\d+|[^\W\d_]+", text) if not _WEEKDAY.fullmatch(part)]
+    months = [_MONTH[part] for part in parts if part in _MONTH]
+    years = [part for part in parts if part.isdecimal() and len(part) == 4]
+    days = [part for part in parts if part.isdecimal() and len(part) < 3]
+    if not (len(months) == len(years) == 1 and len(days) == len(parts) - 2 <= 1):
+        return ""
+    return f"{years[0]}-{months[0]:02}-{int(days[0]) if days else 1:02}{time}"

@@ -70,6 +70,7 @@ def frame_source(
         where=where,
         unsigned_error=selection.choice.unsigned_error,
         time_parser=selection.choice.time_parser,
+        rating_scale=selection.choice.rating_scale,
     )
 
 

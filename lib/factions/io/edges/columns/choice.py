@@ -4,13 +4,25 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from factions.core.errors import InputError, quoted
-from factions.io.edges.columns import ends, signs
+from factions.io.edges.columns import ends, ratings, signs
 from factions.io.edges.columns.evidence import Column
 from factions.io.tables.options import ReadOptions
-from factions.io.tables.roles import EDGES, EdgeColumns, Roles, Sample, paired_names, unclear
+from factions.io.tables.roles import (
+    EDGES,
+    RATINGS,
+    EdgeColumns,
+    Roles,
+    Sample,
+    paired_names,
+    unclear,
+)
 from factions.io.tables.spellings import are_whole_numbers
-from factions.io.tables.times import TimeParser, detect_times
+from factions.io.tables.time_formats import detect_times
+from factions.io.tables.times import TimeParser
 from factions.io.tables.weights import is_weight
+
+# What `build votes --time` writes.
+PERIOD_HEADER = ["src", "dst", "weight", "period"]
 
 
 class ColumnChoice(NamedTuple):
@@ -23,6 +35,7 @@ class ColumnChoice(NamedTuple):
     words: str = ""
     time: int | None = None
     time_parser: TimeParser | None = None
+    rating_scale: ratings.RatingScale | None = None
 
 
 def choose(
@@ -44,6 +57,8 @@ def choose(
         time_parser = detect_times(
             where, columns[time].label, columns[time].found, options.time_format
         )
+        if list(names or ()) == PERIOD_HEADER and time == 3:
+            time_parser = time_parser.as_periods(columns[time].found)
     others = [column for column in columns[: len(names or columns)] if column.at != time]
     if wanted := options.column_list:
         found, unsigned_error = _stated(where, wanted, list(names or ()), shown), None
@@ -75,6 +90,7 @@ def choose(
         words,
         time,
         time_parser,
+        ratings.check(where, columns, found, options) if roles == RATINGS else None,
     )
 
 

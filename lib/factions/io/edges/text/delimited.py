@@ -58,7 +58,7 @@ def parse(chunk: bytes, dialect: Dialect) -> Parsed:
             line = len((chunk[: error.start] + b".").splitlines()) - 1
             nothing = parse(b"", dialect).rows
             return Parsed(nothing, 0, (line, decoding.undecodable(chunk, error, dialect.encoding)))
-    content = fields.writable(chunk)
+    content = fields.writable(chunk, dialect.delimiter)
     found, lines = _split(content, dialect)
     weight = _weights(content, found, dialect)
     comment = found.state == fields.COMMENT
@@ -96,9 +96,11 @@ def _split(content: Array, dialect: Dialect) -> tuple[Fields, int]:
     for slot, column in enumerate([*dialect.columns, dialect.width, dialect.choice.time]):
         if column is not None:
             slot_of[column] = slot
-    ignored = np.array(list("".join(line + "\n" for line in dialect.ignored).encode()), np.uint8)
+    ignored = fields.line_list(dialect.ignored, dialect.delimiter)
     comments = fields.byte_set(dialect.comments)
-    return fields.split(content, ord(dialect.delimiter), slot_of, comments, ignored)
+    return fields.split(
+        content, fields.delimiter_byte(dialect.delimiter), slot_of, comments, ignored
+    )
 
 
 def _ids(content: Array, start: Array, stop: Array) -> pa.Array:

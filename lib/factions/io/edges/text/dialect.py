@@ -44,6 +44,7 @@ class Dialect:
             "declared_rows": self.declared_rows,
             "signs_applied": True,
             "time_parser": self.choice.time_parser,
+            "rating_scale": self.choice.rating_scale,
         }
 
     def describe(self) -> str:
