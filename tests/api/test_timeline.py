@@ -103,7 +103,7 @@ def test_a_window_reaches_back(window, edges):
 
 
 def test_a_stopped_run_resumes_only_the_periods_whose_rows_are_the_same(tmp_path, monkeypatch):
-    mined, mine = [], periods.Miner.__call__
+    mined, mine = [], periods.PeriodMiner.__call__
 
     def counted(miner, engine, pieces):
         if len(mined) == 2:
@@ -112,7 +112,7 @@ def test_a_stopped_run_resumes_only_the_periods_whose_rows_are_the_same(tmp_path
         mined.append("period")
         return mine(miner, engine, pieces)
 
-    monkeypatch.setattr(periods.Miner, "__call__", counted)
+    monkeypatch.setattr(periods.PeriodMiner, "__call__", counted)
     with pytest.raises(KeyboardInterrupt):
         find_timeline(YEARS, time="year", out=tmp_path)
     resumed = find_timeline(YEARS[1:], time="year", out=tmp_path)

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from factions.datasets import ratings as recipe
+from factions.graph import chunks, numbering
 from networks import random_edges
 
 
@@ -66,6 +67,16 @@ def test_spark_builds_the_same_network(spark, cli, tmp_path, tables, monkeypatch
     options = "--min-shared", 2, "--max-raters", 40, "--engine", "spark"
     assert build(cli, tmp_path, tmp_path / "n.parquet", *options) == by_all_pairs(*tables, 2, 40)
     assert {path.name for path in tmp_path.iterdir()} == {"friends.txt", "ratings.csv", "n.parquet"}
+
+
+def test_the_recipe_is_the_same_when_ids_are_numbered_in_many_parts(
+    cli, tmp_path, tables, monkeypatch
+):
+    monkeypatch.setattr(chunks, "CHUNK_ROWS", 64)
+    monkeypatch.setattr(numbering, "IDS_PER_RANGE", 40)
+    monkeypatch.setattr(recipe, "MOST_USERS", 15)
+    options = "--min-shared", 2, "--max-raters", 40
+    assert build(cli, tmp_path, tmp_path / "n.parquet", *options) == by_all_pairs(*tables, 2, 40)
 
 
 def test_a_blockbuster_starts_no_comparisons(cli, tmp_path):

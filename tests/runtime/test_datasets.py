@@ -5,11 +5,15 @@ import pyarrow as pa
 import pytest
 import scipy.sparse as sp
 
-from factions.core.matrix import Block
+from factions.core.matrix import Block, MergeRule
+from factions.graph import chunks, loading, numbering
 from factions.graph.shards import Shards, stacked
+from factions.io.edges.sources import open_source
 from factions.io.storage.paths import StoragePath
+from factions.io.tables.options import ReadOptions
 from factions.runtime.local import LocalDataset
 from factions.runtime.protocol import TO_DRIVER
+from networks import random_edges
 
 KEYS = [0, 1, 2, 5, 7, 1 << 40]
 
@@ -82,3 +86,18 @@ def test_shards_transpose_a_matrix_and_share_out_a_table_by_its_ids(empty):
     parts = shards.partition_by_id(pa.table({"id": list("fdbeca")})).collect()
     assert [part["id"].to_pylist() for part in parts] == [n.to_pylist() for n in names.collect()]
     assert list(shards.spread(lambda key: key * key, 5)) == [0, 1, 4, 9, 16]
+
+
+def test_a_graph_loaded_in_partitions_equals_one_loaded_whole(empty, monkeypatch):
+    monkeypatch.setattr(chunks, "CHUNK_ROWS", 160)
+    monkeypatch.setattr(numbering, "IDS_PER_RANGE", 150)
+    monkeypatch.setattr(loading, "FEWEST_ENTRIES", 300)
+    source = open_source(random_edges(0, vertices=150, density=0.05), ReadOptions())
+
+    def read(task, topics):
+        return empty.parallelize(task(source.batches(), 0)).materialize(*topics)
+
+    parted = loading.load_partitioned(read, MergeRule())("edges", True)
+    whole = loading.load_whole(source, MergeRule())("edges", True)
+    assert len(parted.shards.keys) > 2 and parted.names.equals(whole.names)
+    assert (parted.whole_matrix() != whole.matrix).nnz == 0 and parted.counts == whole.counts

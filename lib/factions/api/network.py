@@ -13,7 +13,7 @@ from factions.api.running.inputs import (
     EDGES_ALWAYS,
     Input,
     Loaded,
-    counted,
+    describe_counts,
     open_engine,
 )
 from factions.api.running.options import RunOptions
@@ -96,12 +96,12 @@ class Network(Loaded, Generic[Table]):
         self.close()
 
     def __repr__(self) -> str:
-        return f"<Network: {counted(self.counts, 'edges')}>"
+        return f"<Network: {describe_counts(self.counts, 'edges')}>"
 
     def _repr_html_(self) -> str:
         kind = "directed" if self.directed else "undirected"
         origin = "Read from {source} as {read_as}".format_map(self._described)
-        lines = counted(self.counts, "edges"), f"{origin}; {kind}.", *self.notes
+        lines = describe_counts(self.counts, "edges"), f"{origin}; {kind}.", *self.notes
         text = "".join(f"<p>{html.escape(line)}</p>" for line in lines)
         return f'<div class="tex2jax_ignore mathjax_ignore">{text}</div>'
 

@@ -1,4 +1,4 @@
-"""The rows of a timeline: read once, dealt into buckets of time, and mined period by period."""
+"""The rows of a timeline: read once, sorted into buckets of time, and mined period by period."""
 
 import copy
 import hashlib
@@ -25,15 +25,15 @@ from factions.result import Result
 from factions.runtime.local import LocalDataset
 from factions.runtime.protocol import TO_DRIVER, Dataset, Inbox, Message
 
-# Smaller batches are joined before they are dealt, so that a bucket has few pieces.
-DEALT_ROWS = 500_000
+# Smaller batches are joined before they are sorted into buckets, so that a bucket has few pieces.
+JOINED_ROWS = 500_000
 # The driver takes in the results of this many rows at once.
 MOST_ROWS_AT_ONCE = 40_000_000
 # Spark mines this many small periods at once. The local engine gives each all its threads.
 PERIODS_AT_ONCE = 64
 
 
-class Found(NamedTuple):
+class PeriodResult(NamedTuple):
     """A period's result, before it has its tracks."""
 
     tables: dict[str, pa.Table]
@@ -42,7 +42,7 @@ class Found(NamedTuple):
 
 @dataclass
 class Buckets:
-    """Parcels of (bucket, Rows), and what the driver knows of each bucket."""
+    """A dataset of (bucket, Rows), and each bucket's number of rows, digest and keys."""
 
     pieces: Dataset
     rows: Counter[Bucket] = field(default_factory=Counter)
@@ -53,9 +53,9 @@ class Buckets:
 
     @classmethod
     def of(cls, engine: Engine, source: Any, grid: TimeGrid) -> "Buckets":
-        topics, notes = engine.read_rows(source, partial(_dealt, grid), ["piece"])
+        topics, summaries = engine.read_rows(source, partial(_send_buckets, grid), ["piece"])
         found = cls(topics["piece"])
-        for key, rows, digests, bad_rows, text_ids in notes:
+        for key, rows, digests, bad_rows, text_ids in summaries:
             for bucket in rows:
                 found.keys[bucket].append(key)
             found.rows.update(rows)
@@ -64,6 +64,7 @@ class Buckets:
         return found
 
     def names(self) -> pa.Array:
+        """Return the distinct ids of all periods, in order."""
         found = self.pieces.map(
             lambda key, piece: [(TO_DRIVER, key, number_ids(list(piece[1][:2]))[0])]
         )
@@ -73,11 +74,11 @@ class Buckets:
         return sum(self.rows[bucket] for bucket in period.buckets)
 
 
-def _joined(batches: Iterable[Rows]) -> Iterator[Rows]:
+def _join_small(batches: Iterable[Rows]) -> Iterator[Rows]:
     waiting: list[Rows] = []
     for batch in chain(batches, [None]):
         waiting += [batch] if batch is not None else []
-        if waiting and (batch is None or sum(len(rows.weight) for rows in waiting) >= DEALT_ROWS):
+        if waiting and (batch is None or sum(len(rows.weight) for rows in waiting) >= JOINED_ROWS):
             ends = to_common_type([end for rows in waiting for end in rows[:2]])
             when, weight = (
                 pa.concat_arrays([r.times for r in waiting]),
@@ -88,8 +89,9 @@ def _joined(batches: Iterable[Rows]) -> Iterator[Rows]:
             waiting = []
 
 
-def _dealt(grid: TimeGrid, batches: Iterable[Rows], first: int) -> Iterator[Message]:
-    for key, rows in enumerate(_joined(batches), first):
+def _send_buckets(grid: TimeGrid, batches: Iterable[Rows], first: int) -> Iterator[Message]:
+    """Send the rows of each bucket apart, and tell the driver their counts and digests."""
+    for key, rows in enumerate(_join_small(batches), first):
         assert rows.times is not None
         labelled = pa.types.is_string(rows.times.type)
         found = (
@@ -114,13 +116,15 @@ def _dealt(grid: TimeGrid, batches: Iterable[Rows], first: int) -> Iterator[Mess
         )
 
 
-class _Slice(Loaded):
+class _PeriodNetwork(Loaded):
+    """Stands for a loaded Network, so that a public function takes one period as its input."""
+
     def __init__(self, source: Input) -> None:
         self._input = source
 
 
 @dataclass(frozen=True)
-class Miner:
+class PeriodMiner:
     """Runs a job's public function on the rows of one period."""
 
     job: Callable[..., Result[Any]]
@@ -128,7 +132,7 @@ class Miner:
     reading: ReadOptions
     text_ids: bool
 
-    def __call__(self, engine: Engine, pieces: Dataset) -> Found:
+    def __call__(self, engine: Engine, pieces: Dataset) -> PeriodResult:
         if self.text_ids:  # one text id, in any period, makes all ids text
             pieces = pieces.map(
                 lambda key, r: [("rows", key, r._replace(src=r.src.cast(pa.string())))]
@@ -138,21 +142,23 @@ class Miner:
         engine.gives_frames = False
         with nested_job(), pieces.scratch():
             result = self.job(
-                _Slice(Input(engine, given, self.reading, RunOptions(), lasting=True)),
+                _PeriodNetwork(Input(engine, given, self.reading, RunOptions(), lasting=True)),
                 **self.options,
             )
         tables = {name: getattr(result, name) for name in ("members", "groups", "edges", "links")}
-        return Found({n: from_frame(t) for n, t in tables.items() if t is not None}, result.run)
+        return PeriodResult(
+            {n: from_frame(t) for n, t in tables.items() if t is not None}, result.run
+        )
 
     def in_task(self, key: int, inbox: Inbox) -> list[Message]:
         pieces = LocalDataset.parallelize(("rows", at, rows) for at, rows in inbox["rows"])
         return [(TO_DRIVER, key, self(Engine(), pieces))]
 
 
-def mined(
-    engine: Engine, buckets: Buckets, periods: list[Period], miner: Miner, small_rows: int
-) -> Iterator[Found]:
-    """In order. Small periods run side by side, and a large one has the whole engine."""
+def mine_periods(
+    engine: Engine, buckets: Buckets, periods: list[Period], miner: PeriodMiner, small_rows: int
+) -> Iterator[PeriodResult]:
+    """Yield results in order. Small periods run side by side, and a large one runs alone."""
     at_once = 1 if engine.name == "local" else PERIODS_AT_ONCE
     batch: list[Period] = []
     for period in [*periods, None]:
@@ -160,21 +166,21 @@ def mined(
         full = len(batch) == at_once or sum(map(buckets.size, batch)) > MOST_ROWS_AT_ONCE
         if batch and (period is None or size > small_rows or full):
             yield from (
-                _routed(buckets.pieces, batch)
+                _send_to_periods(buckets.pieces, batch)
                 .group_by_key(miner.in_task, range(len(batch)))
                 .collect()
             )
             batch = []
         if period is not None and size > small_rows:
-            yield miner(engine, _in_order(buckets, period))
+            yield miner(engine, _rows_of(buckets, period))
         elif period is not None:
             batch.append(period)
 
 
-def _in_order(buckets: Buckets, period: Period) -> Dataset:
-    """Later buckets get higher keys, as --merge last needs."""
-    places = [(bucket, key) for bucket in period.buckets for key in buckets.keys[bucket]]
-    number = {place: at for at, place in enumerate(places)}
+def _rows_of(buckets: Buckets, period: Period) -> Dataset:
+    """Return the rows of a period. Later buckets get higher keys, as --merge last needs."""
+    pieces = [(bucket, key) for bucket in period.buckets for key in buckets.keys[bucket]]
+    number = {piece: at for at, piece in enumerate(pieces)}
 
     def route(key: int, piece: tuple[Bucket, Rows]) -> list[Message]:
         return [("rows", number[piece[0], key], piece[1])] if (piece[0], key) in number else []
@@ -182,7 +188,7 @@ def _in_order(buckets: Buckets, period: Period) -> Dataset:
     return buckets.pieces.map(route)
 
 
-def _routed(pieces: Dataset, periods: list[Period]) -> Dataset:
+def _send_to_periods(pieces: Dataset, periods: list[Period]) -> Dataset:
     wanted = [{bucket: at for at, bucket in enumerate(period.buckets)} for period in periods]
 
     def route(_: int, piece: tuple[Bucket, Rows]) -> list[Message]:

@@ -12,7 +12,7 @@ from factions.api.camps import find_camps
 from factions.api.cluster import find_clusters
 from factions.api.dac import find_dacs
 from factions.api.gangs import find_gangs
-from factions.api.periods import Buckets, Miner
+from factions.api.periods import Buckets, PeriodMiner
 from factions.api.running.inputs import Loaded
 from factions.api.running.job import start
 from factions.api.running.options import RunOptions, VertexTables
@@ -271,7 +271,7 @@ def find_timeline(
             raise InputError(f"{label}: has no rows, and so no periods.")
         log.info("%d periods, from %s to %s.", len(periods), periods[0].name, periods[-1].name)
         reading = replace(reading, directed=timeline.source.directed)
-        miner = Miner(function, own, reading, buckets.text_ids)
+        miner = PeriodMiner(function, own, reading, buckets.text_ids)
         periods_run = TimelineRun(timeline, buckets, periods, miner, region_edges or REGION_EDGES)
         options = {
             "job": job,

@@ -10,8 +10,8 @@ import pyarrow as pa
 from factions import __version__
 from factions.algorithms.tracking.changes import assign_tracks, count_changes, members_of
 from factions.algorithms.tracking.periods import Period
-from factions.api.periods import Buckets, Found, Miner, mined
-from factions.api.running.handover import Series
+from factions.api.periods import Buckets, PeriodMiner, PeriodResult, mine_periods
+from factions.api.running.handover import TableStream
 from factions.api.running.job import Job
 from factions.core.errors import InputError
 from factions.core.progress import log, report_progress
@@ -28,7 +28,7 @@ class TimelineRun:
     job: Job
     buckets: Buckets
     periods: list[Period]
-    miner: Miner
+    miner: PeriodMiner
     small_rows: int
 
     def result(self, options: dict[str, Any]) -> Result[Any]:
@@ -63,21 +63,21 @@ class TimelineRun:
             if attributes is not None:
                 record.update(attributes=attributes.about, notes=attributes.notes + record["notes"])
 
-        return job.engine.hand_over(Series(parts()), record, job.run, job.claim)
+        return job.engine.hand_over(TableStream(parts()), record, job.run, job.claim)
 
-    def _mine_or_resume(self) -> Iterator[tuple[Period, Found | None]]:
+    def _mine_or_resume(self) -> Iterator[tuple[Period, PeriodResult | None]]:
         """Yield each period with its result, or with None if it has no rows."""
         checkpoints = {p.name: self._checkpoint_path(p) for p in self.periods if p.buckets}
         done = {name for name, path in checkpoints.items() if path and (path / folder.RUN).exists()}
         if done:
             log.info("Resuming, with %d of the periods done.", len(done))
         left = [period for period in self.periods if period.buckets and period.name not in done]
-        fresh = mined(self.job.engine, self.buckets, left, self.miner, self.small_rows)
+        fresh = mine_periods(self.job.engine, self.buckets, left, self.miner, self.small_rows)
         for number, period in enumerate(self.periods):
             report_progress(period.name, number / len(self.periods))
             checkpoint, found = checkpoints.get(period.name), None
             if checkpoint is not None and period.name in done:
-                found = Found(*folder.read_checkpoint(checkpoint))
+                found = PeriodResult(*folder.read_checkpoint(checkpoint))
             elif period.buckets:
                 try:
                     found = next(fresh)

@@ -107,11 +107,12 @@ class Shards:
 
 
 def stacked(blocks: list[Block], vertices: int) -> sp.csr_array:
+    """Return the matrix that has the rows of these blocks."""
     return sp.vstack([block.matrix(vertices) for block in blocks], format="csr")
 
 
 def map_copies(shards: Shards, copies: int, work: Callable[[int, sp.csr_array], R]) -> list[R]:
-    """Give each of several tasks the whole graph."""
+    """Return `work(copy, matrix)` for several tasks, each of which gets the whole graph."""
     vertices = shards.vertices
     return shards.shuffle(
         lambda block: ((copy, block) for copy in range(copies)),
@@ -121,13 +122,13 @@ def map_copies(shards: Shards, copies: int, work: Callable[[int, sp.csr_array], 
 
 
 def per_vertex(shards: Shards, visit: Callable[[Block], tuple[Array, ...]]) -> list[Array]:
-    """Columns with a value for every vertex, from a visit that gives them for a block's rows."""
+    """Return columns with a value for each vertex, from a visit that gives them for a block."""
     return [np.concatenate(column) for column in zip(*shards.scan(visit), strict=True)]
 
 
 @kernel
 def edges_within(block: Block, group: Array) -> Entries:
-    """The block's edges whose ends are in one group, each from its lower end. -1 is no group."""
+    """Return the edges whose ends are in one group, each from its lower end. -1 is no group."""
     src, dst, weight, out = np.empty(64, np.int32), np.empty(64, np.int32), np.empty(64), 0
     for row in range(len(block.indptr) - 1):
         v = block.first + row
@@ -150,7 +151,7 @@ def edges_within(block: Block, group: Array) -> Entries:
 
 
 def split_by_key(entries: Entries, key: Array, keys: int) -> list[Entries]:
-    """The entries of each key in range(keys), in their order. The key -1 drops an entry."""
+    """Return the entries of each key in range(keys), in their order. The key -1 drops an entry."""
     starts = offsets(np.bincount(key + 1, minlength=keys + 1)[1:])
     ordered = _order_by_key(entries, key, starts.copy())
     return [ordered.take(slice(*span)) for span in pairwise(starts)]
@@ -170,7 +171,7 @@ def _order_by_key(entries: Entries, key: Array, cursor: Array) -> Entries:
 
 
 def touching(matrix: sp.csr_array, vertices: Array) -> Shards:
-    """A symmetric matrix with only the edges that have an end among a few vertices."""
+    """Return a symmetric graph with only the edges that have an end among a few vertices."""
     lengths = matrix.indptr[vertices + 1] - matrix.indptr[vertices]
     at = concat_ranges(matrix.indptr[vertices], lengths)
     src, dst, weight = vertices.repeat(lengths), matrix.indices[at], matrix.data[at]

@@ -79,7 +79,7 @@ class Engine:
 
     def hand_over(
         self,
-        tables: handover.Tables | handover.Series,
+        tables: handover.Tables | handover.TableStream,
         record: dict[str, Any],
         run: RunOptions,
         claim: Claim | None,

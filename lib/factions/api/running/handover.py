@@ -29,13 +29,13 @@ class Parted(NamedTuple):
         return iter(table.combine_chunks().to_batches() if len(table) else [])
 
 
-class Series(NamedTuple):
+class TableStream(NamedTuple):
     """Tables whose parts come one after another. The record of the run is whole once they have."""
 
     parts: Iterator[Mapping[str, pa.Table]]
 
     def write(self, home: StoragePath) -> folder.Files:
-        """A part without rows may not know its types, so it is written only if all are such."""
+        """Write each part. An empty one may lack its types, so it is kept only if all are empty."""
         empty, written = {}, defaultdict[str, list[str]](list)
         for part in self.parts:
             for name, table in part.items():
@@ -47,6 +47,7 @@ class Series(NamedTuple):
         return dict(written)
 
     def joined(self) -> dict[str, pa.Table]:
+        """Return each table whole."""
         found = defaultdict(list)
         for part in self.parts:
             for name, table in part.items():
@@ -57,15 +58,15 @@ class Series(NamedTuple):
 Tables = Mapping[str, pa.Table | Parted]
 
 
-def gathered(table: pa.Table | Parted) -> pa.Table:
-    """In the driver."""
+def collect_table(table: pa.Table | Parted) -> pa.Table:
+    """Return a table in the driver's memory."""
     if isinstance(table, Parted):
         return pa.Table.from_batches(table.batches.collect(), table.schema)
     return table
 
 
 def as_pandas(table: pa.Table) -> pd.DataFrame:
-    """Whole numbers with gaps stay whole."""
+    """Return a table as a DataFrame in which integer columns with nulls stay integers."""
     frame = table.to_pandas()
     for name, column in zip(table.column_names, table.columns, strict=True):
         if pa.types.is_integer(column.type) and (column.null_count or name == "other_track"):
@@ -74,9 +75,10 @@ def as_pandas(table: pa.Table) -> pd.DataFrame:
 
 
 def from_memory(
-    tables: Tables | Series, record: dict[str, Any], claim: folder.Claim | None
+    tables: Tables | TableStream, record: dict[str, Any], claim: folder.Claim | None
 ) -> Result[Any]:
-    if isinstance(tables, Series):
+    """Write the driver's tables to the claimed folder, if there is one, and return them."""
+    if isinstance(tables, TableStream):
         if claim is None:
             return from_memory(tables.joined(), record, None)
         return from_files(claim.folder, claim.commit(tables.write, record), record)
@@ -90,6 +92,7 @@ def from_memory(
 
 
 def from_files(home: StoragePath, files: folder.Files, record: dict[str, Any]) -> Result[Any]:
+    """Read a result back from its files. A command that only previews it needs the first."""
     most = 1 if is_preview() else None
     tables = {
         name: folder.read_files([home / name / part for part in parts[:most]])
@@ -99,6 +102,7 @@ def from_files(home: StoragePath, files: folder.Files, record: dict[str, Any]) -
 
 
 def edge_table(graph: SignedGraph) -> pa.Table:
+    """Return src, dst and weight of all edges, under the users' ids, in the driver."""
     arcs = graph.view == "arcs"
     src, dst, weight = Entries.concat(graph.shards.scan(lambda block: block.entries(arcs)))
     return pa.table({"src": graph.names.take(src), "dst": graph.names.take(dst), "weight": weight})

@@ -75,10 +75,12 @@ class Input:
         self._graphs: dict[tuple[View, bool], SignedGraph] = {}
 
     def view(self, views: Views, directed: bool | None = None) -> View:
+        """Return which of a job's two views applies to this input."""
         directed = self.directed if directed is None else directed
         return "edges" if directed is False else views[bool(directed)]
 
     def graph(self, view: View, listing: bool = False) -> SignedGraph:
+        """Return the graph in a view. With `listing`, it counts the pairs listed both ways."""
         if (view, listing) not in self._graphs:
             if (build := self._builder) is None:
                 source, label, _ = self.given
@@ -86,12 +88,13 @@ class Input:
                 build = self.engine.load(source, self.rule)
             self._builder = build if self.lasting else None
             graph = build(view, listing)
-            log.info("%s", counted(graph.counts, view))
+            log.info("%s", describe_counts(graph.counts, view))
             graph.memo["notes"] = graph_notes(graph, self.given.source, self.rule.weights != "raw")
             self._graphs[view, listing] = graph
         return self._graphs[view, listing]
 
     def described(self, graph: SignedGraph) -> dict[str, Any]:
+        """Return the entry "input" of run.json."""
         source, label, _ = self.given
         described = {"source": label, "read_as": source.read_as, "directed": graph.view != "edges"}
         return described | self.rule._asdict() | graph.counts | {"digest": graph.digest}
@@ -109,7 +112,8 @@ class Loaded:
         return self._input
 
 
-def counted(counts: dict[str, int], view: View) -> str:
+def describe_counts(counts: dict[str, int], view: View) -> str:
+    """Return a sentence on the size of a graph, and on the rows that did not become edges."""
     links = pluralize(counts["edges"], "arc" if view == "arcs" else "edge")
     line = f"{pluralize(counts['vertices'], 'vertex', 'vertices')}, {links}"
     line += f" ({counts['negative']:,} negative)"

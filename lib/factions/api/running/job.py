@@ -16,7 +16,7 @@ from factions.algorithms.tracking.changes import assign_tracks, count_changes, m
 from factions.api.running.attributes import AttributeTable
 from factions.api.running.earlier import EarlierResult
 from factions.api.running.engines import Engine
-from factions.api.running.handover import Parted, gathered
+from factions.api.running.handover import Parted, collect_table
 from factions.api.running.inputs import EDGES_ALWAYS, Input, Loaded, Views, open_engine
 from factions.api.running.links import links_among, mapped
 from factions.api.running.options import NO_VERTEX_TABLES, RunOptions, VertexTables
@@ -125,13 +125,13 @@ class Job:
             not isinstance(arrow["members"], Parted)
             or self.graph.counts["edges"] <= options.region_edges
         ):
-            arrow["members"] = members = gathered(arrow["members"])
+            arrow["members"] = members = collect_table(arrow["members"])
             arrow["links"] = links_among(self.graph, mapped(members))
         if self.attributes is not None:
-            arrow["members"] = self.attributes.joined(gathered(arrow["members"]))
+            arrow["members"] = self.attributes.joined(collect_table(arrow["members"]))
             more["attributes"], notes = self.attributes.about, [*self.attributes.notes, *notes]
         if earlier is not None:
-            members, groups = gathered(arrow["members"]), gathered(arrow["groups"])
+            members, groups = collect_table(arrow["members"]), collect_table(arrow["groups"])
             with stage("track"):
                 tracked, changes = assign_tracks(earlier.tracked, members_of(members), len(groups))
             groups = groups.append_column("track", pa.array(tracked.track))

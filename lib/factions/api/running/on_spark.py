@@ -12,7 +12,7 @@ from typing import Any
 
 from factions.api.running import handover, spark_tables
 from factions.api.running.engines import DatasetSource, Engine, Recognised
-from factions.api.running.handover import Parted, Series, Tables
+from factions.api.running.handover import Parted, Tables, TableStream
 from factions.api.running.options import RunOptions, is_spark_frame
 from factions.core.errors import InputError
 from factions.core.matrix import MergeRule
@@ -44,12 +44,12 @@ class SparkEngine(Engine):
         self.resolver = session.resolver(spark)
 
     def _path(self, data: Any) -> StoragePath:
-        place = input_path(data)
-        if is_remote(self.spark) and place.is_local and not place.exists():
+        path = input_path(data)
+        if is_remote(self.spark) and path.is_local and not path.exists():
             with suppress(InputError):  # it may be on the server's disk, or in its volume
                 if (theirs := self.resolver.resolve(str(data), writing=False)).exists():
                     return theirs
-        return place
+        return path
 
     def _frame(self, data: Any) -> tuple[Any, str] | None:
         """Return the input as a DataFrame, and its kind, if only Spark can read it."""
@@ -57,8 +57,8 @@ class SparkEngine(Engine):
             return data, "a Spark DataFrame"
         if (name := table_name(data)) is not None:
             return catalog.read_table(self.spark, name), "a table"
-        if is_location(data) and is_delta(place := self._path(data)):
-            return catalog.read_delta(self.spark, place), "a Delta table"
+        if is_location(data) and is_delta(path := self._path(data)):
+            return catalog.read_delta(self.spark, path), "a Delta table"
         return None
 
     def recognise(self, data: Any, options: ReadOptions, roles: Roles) -> Recognised:
@@ -80,7 +80,7 @@ class SparkEngine(Engine):
         return frames.to_arrow(found[0]).to_pandas(integer_object_nulls=True)
 
     def check_outputs(self, run: RunOptions, inputs: Sequence[Recognised]) -> None:
-        if run.out is not None and session.driver_is_fleeting(self.spark):
+        if run.out is not None and session.is_cluster_mode(self.spark):
             out = StoragePath.of(run.out)
             if out.is_local and StoragePath.of(os.getcwd()).contains(out):
                 raise InputError(
@@ -89,7 +89,9 @@ class SparkEngine(Engine):
                 )
         for given in inputs if run.tables is not None else ():
             frame = given.source.frame if isinstance(given.source, FrameSource) else None
-            catalog.Saved(self.spark, str(run.tables), run.overwrite).check(frame, given.paths)
+            catalog.ResultTables(self.spark, str(run.tables), run.overwrite).check(
+                frame, given.paths
+            )
 
     @contextmanager
     def working(self, run: RunOptions, default: StoragePath | None) -> Iterator[None]:
@@ -119,12 +121,12 @@ class SparkEngine(Engine):
 
     def hand_over(
         self,
-        tables: Tables | Series,
+        tables: Tables | TableStream,
         record: dict[str, Any],
         run: RunOptions,
         claim: folder.Claim | None,
     ) -> Result[Any]:
-        parted = not isinstance(tables, Series) and any(
+        parted = not isinstance(tables, TableStream) and any(
             isinstance(table, Parted) for table in tables.values()
         )
         if not (self.gives_frames or parted or run.tables):
@@ -143,7 +145,7 @@ class SparkEngine(Engine):
                 name: frames.read_parts(self.workspace, home / name, files[name]) for name in files
             }
             if run.tables:
-                catalog.Saved(self.spark, run.tables, run.overwrite).save(found)
+                catalog.ResultTables(self.spark, run.tables, run.overwrite).save(found)
             if self.gives_frames:
                 return Result(**found, run=record)
         return handover.from_files(home, files, record)
@@ -156,13 +158,13 @@ class SparkEngine(Engine):
         if not self.gives_frames:
             return self.workspace.new_table()
         name = f"factions-result-{uuid.uuid4().hex}"
-        place = StoragePath.of(run.work_dir or tempfile.gettempdir()) / name
-        atexit.register(_discard, place)
-        return place
+        path = StoragePath.of(run.work_dir or tempfile.gettempdir()) / name
+        atexit.register(_discard, path)
+        return path
 
 
 def _executors_reach(out: StoragePath, run: RunOptions) -> bool:
-    """With a work folder elsewhere, --out may be a place that only the driver has."""
+    """With a work folder elsewhere, --out may be a folder that only the driver has."""
     return run.work_dir is None or not (out.is_local or StoragePath.of(run.work_dir).is_local)
 
 
@@ -185,6 +187,6 @@ def _clear_attempt(workspace: Workspace) -> None:
             workspace.root.remove()
 
 
-def _discard(place: StoragePath) -> None:
+def _discard(path: StoragePath) -> None:
     with suppress(Exception):  # the session that reaches it may be gone
-        place.remove()
+        path.remove()

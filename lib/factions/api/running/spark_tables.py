@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from factions.api.running.handover import Parted, Series, Tables
+from factions.api.running.handover import Parted, Tables, TableStream
 from factions.core.matrix import Block
 from factions.core.native import thread_limit, thread_map
 from factions.graph.signed import SignedGraph
@@ -20,18 +20,18 @@ from factions.runtime.spark.types import with_spark_types
 from factions.runtime.spark.workspace import Workspace
 
 
-def readable_by_spark(tables: Tables | Series) -> Tables | Series:
+def readable_by_spark(tables: Tables | TableStream) -> Tables | TableStream:
     """Cast attributes, which may have any of Arrow's types. A Parted table has none."""
 
     def cast(part: Tables) -> dict[str, Any]:
         return {n: t if isinstance(t, Parted) else with_spark_types(t) for n, t in part.items()}
 
-    return Series(map(cast, tables.parts)) if isinstance(tables, Series) else cast(tables)
+    return TableStream(map(cast, tables.parts)) if isinstance(tables, TableStream) else cast(tables)
 
 
-def write(workspace: Workspace, tables: Tables | Series, home: StoragePath) -> folder.Files:
+def write(workspace: Workspace, tables: Tables | TableStream, home: StoragePath) -> folder.Files:
     """Write each table into a folder of its name, and return the names of the files in order."""
-    if isinstance(tables, Series):
+    if isinstance(tables, TableStream):
         return tables.write(home)
 
     def write_one(name: str) -> list[str]:

@@ -60,8 +60,8 @@ def read_delta(spark: SparkSession, folder: StoragePath) -> DataFrame:
 
 
 @dataclass(frozen=True)
-class Saved:
-    """PREFIX_members, PREFIX_groups and so on."""
+class ResultTables:
+    """The tables in the catalog that hold a result: PREFIX_members, PREFIX_groups and so on."""
 
     spark: SparkSession
     prefix: str
@@ -71,7 +71,7 @@ class Saved:
         *schema, prefix = _parts(self.prefix)
         return _identifier([*schema, f"{prefix}_{table}"])
 
-    def check(self, source: DataFrame | None, places: list[StoragePath]) -> None:
+    def check(self, source: DataFrame | None, paths: list[StoragePath]) -> None:
         """Refuse before the work starts what could not be saved after it."""
         (*schema, prefix), catalog = _parts(self.prefix), self.spark.catalog
         if not re.fullmatch(r"\w+", prefix, re.ASCII):
@@ -85,13 +85,13 @@ class Saved:
                 shown, kind = f"{self.prefix}_{table}", catalog.getTable(self._name(table))
                 if kind.isTemporary or kind.tableType == "VIEW":
                     raise InputError(f"--tables: {shown} is a view. Choose another prefix.")
-                if _feeds(self.spark.table(self._name(table)), source, places):
+                if _feeds(self.spark.table(self._name(table)), source, paths):
                     raise InputError(f"--tables: {shown} is the input. Choose another prefix.")
                 if not self.overwrite:
                     raise InputError(f"The table {shown} exists. Pass --overwrite to replace it.")
 
     def save(self, frames: Mapping[str, DataFrame]) -> None:
-        """A table that an earlier result had, and this has not, is left without rows."""
+        """Save the tables. One that only an earlier result had is left without rows."""
         stale = (
             t
             for t in ALL_TABLES
@@ -106,7 +106,7 @@ class Saved:
 
     def _write(self, frame: DataFrame, name: str) -> None:
         if (features := _delta_features(frame.schema)) and _saves_as_delta(self.spark):
-            # Only this writer gives a table that it replaces new features, and few formats have it.
+            # Only this writer gives a table that it repaths new features, and few formats have it.
             writer = frame.writeTo(name).using("delta")
             for feature in features.items():
                 writer = writer.tableProperty(*feature)
@@ -140,7 +140,9 @@ def _delta_features(kind: T.DataType) -> dict[str, str]:
     return features
 
 
-def _feeds(table: DataFrame, source: DataFrame | None, places: list[StoragePath]) -> bool:
+def _feeds(table: DataFrame, source: DataFrame | None, paths: list[StoragePath]) -> bool:
+    """Return whether a table is the job's input, or has files that are part of it."""
+
     def files(frame: DataFrame | None) -> set[str]:
         with suppress(*_REFUSALS):  # not every catalog shows its files
             return {_plain(file) for file in frame.inputFiles()} if frame is not None else set()
@@ -150,7 +152,7 @@ def _feeds(table: DataFrame, source: DataFrame | None, places: list[StoragePath]
         with suppress(*_REFUSALS):
             if table.sameSemantics(source):
                 return True
-    own, roots = files(table), tuple(_plain(place.uri) + "/" for place in places)
+    own, roots = files(table), tuple(_plain(path.uri) + "/" for path in paths)
     return bool(own & files(source)) or any(f"{file}/".startswith(roots) for file in own)
 
 

@@ -45,7 +45,7 @@ class ConnectResolver:
         if not writing:
             return StoragePath(uri, top + path, path, store)
         try:
-            (place := ARROW_RESOLVER.resolve(uri, writing)).exists()
+            (own := ARROW_RESOLVER.resolve(uri, writing)).exists()
         except (InputError, OSError) as error:
             reason = str(error).partition(" With engine")[0].removeprefix(f"{uri}: ").rstrip(".")
             raise InputError(
@@ -54,7 +54,7 @@ class ConnectResolver:
                 "pyarrow credentials for it, choose a folder that both sides have, such as a "
                 "volume, or use spark-submit."
             ) from None
-        return StoragePath(uri, top + path, place.path, place.store)
+        return StoragePath(uri, top + path, own.path, own.store)
 
 
 @contextmanager
@@ -67,7 +67,7 @@ def _as_os_error() -> Iterator[None]:
 
 
 class ServerStore:
-    """Read-only. Spark lists no file that is hidden or empty."""
+    """A store that the server reads for the client. It lists no hidden or empty file."""
 
     def __init__(self, spark: SparkSession, top: str) -> None:
         self.spark, self.top = spark, top
@@ -79,7 +79,7 @@ class ServerStore:
         return reader.load([literal(self.top + path) for path in paths])
 
     def _below(self, path: str) -> dict[str, int] | None:
-        """The sizes of this file or of all below this folder; None if it is not there."""
+        """Return the sizes of this file or of all below this folder, or None if it is missing."""
         for root, sizes in self._trees.items():
             if path == root:
                 return sizes
@@ -107,7 +107,7 @@ class ServerStore:
         return {name: Entry(bool(slash), size) for (name, slash, _), size in parts if name}
 
     def open(self, path: str) -> pa.NativeFile:
-        """Small files beside it come along, since a job for each would be slow."""
+        """Fetch a file, and small ones beside it too, since a job for each would be slow."""
         if path not in self._fetched:
             if self.entry(path) is None:
                 raise FileNotFoundError(self.top + path)
@@ -156,6 +156,6 @@ class ServerStore:
 
 
 def _own(listed: str, root: str) -> str:
-    """The path in a URI that Spark lists below `root`. Some versions escape it."""
+    """Return the path in a URI that Spark lists below `root`. Some versions escape it."""
     path = re.sub("^[^:]*:(//[^/]*)?", "", listed)
     return path if path.startswith(root) else unquote(path)

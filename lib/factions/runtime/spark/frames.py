@@ -1,4 +1,4 @@
-"""DataFrames: a look at the user's, and result tables that executors write and read lazily."""
+"""Sample or collect a user's DataFrame, and make DataFrames of a result's tables."""
 
 from collections.abc import Iterator
 
@@ -20,12 +20,12 @@ _PLAIN = T.NumericType, T.StringType, T.BooleanType, T.CharType, T.VarcharType
 
 
 def by_position(frame: DataFrame) -> DataFrame:
-    """To Spark, a dot or a backquote in a name is syntax, even inside mapInArrow."""
+    """Name the columns c0, c1 and so on, since Spark takes a dot or a backquote for syntax."""
     return frame.toDF(*(f"c{at}" for at in range(len(frame.columns))))
 
 
 def plain_head(frame: DataFrame, rows: int) -> pa.Table:
-    """Numbers and text; other columns are null. Python cannot hold every time that Spark can."""
+    """Return the first rows, with nulls for all but numbers and text: some times break Python."""
     fields = by_position(frame).schema.fields
     kept = (f.name if isinstance(f.dataType, _PLAIN) else f"NULL AS {f.name}" for f in fields)
     plain = by_position(frame).selectExpr(*kept)

@@ -33,7 +33,7 @@ def coordinates(spark_version: str, scala: str | None = None) -> str:
 
 
 def graphframes_jars() -> list[str]:
-    """Empty if they cannot be had. A failed `--packages` would stop Spark from starting at all."""
+    """Return the jars' URIs, or none: a failed `--packages` would stop Spark from starting."""
     if folder := os.environ.get(OFFLINE):
         if not (jars := sorted(Path(folder).glob("*.jar"))):
             raise InputError(f"{OFFLINE} is {folder}, but that is no folder with jars in it.")

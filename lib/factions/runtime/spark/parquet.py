@@ -26,7 +26,7 @@ Share = list[tuple[Part, list[int]]]
 def by_row_groups(
     spark: SparkSession, source: ParquetSource
 ) -> tuple[DataFrame, Callable[[pa.RecordBatch], Iterator[Rows]]]:
-    """On a mounted disk, tasks decode the files. Spark would take them apart into rows and back."""
+    """Return task numbers and their reader. Spark's would turn columns into rows and back."""
     shares: list[Share] = [[]]
     rows = 0
     for part, found in zip(source.parts, thread_map(footer, source.files), strict=True):
@@ -48,9 +48,9 @@ def _decode(selection: Selection, shares: list[Share], numbers: pa.RecordBatch) 
 
 
 def as_frame(spark: SparkSession, source: ParquetSource) -> DataFrame | None:
-    """The selected columns alone, since Spark refuses some types even where nobody reads them.
+    """Return only the selected columns, since Spark refuses some types even if nobody reads them.
 
-    None if the files differ in those columns, or Spark would not read one as it was written.
+    Return None if the files differ in those columns, or Spark would not read one as it was written.
     """
     constants = {name: value.type for name, value in source.parts[0].constants.items()}
     # pyarrow escapes each byte of a letter such as é, and Spark takes each for a letter.

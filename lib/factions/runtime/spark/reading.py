@@ -133,13 +133,14 @@ def _for_executors(workspace: Workspace, source: Source) -> tuple[DataFrame, Par
 
 
 def _within_reach(file: StoragePath, workspace: Workspace) -> bool:
+    """Return whether executors can open a file."""
     hidden = file.base.startswith(("_", ".")) or ":" in file.path[2:]  # Hadoop skips or refuses
     bundled = any(file == input_path(sample) for sample in SAMPLES)
     return not (hidden or bundled or (file.is_local and not workspace.root.is_local))
 
 
 def _unpacks(file: StoragePath) -> bool:
-    """Spark goes by a file's name, where the readers go by its content."""
+    """Return whether Spark, which goes by a file's name, should be left to decompress it."""
     if (packing := decoding.compression(file)) is None:
         if isinstance(file.store, RemoteStore) and file.store.first_lines(file.path):
             return True  # Spark has unpacked those already

@@ -51,7 +51,7 @@ def session(
     catalog: bool = False,
     lasting: bool = False,
 ) -> Iterator[SparkSession]:
-    """Stops only a session that it started."""
+    """Yield the given, the active or a new session. Only a new one is stopped at the end."""
     spark = given or active()
     started = spark is None and _DATABRICKS not in os.environ and not lasting
     with stage("start"):
@@ -111,6 +111,6 @@ def resolver(spark: SparkSession) -> UriResolver:
     return HadoopResolver(spark)
 
 
-def driver_is_fleeting(spark: SparkSession) -> bool:
-    """In cluster mode the driver runs in a container, whose own files go with it."""
+def is_cluster_mode(spark: SparkSession) -> bool:
+    """Return whether the driver runs in a container of the cluster, whose files go with it."""
     return not is_remote(spark) and spark.conf.get("spark.submit.deployMode", "") == "cluster"

@@ -31,8 +31,10 @@ def dependencies(name: str, found: dict[str, metadata.Distribution]) -> None:
 
 
 def pack(folder: Path) -> list[str]:
-    """factions with the kernels that it has compiled, and apart from it the libraries, which are
-    large and seldom change. All are the very versions that the driver runs."""
+    """Return two archives: factions with its compiled kernels, and the libraries that it needs.
+
+    The libraries are apart because they are large and seldom change.
+    """
     from factions.core.kernels import compiled  # it imports numba, which no other question needs
 
     own = {
@@ -77,7 +79,7 @@ def _archive(folder: Path, name: str, key: object, files: Iterable[tuple[str, Pa
 
 
 def setting(key: str, defaults: Path, arguments: list[str]) -> str:
-    """As spark-submit with these arguments would have it; empty if it is not set."""
+    """Return the value that spark-submit would give a setting with these arguments, or ''."""
     words = [
         part
         for word in arguments

@@ -51,7 +51,7 @@ _MISSING = re.compile(
 
 
 def literal(uri: str) -> str:
-    """A path that Spark will not take for a pattern."""
+    """Escape a path, so that Spark will not take it for a pattern."""
     return re.sub(r"([{}\[\]*?\\])", r"\\\1", uri)
 
 
@@ -83,7 +83,7 @@ class Workspace:
             raise InputError(f"The work folder {root} cannot be written ({error}).") from None
 
     def check_shared(self, folder: StoragePath) -> None:
-        """A Connect server may have a folder of the same name, which is not the client's."""
+        """Refuse a folder that a Connect server does not share, even if it has one so named."""
         if not is_remote(self.spark):
             return
         (probe := folder / f"probe-{uuid.uuid4().hex}").write(b"probe")
@@ -153,24 +153,26 @@ class Workspace:
         return self.folder / f"table-{self._tables}"
 
     def is_mounted(self, table: StoragePath) -> bool:
-        """Whether Python may use its files directly. Stores are for Spark alone to reach, and
-        behind a Connect server, Python may not be allowed to touch the disk."""
+        """Return whether Python may use a table's files directly.
+
+        Stores are for Spark alone to reach, and a Connect server may keep Python from the disk.
+        """
         return table.is_local and not is_remote(self.spark)
 
     def spill_folder(self, table: StoragePath) -> Path | None:
-        """Where tasks may put a table's large values."""
+        """Return where tasks may put a table's large values, if anywhere."""
         return Path(table.path) / spill.FOLDER if self.is_mounted(table) else None
 
     @contextmanager
     def scratch(self) -> Iterator[None]:
-        """The tables that are made inside go at the end."""
+        """Remove at the end the tables that are made inside."""
         first = self._tables + 1
         yield
         for number in range(first, self._tables + 1):
             (self.folder / f"table-{number}").remove()
 
     def remove(self) -> None:
-        """All of the work folder. A disk takes a second over each gigabyte, on one thread."""
+        """Remove the work folder, on threads, since one takes a second over each gigabyte."""
         if self.is_mounted(self.root):
             thread_map(StoragePath.remove, self.folder.children())
         self.root.remove()
@@ -178,7 +180,7 @@ class Workspace:
     def write(
         self, frame: DataFrame, table: StoragePath, options: dict[str, str] = LARGE_ROWS
     ) -> int:
-        """Compute a frame once: unlike a cache, this outlives an executor. Gives its rows."""
+        """Store a frame, and return its row count. Unlike a cache, this outlives an executor."""
         if is_remote(self.spark) and self.spark.version < "4":  # which cannot observe a write
             frame.write.options(**options).parquet(table.uri)
             return frame.count()
