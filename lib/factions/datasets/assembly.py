@@ -1,4 +1,4 @@
-"""A made-up assembly, whose blocs are known."""
+"""Generate the votes of a made-up assembly whose blocs are known."""
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,7 @@ from factions.datasets.synthetic import Generated, generator
 
 FIRST_YEAR, MOST_YEARS, MOST_VOTES = 2015, 200, 20_000_000
 ABSENT, ABSTAINING = 0.08, 0.03
-# One member in ten wavers: near enough to the middle to show, yet still nearer to home.
+# One member in ten votes with another bloc on this share of items, which is less than half.
 WAVERERS, STRAYING = 10, 0.35
 REGIONS = ("North", "East", "South", "West")
 AT_HOME = 0.6  # the share of a bloc that is sure to come from its own region
@@ -17,7 +17,7 @@ AT_HOME = 0.6  # the share of a bloc that is sure to come from its own region
 def roll_calls(
     vertices: int, groups: int, years: int, items: int, noise: float, seed: int
 ) -> Generated:
-    """Votes of `groups` blocs. The first is twice the size, and splits once half the years are up.
+    """Return the votes of `groups` blocs, of which the first is twice as large and splits midway.
 
     The truth has the blocs as they end: the half that left is labelled `groups`.
     """
@@ -32,12 +32,14 @@ def roll_calls(
     label = rng.permutation(np.arange(vertices) % (groups + 1))
     year = np.arange(count) // items
 
-    line = rng.random((count, groups + 1)) < 0.5
-    line[year < years // 2, groups] = line[year < years // 2, 0]
+    bloc_vote = rng.random((count, groups + 1)) < 0.5
+    bloc_vote[year < years // 2, groups] = bloc_vote[year < years // 2, 0]
     wavers = np.arange(1, vertices + 1) % WAVERERS == 0
     strays = wavers & (rng.random((count, vertices)) < STRAYING)
     other = (label % groups + 1) % groups
-    yes = np.where(strays, line[:, other], line[:, label]) ^ (rng.random(strays.shape) < noise)
+    yes = np.where(strays, bloc_vote[:, other], bloc_vote[:, label]) ^ (
+        rng.random(strays.shape) < noise
+    )
     draw = rng.random(yes.shape)
     said = np.select([draw < ABSENT, draw < ABSENT + ABSTAINING], [3, 2], yes)
 

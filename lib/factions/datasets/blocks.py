@@ -12,7 +12,7 @@ PAIRINGS = 50
 
 
 def balanced(vertices: int, groups: int, sparsity: float, noise: float, seed: int) -> Generated:
-    """The model of Chu et al. 2016, after Chiang et al.: friends within groups, foes between."""
+    """Generate friends within groups and foes between them, as Chu et al. 2016 do."""
     check_whole("vertices", vertices, 2, 2**31 - 1)
     check_whole("groups", groups, 1, vertices)
     check_number("sparsity", sparsity, 0, 1)
@@ -40,7 +40,7 @@ def signed_groups(
     p_plus: float,
     seed: int,
 ) -> Generated:
-    """SG(c, n, k, p_in, p-, p+) of Yang et al. 2007.
+    """Generate the model SG(c, n, k, p_in, p-, p+) of Yang et al. 2007.
 
     Each vertex has its share of each kind of edge, but for rounding and a few ends left unpaired.
     """
@@ -65,7 +65,7 @@ def signed_groups(
 def _pair_up(
     ends: Array, label: Array, inside: bool, taken: Array, rng: np.random.Generator
 ) -> Array:
-    """New edges, inside clusters or between them, each as its two vertices in one number."""
+    """Pair edge ends at random, inside clusters or between them, as keys low << 32 | high."""
     known = len(taken)
     for _ in range(PAIRINGS):
         ends = rng.permutation(ends)
@@ -73,15 +73,15 @@ def _pair_up(
         pairs, odd = np.sort(ends[: len(ends) // 2 * 2].reshape(-1, 2)), ends[len(ends) // 2 * 2 :]
         keys, (low, high) = pairs[:, 0] << 32 | pairs[:, 1], pairs.T
         new = ~pd.Index(np.concatenate([taken, keys])).duplicated()[len(taken) :]
-        sound = new & (low != high) & ((label[low] == label[high]) == inside)
-        taken, ends = np.concatenate([taken, keys[sound]]), np.concatenate([*pairs[~sound].T, odd])
+        valid = new & (low != high) & ((label[low] == label[high]) == inside)
+        taken, ends = np.concatenate([taken, keys[valid]]), np.concatenate([*pairs[~valid].T, odd])
     return taken[known:]
 
 
 def block_model(
     clusters: int, size: list[int], density: float, noise: float, seed: int
 ) -> Generated:
-    """The signed stochastic block model of Cucuringu et al. 2019."""
+    """Generate the signed stochastic block model of Cucuringu et al. 2019."""
     check_whole("clusters", clusters, 1, 10**6)
     check_number("density", density, 0, 1)
     rng = generator(seed)
@@ -93,7 +93,7 @@ def block_model(
 def _signed_by(
     truth: pd.DataFrame, density: float, noise: float, rng: np.random.Generator
 ) -> Generated:
-    """Random edges, positive within a label and negative between, but for the noise."""
+    """Draw edges that are positive within a label and negative between, and flip some signs."""
     check_number("noise", noise, 0, 1)
     label = truth.label.to_numpy()
     src, dst = random_pairs(rng, len(label), round(density * len(label) * (len(label) - 1) / 2))

@@ -1,4 +1,4 @@
-"""What the builders can be asked."""
+"""The options of the builders, and the defaults of the synthetic models."""
 
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -36,7 +36,8 @@ class CorrelationOptions:
         check_choice("transform", self.transform, TRANSFORMS)
 
 
-# Each synthetic model's function in this package, and its defaults. A list takes turns.
+# Each synthetic model's function in this package, and its defaults.
+# The values of a list are used in turn.
 MODELS: dict[str, tuple[str, dict[str, Any]]] = {
     "balanced": (
         "blocks.balanced",

@@ -12,7 +12,7 @@ from factions.core.native import Array, kernel
 
 
 def breadth_first(adjacency: sp.csr_array, count: int, rng: np.random.Generator) -> Array:
-    """The first `count` vertices that a search along positive edges visits."""
+    """Return the first `count` vertices that a search along positive edges visits."""
     starts = rng.permutation(np.flatnonzero(np.diff(adjacency.indptr)))
     return _visit(Block.of(adjacency), starts, count)
 

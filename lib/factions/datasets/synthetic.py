@@ -26,7 +26,7 @@ def generator(seed: int) -> np.random.Generator:
 
 
 def distinct_draws(rng: np.random.Generator, choices: int, count: int) -> Array:
-    """`count` sorted numbers below `choices`, in memory that follows `count` alone."""
+    """Return `count` distinct sorted numbers below `choices`, in memory proportional to `count`."""
     if count > min(choices, MOST_EDGES):
         most = min(choices, MOST_EDGES)
         raise InputError(f"{count:,} edges were asked for, but there is room for {most:,}.")
@@ -43,7 +43,7 @@ def distinct_draws(rng: np.random.Generator, choices: int, count: int) -> Array:
 
 
 def random_pairs(rng: np.random.Generator, vertices: int, count: int) -> tuple[Array, Array]:
-    """Distinct pairs, lower vertex first."""
+    """Return `count` distinct pairs of vertices, with the lower vertex first."""
     keys = distinct_draws(rng, vertices * (vertices - 1) // 2, count)
     starts = np.arange(vertices) * (np.arange(vertices) - 1) // 2
     high = np.searchsorted(starts, keys, side="right") - 1
@@ -53,7 +53,7 @@ def random_pairs(rng: np.random.Generator, vertices: int, count: int) -> tuple[A
 def planted_sides(
     rng: np.random.Generator, vertices: int, sides: list[int], size: int
 ) -> pd.DataFrame:
-    """Members for groups with the given numbers of sides, each side `size` large."""
+    """Choose the members of groups with the given numbers of sides, each of `size` vertices."""
     if (needed := sum(sides) * size) > vertices:
         raise InputError(
             f"The planted groups need {needed:,} vertices, but there are {vertices:,}."
@@ -66,7 +66,7 @@ def planted_sides(
 
 
 def outside_groups(truth: pd.DataFrame, vertices: int, src: Array, dst: Array) -> Array:
-    """Which pairs are not within one planted group."""
+    """Return which pairs do not lie within one planted group."""
     group = np.full(vertices, -1, np.int32)
     group[truth.vertex] = truth.group
     return (group[src] != group[dst]) | (group[src] < 0)
@@ -82,7 +82,7 @@ def planted_gangs(
     negative: float,
     seed: int,
 ) -> Generated:
-    """Gangs, whose numbers of sides take turns from `sides`, among random edges."""
+    """Plant gangs among random edges. Their numbers of sides cycle through `sides`."""
     check_whole("vertices", vertices, 2, 2**31 - 1)
     check_whole("edges", edges, 0)
     check_whole("gangs", gangs, 0, vertices)
@@ -105,7 +105,7 @@ def planted_gangs(
 def trust_network(
     vertices: int, edges: int, distrust: float, planted: int, size: int, seed: int
 ) -> Generated:
-    """The model of Lo et al. 2011: random arcs, a share of them distrust.
+    """Generate the model of Lo et al. 2011: random arcs, of which a share are distrust.
 
     The paper leaves the details to a report. Here arcs are uniform and independent, so distrust is
     mutual only by chance. A planted DAC has two rings of trust.

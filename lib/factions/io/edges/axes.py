@@ -1,4 +1,4 @@
-"""Whether the labels of a table's rows and columns name the same vertices, as a matrix's do."""
+"""Match the labels of a table's rows to those of its columns, as an adjacency matrix needs."""
 
 import re
 from collections.abc import Callable
@@ -23,7 +23,7 @@ class Axes(NamedTuple):
 
 
 def _r_name(label: str) -> str:
-    """What R's make.names leaves of a label, less the X that it puts before a digit."""
+    """Return a label as R's make.names rewrites it, but without the X before a leading digit."""
     return re.sub(r"^X(?=[\d._])", "", re.sub(r"[^\w.]", ".", normalize_whole_number(label)))
 
 
@@ -35,7 +35,7 @@ def is_total(label: str) -> bool:
 
 
 def are_numbered(labels: list[str]) -> bool:
-    """1, 2, 3 or V1, V2, V3, from 0 or 1: they stand in where an axis has no labels."""
+    """Tell whether labels only count from 0 or 1, as 1, 2, 3 and V1, V2, V3 do."""
     stem = re.match(
         r"\.\.\.|(Var|V|X|column|col)?[ _]?", labels[0] if labels else "", re.IGNORECASE
     )
@@ -44,7 +44,7 @@ def are_numbered(labels: list[str]) -> bool:
 
 
 def match_axes(rows: list[str], columns: list[str]) -> Axes | None:
-    """A last row or column of totals is left out."""
+    """Return each vertex's row and column, or None if the labels differ. Totals are left out."""
     totals = [labels[-1] for labels in (rows, columns) if len(labels) > 2 and is_total(labels[-1])]
     # On both axes and in lower case, it is more likely a vertex, such as the word "all".
     if totals and not (
@@ -58,8 +58,8 @@ def match_axes(rows: list[str], columns: list[str]) -> Axes | None:
     if len(rows) != len(columns) or len(rows) < 2:
         return None
     for spelling in SPELLINGS:
-        place = {spelling(label): at for at, label in enumerate(columns)}
-        wanted = [place.get(spelling(label), -1) for label in rows]
+        index = {spelling(label): at for at, label in enumerate(columns)}
+        wanted = [index.get(spelling(label), -1) for label in rows]
         if sorted(wanted) == list(range(len(rows))):
             return Axes(list(range(len(rows))), wanted)
     if len(rows) > 2 and are_numbered(columns) and not columns[0].isdigit():

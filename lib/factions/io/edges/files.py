@@ -33,18 +33,18 @@ _BY_LINES = {
 _MARKUP = {"graphml": "GraphML", "gexf": "GEXF"}
 
 
-def file_source(place: StoragePath, options: ReadOptions, roles: Roles) -> Source:
-    return _source(place, files_of(place), options, roles)
+def file_source(path: StoragePath, options: ReadOptions, roles: Roles) -> Source:
+    return _source(path, files_of(path), options, roles)
 
 
 def _source(
-    place: StoragePath, files: list[StoragePath], options: ReadOptions, roles: Roles
+    path: StoragePath, files: list[StoragePath], options: ReadOptions, roles: Roles
 ) -> Source:
     file, start = files[0], decoding.head(files[0], SAMPLE_BYTES)
     kind = detect.binary_format(file.name, start) or options.format
     if kind == "parquet":
-        return parquet.parquet_source(place, files, options, roles)
-    _refuse_partitioned_text(place, files, roles)
+        return parquet.parquet_source(path, files, options, roles)
+    _refuse_partitioned_text(path, files, roles)
     encoding = "utf-8"
     if kind not in ("zip", "npy", "mat"):
         encoding = decoding.detect_encoding(file.name, start, options.encoding or _declared(start))
@@ -65,7 +65,7 @@ def _source(
             matrix = _matrix(file.name, start, lambda: decoding.unpacked(file), options, roles)
         return matrix or edge_lists.files_source(files, options, roles)
     if len(files) > 1:
-        raise InputError(f"{place}: only edge lists and Parquet come in parts. Name one file.")
+        raise InputError(f"{path}: only edge lists and Parquet come in parts. Name one file.")
     if kind == "zip":
         return _archive(file, options, roles)
     if kind == "npy":
@@ -86,20 +86,20 @@ def _source(
     )
 
 
-def _refuse_partitioned_text(place: StoragePath, files: list[StoragePath], roles: Roles) -> None:
-    partitions = Partitions.of(place, files)
+def _refuse_partitioned_text(path: StoragePath, files: list[StoragePath], roles: Roles) -> None:
+    partitions = Partitions.of(path, files)
     for name in partitions.columns:
-        below = any(f"/{name}=" in file.path[len(place.path) :] for file in files)
+        below = any(f"/{name}=" in file.path[len(path.path) :] for file in files)
         bearing = affects_edges(name, partitions.values(name), roles)
         if below and bearing and not names_an_end_of(name, roles):
             raise InputError(
-                f"{place}: is partitioned by {name}, which is read from folder names only for "
+                f"{path}: is partitioned by {name}, which is read from folder names only for "
                 "Parquet. Load it as a DataFrame first."
             )
 
 
 def _declared(start: bytes) -> str | None:
-    """The encoding that XML names for itself."""
+    """Return the encoding that an XML declaration names, if there is one."""
     declared = re.match(rb"""<\?xml[^>]*encoding=["']([\w.-]+)""", start)
     try:
         name = codecs.lookup(declared[1].decode()).name if declared else None

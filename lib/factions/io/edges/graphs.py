@@ -20,8 +20,8 @@ from factions.io.tables.roles import EDGES, names_an_end
 
 def networkx_source(graph: Any, options: ReadOptions) -> Source:
     where = "the networkx graph"
-    place = {node: at for at, node in enumerate(graph)}
-    edges = [(place[u], place[v], data) for u, v, data in graph.edges(data=True)]
+    index = {node: at for at, node in enumerate(graph)}
+    edges = [(index[u], index[v], data) for u, v, data in graph.edges(data=True)]
     names = vertex_names(where, list(graph))
     source = attributed_source(
         where, "a networkx graph", names, edges, graph.is_directed(), options
@@ -30,7 +30,7 @@ def networkx_source(graph: Any, options: ReadOptions) -> Source:
 
 
 def with_attributes(source: Source, names: pa.Array, nodes: Sequence[dict[Any, Any]]) -> Source:
-    """Those that are single values, and say more than the vertex's id."""
+    """Add those attributes of the vertices that are single values and differ from the id."""
     plain = ({str(k): v for k, v in node.items() if pd.api.types.is_scalar(v)} for node in nodes)
     frame, ids = pd.DataFrame(plain, dtype=object), names.cast(pa.string()).to_pylist()
     frame = frame[[title for title in frame if list(map(str, frame[title])) != ids]]
@@ -48,7 +48,7 @@ def attributed_source(
     directed: bool | None,
     options: ReadOptions,
 ) -> Source:
-    """Edges between numbered vertices. Their attributes are chosen among as a table's columns."""
+    """Return edges between numbered vertices, with a weight chosen among their attributes."""
     ends = np.array([edge[:2] for edge in edges], np.int64).reshape(-1, 2)
     frame = pd.DataFrame([edge[2] for edge in edges], index=range(len(edges))).rename(columns=str)
     frame = frame.loc[:, [not names_an_end(name) for name in frame.columns]]
@@ -81,15 +81,15 @@ def listed_source(
     isolated: Sequence[str],
     options: ReadOptions,
 ) -> Source:
-    """The same from ids as text, in a file that says nothing of direction."""
+    """Return edges between text ids, from a format that does not state their direction."""
     ids = dict.fromkeys([*(end for edge in edges for end in edge[:2]), *isolated])
-    place = {name: at for at, name in enumerate(ids)}
-    numbered = [(place[u], place[v], data) for u, v, data in edges]
+    index = {name: at for at, name in enumerate(ids)}
+    numbered = [(index[u], index[v], data) for u, v, data in edges]
     return attributed_source(where, read_as, id_array(list(ids)), numbered, None, options)
 
 
 def chosen_names(ids: Sequence[Any], nodes: Sequence[dict[str, Any]]) -> tuple[pa.Array, str]:
-    """A file's vertices go by their labels if each has its own, and otherwise by their ids."""
+    """Return the vertices' labels if all differ, or else their ids, and words that say which."""
     for key in ("label", "name", "Label", "Name"):
         labels = [str(node[key]) for node in nodes if node.get(key) not in (None, "")]
         if len(set(labels)) == len(ids) > 0:

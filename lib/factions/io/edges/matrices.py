@@ -20,7 +20,7 @@ from factions.io.tables.options import ReadOptions
 
 
 def matrix_source(where: str, read_as: str, matrix: Any, names: pa.Array | int = 0) -> Source:
-    """Vertices have `names`, or are numbered from it. The shape allocates nothing."""
+    """Return a matrix as edges. `names` has the vertices' names, or the number of the first."""
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(
             f"{where}: an adjacency matrix is square, but this has shape {matrix.shape}. "
@@ -44,7 +44,7 @@ def entries_source(
     names: pa.Array | int,
     size: int,
 ) -> Source:
-    """A matrix's entries. It is directed if it is neither symmetric nor one triangle."""
+    """Return a matrix's entries as edges, directed unless it is symmetric or triangular."""
     order = np.lexsort((col, row))
     for gaps in (row < col, row > col):  # one triangle, with NA throughout the other
         if size > 1 and gaps.sum() == size * (size - 1) // 2 and np.isnan(weight[gaps]).all():
@@ -79,7 +79,7 @@ def entries_source(
 
 
 def vertex_names(where: str, labels: Sequence[Any]) -> pa.Array:
-    """Labels of objects in memory: integers stay integers, and all else becomes text."""
+    """Return labels as ids: integers if all are integers, and otherwise text."""
     whole = all(isinstance(label, int | np.integer) for label in labels)
     names = id_array(labels) if whole else pa.array([str(label) for label in labels], pa.string())
     return distinct_names(where, names)
@@ -95,7 +95,7 @@ def distinct_names(where: str, names: pa.Array) -> pa.Array:
 
 
 def frame_as_matrix(where: str, frame: pd.DataFrame, options: ReadOptions) -> Source | None:
-    """None if it is a list of edges."""
+    """Return a DataFrame as an adjacency matrix, or None if it is a list of edges."""
     forced = options.format == "matrix"
     if not forced and (options.format or options.columns or len(frame) > 2 * frame.shape[1]):
         return None

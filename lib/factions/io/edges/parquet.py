@@ -49,11 +49,11 @@ class ParquetSource(Source):
 
 
 def parquet_source(
-    place: StoragePath, files: list[StoragePath], options: ReadOptions, roles: Roles
+    path: StoragePath, files: list[StoragePath], options: ReadOptions, roles: Roles
 ) -> Source:
-    head, partitions = _head(files[0]), Partitions.of(place, files)
+    head, partitions = _head(files[0]), Partitions.of(path, files)
     offered = _offered(head, partitions, options, roles)
-    selection = select(place.name, _sample(head, partitions, offered), options, roles)
+    selection = select(path.name, _sample(head, partitions, offered), options, roles)
     used = [name for name in offered if name in selection.names]
     parts = [
         Part(file, {name: partitions.columns[name][at] for name in used})
@@ -83,7 +83,7 @@ def _head(file: StoragePath) -> pa.Table:
 def _offered(
     head: pa.Table, partitions: Partitions, options: ReadOptions, roles: Roles
 ) -> list[str]:
-    """The partitions that may be chosen for a role. A day or a bucket is never taken by default."""
+    """Return the partition columns that may be given a role, which a day or a bucket may not."""
     names = [name for name in partitions.columns if name not in head.column_names]
     if options.column_list:
         return names
@@ -101,7 +101,7 @@ def _offered(
 
 
 def _sample(head: pa.Table, partitions: Partitions, offered: list[str]) -> pd.DataFrame:
-    """The first rows, beside every value of each partition."""
+    """Return the first rows, with a column of the distinct values of each offered partition."""
     # Only numbers and text can play a role, and pandas cannot hold every time that Parquet can.
     plain = [pa.nulls(len(head)) if _is_exotic(c.type) else c for c in head.columns]
     sample = pa.table(plain, head.column_names).to_pandas(ignore_metadata=True)
@@ -118,7 +118,7 @@ def _is_exotic(kind: pa.DataType) -> bool:
 def rows_of(
     part: Part, selection: Selection, groups: Sequence[int] | None = None
 ) -> Iterator[Rows]:
-    """Of a file, or of some of its row groups, whose rows then have no numbers."""
+    """Yield the rows of a file, or of some of its row groups. Errors number only the former."""
     done, (file, constants) = 0, part
     stored = [name for name in selection.names if name not in constants]
     for table in _read(file, stored, BATCH_ROWS, groups):
@@ -143,7 +143,7 @@ def footer(file: StoragePath) -> pq.FileMetaData:
 def _read(
     file: StoragePath, names: list[str] | None, rows: int, groups: Sequence[int] | None = None
 ) -> Iterator[pa.Table]:
-    """At least one table, even from a file without rows."""
+    """Yield a file's columns in batches, and one empty table if it has no rows."""
     with open_parquet(file) as parquet:
         present = [n for n in parquet.schema_arrow.names if not n.startswith(_INDEX)]
         if missing := [name for name in names or [] if name not in present]:

@@ -1,4 +1,4 @@
-"""Rows as every reader gives them, and their way to numbered vertices."""
+"""The rows that every reader of edges yields, and their numbering."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
@@ -18,7 +18,7 @@ from factions.io.tables.times import TimeParser
 
 
 class Rows(NamedTuple):
-    """A batch of sound rows. Ids are int64 or text; `skipped` counts bad rows left out.
+    """A batch of valid rows. Ids are int64 or text, and `skipped` counts the bad rows left out.
 
     `isolated` has ids that are vertices even without a row, and `unnamed` counts more of those.
     `times` has the time of each row, if one was asked for.
@@ -35,16 +35,16 @@ class Rows(NamedTuple):
 
 @dataclass(frozen=True)
 class Source:
-    """An input that has been recognised. `directed` is None unless its format says."""
+    """An input whose format is known. `directed` is None unless the format states it."""
 
     read_as: str
     batches: Callable[[], Iterator[Rows]]
     directed: bool | None
     _: KW_ONLY
-    unsigned_error: str | None = None  # why to refuse it, should no edge be negative
+    unsigned_error: str | None = None  # the error to raise if no edge is negative
     notes: tuple[str, ...] = ()
     declared_rows: int | None = None
-    attributes: pd.DataFrame | None = None  # of the vertices, which its first column holds
+    attributes: pd.DataFrame | None = None  # its first column holds the vertices
     time_parser: TimeParser | None = None
     rating_scale: RatingScale | None = None
     signs_applied: bool = False  # whether its reader has applied --signs
@@ -59,14 +59,14 @@ MAX_ISOLATED = 1_000_000
 
 
 def with_numbered_vertices(rows: Rows, first: int, count: int) -> Rows:
-    """Rows of a network that declares the vertices first, first + 1, and so on."""
+    """Add the `count` vertices, numbered from `first`, that a format declares."""
     if count <= MAX_ISOLATED + 2 * len(rows.weight):
         return rows._replace(isolated=pa.array(np.arange(first, first + count)))
     return rows._replace(unnamed=count - len(np.union1d(rows.src, rows.dst)))
 
 
 class Numbered(NamedTuple):
-    """Rows whose ids are places in the sorted `names`, with a tally of what was dropped."""
+    """Rows whose ids are indices into the sorted `names`, with counts of what was dropped."""
 
     names: pa.Array
     entries: Entries
@@ -74,7 +74,7 @@ class Numbered(NamedTuple):
 
 
 def without_non_edges(rows: Rows) -> tuple[Rows, list[pa.Array], Counter[str]]:
-    """Also gives the ids that may be left without a row."""
+    """Drop loops and zero weights. Also return the ids that may be isolated, and the counts."""
     src, dst = to_common_type([rows.src, rows.dst])
     loop, zero = pc.equal(src, dst).to_numpy(zero_copy_only=False), rows.weight == 0
     tally = Counter(rows=len(loop) + rows.skipped, bad_rows=rows.skipped, loops=int(loop.sum()))

@@ -35,11 +35,11 @@ def _recognised(data: Any, options: ReadOptions, roles: Roles) -> Source:
     if table_name(data) is not None:
         raise InputError(f"{data} is in a catalog, which Spark reads. Add --engine spark.")
     if is_location(data) or isinstance(data, StoragePath):
-        place = data if isinstance(data, StoragePath) else input_path(data)
+        path = data if isinstance(data, StoragePath) else input_path(data)
         try:
-            return file_source(place, options, roles)
+            return file_source(path, options, roles)
         except OSError as error:
-            raise InputError(f"{place}: cannot be read ({error}).") from None
+            raise InputError(f"{path}: cannot be read ({error}).") from None
     if isinstance(data, pd.DataFrame):
         return typed.frame_source(data, options, roles)
     if sp.issparse(data) or isinstance(data, np.ndarray):

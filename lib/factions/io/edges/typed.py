@@ -35,12 +35,12 @@ class Selection:
 
     @property
     def value_columns(self) -> tuple[str, ...]:
-        """Without the time."""
+        """The names of the source, target, weight and sign, without that of the time."""
         return self.names[: len(self.names) - (self.choice.time is not None)]
 
     @property
     def about(self) -> dict[str, Any]:
-        """Keywords for its Source."""
+        """The keyword arguments that its Source takes from it."""
         return {
             "unsigned_error": self.choice.unsigned_error,
             "signs_applied": True,
@@ -66,7 +66,7 @@ def select(
 
 
 def to_rows(where: str, table: pa.Table, selection: Selection, first_row: int | None = 1) -> Rows:
-    """The rows of a table that has the selected columns, in their order."""
+    """Return the rows of a table that has the selected columns, in their order."""
     arrays = [_plain(column.combine_chunks()) for column in table.columns]
     names, options, time_parser = (
         selection.value_columns,
@@ -96,8 +96,8 @@ def to_rows(where: str, table: pa.Table, selection: Selection, first_row: int | 
         return Rows(src.filter(~bad), dst.filter(~bad), weight[~bad], int(bad.sum()), times=times)
     row = int(bad.argmax())
     values = [array[row].as_py() for array in arrays]
-    place = f"the row {values}" if first_row is None else f"row {first_row + row}"
-    raise InputError(f"{where}, {place}: {_explain(selection, values)}. {SKIP_HINT}")
+    position = f"the row {values}" if first_row is None else f"row {first_row + row}"
+    raise InputError(f"{where}, {position}: {_explain(selection, values)}. {SKIP_HINT}")
 
 
 def _explain(selection: Selection, values: list[Any]) -> str:

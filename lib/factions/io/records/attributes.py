@@ -1,4 +1,4 @@
-"""A table about the vertices, and which of its columns names them."""
+"""Match the rows of a table of attributes to the vertices of a network."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -30,7 +30,7 @@ OURS = {
     "track",
     "name",
 }
-# Fewer matches than the first share are taken for chance, and fewer than the second get a note.
+# A key that matches less than CHANCE of the vertices is refused, and less than FEW gets a note.
 CHANCE, FEW = 0.1, 0.8
 _KEYS = {"vertex", "node", "id", "key", "code"}
 # What R, pandas and spreadsheets call a column of row numbers. An unnamed one has its position.
@@ -40,7 +40,7 @@ _REAL = r"^-?(0|[1-9][0-9]{0,14})(\.[0-9]+)?([eE][+-]?[0-9]{1,2})?$"
 
 @dataclass(frozen=True)
 class Attributes:
-    """`table` has a row for each of `keys`, and `about` is what run.json says of it."""
+    """Attributes by vertex: `table` has a row for each of `keys`, and `about` goes in run.json."""
 
     keys: pa.Array
     table: pa.Table
@@ -51,7 +51,7 @@ class Attributes:
     def of(
         cls, where: str, frame: pd.DataFrame, name: str | None, names: pa.Array, keyed: bool = False
     ) -> "Attributes":
-        """With `keyed`, the first column is known to hold the vertices."""
+        """Match a table to the vertices `names`. With `keyed`, its first column holds them."""
         columns = {str(title): from_series(column) for title, column in frame.items()}
         key, matched = (next(iter(columns)), len(names)) if keyed else _key(where, columns, names)
         keys, rows = _rows(where, key, frame, columns[key], names, keyed)
@@ -96,7 +96,7 @@ class Attributes:
         return members
 
     def vertex_called(self, name: object) -> object:
-        """The id of a name; anything else is taken for an id."""
+        """Return the id of the vertex with this name. Anything else is returned as an id."""
         if "name" not in self.table.column_names or indices_of(self.keys, id_array([name]))[0] >= 0:
             return name
         found = self.keys.filter(
@@ -109,7 +109,7 @@ class Attributes:
 
 
 def _is_opaque(column: pa.Array) -> bool:
-    """Lists, records, and bytes that are no text."""
+    """Tell whether a column holds lists, records or bytes, which cannot be shown as text."""
     try:
         column.cast(pa.string())
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
@@ -123,13 +123,14 @@ def _text(column: pa.Array) -> pa.Array:
 
 
 def _spelt(column: pa.Array) -> pa.Array | None:
-    """As text in which 14226.0 is 14226. None if it could name no vertex."""
+    """Return a column as text in which 14226.0 is 14226, or None if it cannot hold ids."""
     if _is_opaque(column) or pa.types.is_temporal(column.type):
         return None
     return normalize_whole_numbers(column.cast(pa.string()).fill_null("")).cast(pa.string())
 
 
 def _key(where: str, columns: dict[str, pa.Array], names: pa.Array) -> tuple[str, int]:
+    """Return the column that holds the vertices, and how many of them it matches."""
     own, spelt = _spelt(names), {title: _spelt(column) for title, column in columns.items()}
     found = {title: indices_of(ids, own) for title, ids in spelt.items() if ids is not None}
     hits = {title: int((at >= 0).sum()) for title, at in found.items()}
@@ -191,7 +192,7 @@ def _key_warnings(
 def _rows(
     where: str, key: str, frame: pd.DataFrame, column: pa.Array, names: pa.Array, keyed: bool
 ) -> tuple[pa.Array, pa.Array]:
-    """The vertices that have a row, and that row. An id that is written just so comes first."""
+    """Return the vertices that have a row, and that row. An exact spelling is preferred."""
     exact, spelt = column.cast(pa.string()), _spelt(column)
     at = indices_of(exact, names)
     if not keyed and spelt is not None:
@@ -208,7 +209,7 @@ def _rows(
 
 
 def _typed(column: pa.Array) -> pa.Array:
-    """Text that holds numbers alone becomes numbers, unless that would lose a zero, as of 007."""
+    """Convert a text column of numbers to numbers, unless that would lose a zero, as in 007."""
     if pa.types.is_null(column.type) or pa.types.is_dictionary(column.type):
         column = column.cast(pa.string())
     if not pa.types.is_string(column.type):

@@ -17,7 +17,7 @@ from factions.io.tables.roles import LABELS
 
 
 class Labels:
-    """Read at once, so that a bad file stops a run before its work starts."""
+    """A label for each vertex. The file is read at once, so a bad one stops a run early."""
 
     def __init__(self, data: Any, where: str) -> None:
         self.where = where
@@ -38,11 +38,11 @@ class Labels:
         return pa.table({"vertex": self._vertices, "label": self._label[:-1]})
 
     def known(self, names: pa.Array) -> Array:
-        """A number for each vertex's label, or -1."""
+        """Return a number for each vertex's label, or -1 if it has none."""
         return np.asarray(self._label[indices_of(self._vertices, names)])
 
     def of(self, names: pa.Array) -> Array:
-        """The same, but some vertex must have one."""
+        """Return what `known` does, but refuse a file that labels none of the vertices."""
         label = self.known(names)
         if len(names) and (label < 0).all():
             raise InputError(

@@ -1,4 +1,4 @@
-"""What a vote says: yes is 1, no is -1, an abstention is 0, and an absence is NaN."""
+"""Translate votes to numbers: yes is 1, no is -1, an abstention is 0, and an absence is NaN."""
 
 import math
 from collections.abc import Callable, Collection, Iterable

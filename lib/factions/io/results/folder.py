@@ -24,7 +24,7 @@ from factions.io.storage.paths import Location, StoragePath
 
 FORMAT_VERSION = 2
 TABLES = ("members", "groups", "edges")
-# Those that only some results have.
+# Only some results have the last two.
 ALL_TABLES = (*TABLES, "changes", "links")
 RUN, UNFINISHED, REPORT, PART = "run.json", "_unfinished", "report.html", "part-00000.parquet"
 _PART = re.compile(r"part-\d+[\w.-]*\.parquet")
@@ -47,9 +47,10 @@ class Claim:
         return owner.exists() and owner.read().decode() == self.token
 
     def commit(self, write: Callable[[StoragePath], Files], run: dict[str, Any]) -> Files:
-        """`write` puts the tables in the folder that it is given, and names their files.
+        """Write a result and swap it in, and return the names of its files.
 
-        Those alone become the result. They are entered in `run`, and returned.
+        `write` puts the tables in the folder that it is given and names their files. Only those
+        become the result, and they are listed in `run`.
         """
         staged = self.unfinished / f"result-{self.token}"
         try:
@@ -68,10 +69,10 @@ class Claim:
         return written
 
 
-def write_table(table: pa.Table, place: StoragePath, number: int = 0) -> str:
+def write_table(table: pa.Table, path: StoragePath, number: int = 0) -> str:
     """Write one part of a table, and return its file's name."""
-    place.make_folder()
-    with (place / (name := f"part-{number:05}.parquet")).create() as file:
+    path.make_folder()
+    with (path / (name := f"part-{number:05}.parquet")).create() as file:
         pq.write_table(table, file)
     return name
 
@@ -85,7 +86,7 @@ def copy_tables(source: StoragePath, files: Files, target: StoragePath) -> Files
 
 
 def _files(run: dict[str, Any]) -> Files:
-    """Format 1 has one file for each table."""
+    """Return the files that run.json lists for each table. In format 1 each table has one."""
     files = run["files"] if run["format_version"] > 1 else {name: [PART] for name in TABLES}
     names = [name for name in ALL_TABLES if name in TABLES or name in files]
     if not all(files[name] and all(map(_PART.fullmatch, files[name])) for name in names):
@@ -94,7 +95,7 @@ def _files(run: dict[str, Any]) -> Files:
 
 
 def _swap_in(staged: StoragePath, folder: StoragePath) -> None:
-    """Safe to repeat after a stop at any point, and needs no room on the disk."""
+    """Move a staged result into the folder. This can be repeated after a crash at any point."""
     (folder / RUN).remove()
     (folder / REPORT).remove()
     tables = _files(json.loads((staged / RUN).read()))
@@ -115,6 +116,7 @@ def _swap_in(staged: StoragePath, folder: StoragePath) -> None:
 def claim(
     location: Location, overwrite: bool, inputs: Sequence[StoragePath] = ()
 ) -> Iterator[Claim]:
+    """Lock a result folder for one run, after refusing one that holds anything else."""
     folder = StoragePath.of(location)
     for source in inputs:
         if folder.contains(source) or source.contains(folder):
@@ -157,8 +159,8 @@ def _check_replaceable(folder: StoragePath, overwrite: bool) -> None:
 
 
 def _check_contents(folder: StoragePath) -> None:
-    def listed(place: StoragePath) -> list[StoragePath]:
-        return [child for child in place.children() if not _SYSTEM_FILES.fullmatch(child.base)]
+    def listed(path: StoragePath) -> list[StoragePath]:
+        return [child for child in path.children() if not _SYSTEM_FILES.fullmatch(child.base)]
 
     def is_ours(table: StoragePath, file: StoragePath) -> bool:
         # During a swap, there is no run.json to say which parts belong.
@@ -190,7 +192,7 @@ def _check_contents(folder: StoragePath) -> None:
 
 
 def _run_file(file: StoragePath) -> dict[str, Any]:
-    """Empty unless it is a run.json of ours."""
+    """Return the content of a run.json that factions wrote, and otherwise an empty dict."""
     try:
         run: dict[str, Any] = json.loads(file.read())
         return run if {"format_version", "factions_version"} <= run.keys() else {}
@@ -220,7 +222,7 @@ def _locked(mine: Claim) -> Iterator[None]:
 
 
 def _lock(handle: int, folder: StoragePath) -> None:
-    """The system frees this lock when its process dies, so a kill leaves nothing to clear."""
+    """Lock a folder. The system frees the lock when its process dies, so none goes stale."""
     import fcntl
 
     try:
@@ -236,7 +238,7 @@ def read_files(files: list[StoragePath]) -> pa.Table:
 
 
 def is_result(location: Location) -> bool:
-    """Whole or not."""
+    """Tell whether a folder holds a result, finished or not."""
     folder = StoragePath.of(location, writing=False)
     return folder.is_folder() and any((folder / name).exists() for name in (RUN, UNFINISHED))
 
@@ -274,7 +276,7 @@ def read_folder(location: Location) -> tuple[dict[str, pa.Table], dict[str, Any]
 def write_checkpoint(
     checkpoint: StoragePath, tables: dict[str, pa.Table], run: dict[str, Any]
 ) -> None:
-    """Keep a piece of a long run's work. It counts once its run.json is there."""
+    """Save a piece of a long run's work. It is complete once its run.json exists."""
     for name, table in tables.items():
         write_table(table, checkpoint / name)
     (checkpoint / RUN).write(json.dumps([list(tables), run]).encode())

@@ -23,7 +23,7 @@ def check_target(
     inputs: Sequence[StoragePath] = (),
     suffixes: Sequence[str] = SUFFIXES,
 ) -> StoragePath:
-    """Refuse before the work starts what could not be written after it."""
+    """Return the path of an output file, after refusing one that cannot or may not be written."""
     file = StoragePath.of(location)
     if not file.base.endswith(tuple(suffixes)):
         raise InputError(f"--out {file} must end in {' or '.join(suffixes)}.")
@@ -53,7 +53,7 @@ def _partial(file: StoragePath) -> Iterator[StoragePath]:
 
 
 def companion(file: StoragePath, role: str) -> str:
-    """net.csv has its truth in net.truth.csv."""
+    """Return the name of a file that goes with another, as net.truth.csv does with net.csv."""
     suffix = next(suffix for suffix in SUFFIXES if file.base.endswith(suffix))
     return f"{file.name.removesuffix(suffix)}.{role}.csv"
 

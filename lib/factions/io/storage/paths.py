@@ -23,7 +23,7 @@ _URI = re.compile(r"^([a-z][a-z0-9+.-]+):/", re.IGNORECASE)
 
 
 class UriResolver(Protocol):
-    """Opens URIs. A Spark session brings its own, so that its settings are the only ones."""
+    """Turns a URI into a StoragePath. A Spark session has its own, which uses its settings."""
 
     def resolve(self, uri: str, writing: bool) -> "StoragePath": ...
 
@@ -47,11 +47,12 @@ class ArrowResolver:
 
 
 ARROW_RESOLVER = ArrowResolver()
-_resolver: ContextVar[UriResolver] = ContextVar("gateway", default=ARROW_RESOLVER)
+_resolver: ContextVar[UriResolver] = ContextVar("resolver", default=ARROW_RESOLVER)
 
 
 @contextmanager
 def resolving_uris(resolver: UriResolver) -> Iterator[None]:
+    """Resolve every URI with `resolver` inside this block."""
     token = _resolver.set(resolver)
     try:
         yield
@@ -61,7 +62,7 @@ def resolving_uris(resolver: UriResolver) -> Iterator[None]:
 
 @dataclass(frozen=True)
 class StoragePath:
-    """A file or folder. `name` is what the user called it, `uri` what Spark calls it."""
+    """A file or folder in a store. `name` is what the user called it, and `uri` what Spark does."""
 
     name: str = field(compare=False)
     uri: str
@@ -84,12 +85,12 @@ class StoragePath:
             path = "/" + name[5:].lstrip("/")
             if path.startswith("/Volumes/") or os.path.isdir("/dbfs"):
                 return cls(name, name, "/dbfs" * (not path.startswith("/Volumes/")) + path, DISK)
-        place = _resolver.get().resolve(name, writing)
+        found = _resolver.get().resolve(name, writing)
         # To a store, % is a letter like any other. But a URI may have been copied from a browser.
-        if unquote(name) != name and not place.exists():
+        if unquote(name) != name and not found.exists():
             decoded = _resolver.get().resolve(unquote(name), writing)
-            return decoded if decoded.exists() else place
-        return place
+            return decoded if decoded.exists() else found
+        return found
 
     def __str__(self) -> str:
         return self.name
@@ -126,14 +127,14 @@ class StoragePath:
         return entry.size if (entry := self.store.entry(self.path)) else 0
 
     def contains(self, other: "StoragePath") -> bool:
-        mine, its = (re.sub("^s3[an]:", "s3:", place.uri) for place in (self, other))
+        mine, its = (re.sub("^s3[an]:", "s3:", found.uri) for found in (self, other))
         return (its + "/").startswith(mine.rstrip("/") + "/")
 
     def children(self) -> list["StoragePath"]:
         return [self / name for name in sorted(self.store.listing(self.path))]
 
     def all_files(self) -> dict["StoragePath", int]:
-        """The sizes of the files below this folder, less those in hidden folders."""
+        """Return the sizes of the files below this folder, except those in hidden folders."""
         found: dict[StoragePath, int] = {}
         for name, entry in sorted(self.store.listing(self.path).items()):
             if not entry.is_folder:
@@ -153,7 +154,7 @@ class StoragePath:
             return bytes(file.read(most))
 
     def write(self, content: bytes | pa.Buffer) -> None:
-        """All or nothing, and on the disk before it has its name."""
+        """Write the file atomically: it gets its name only once it is whole and on the disk."""
         partial = self.sibling(f".{self.base}.partial")
         with partial.create() as file:
             file.write(content)
@@ -174,5 +175,5 @@ class StoragePath:
 
 
 def is_hidden(name: str) -> bool:
-    """As Spark has it: _day=1 is a partition."""
+    """Tell whether Spark would skip a file or folder of this name. It reads _day=1."""
     return name.startswith(".") or (name.startswith("_") and "=" not in name)

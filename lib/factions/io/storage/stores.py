@@ -1,4 +1,4 @@
-"""What factions asks of a file system, and pyarrow's answer to it."""
+"""The protocol of a file system, and its implementations on pyarrow."""
 
 import ctypes
 import os
@@ -22,36 +22,36 @@ class Entry(NamedTuple):
 
 
 class Store(Protocol):
-    """Paths are literal: no pattern, and no escapes. Every failure is an OSError."""
+    """A file system. Paths are literal, without patterns or escapes, and failures are OSErrors."""
 
     def entry(self, path: str) -> Entry | None: ...
 
     def listing(self, path: str) -> dict[str, Entry]:
-        """By base name. Empty if there is no such folder."""
+        """Return a folder's entries by their names, or nothing if there is no such folder."""
 
     def open(self, path: str) -> pa.NativeFile: ...
 
     def create(self, path: str) -> AbstractContextManager[pa.NativeFile]:
-        """The file is on the disk once this is left."""
+        """Open a new file, which is on the disk once the context is left."""
 
     def make_folder(self, path: str) -> None: ...
 
     def move(self, path: str, target: str) -> None:
-        """Of a file. A target that is there stays whole until it is replaced."""
+        """Move a file. A target that exists stays whole until it is replaced."""
 
     def remove(self, path: str) -> None:
-        """With all that is below it, if it is there."""
+        """Remove a file, or a folder with all that is in it, if it exists."""
 
 
 @runtime_checkable
 class RemoteStore(Protocol):
-    """A store that hands over only whole files, and so shows the start of a large one instead."""
+    """A store that transfers only whole files, and so offers previews of large ones."""
 
     def first_lines(self, path: str) -> bytes | None:
-        """Unpacked, if its name says how. None if the file is small."""
+        """Return the start of a text file, decompressed by its suffix, or None if it is small."""
 
     def first_rows(self, path: str, rows: int) -> pa.Table | None:
-        """Of Parquet. None if the file is small."""
+        """Return the first rows of a Parquet file, or None if it is small."""
 
 
 @dataclass(frozen=True)
@@ -121,7 +121,7 @@ DISK = Disk(fs.LocalFileSystem())
 
 @dataclass(frozen=True)
 class MemoryFile(ArrowStore):
-    """A file in memory, at every path."""
+    """A store in which every path is the same file in memory, such as a member of an archive."""
 
     content: bytes
 

@@ -24,7 +24,7 @@ _DAMAGE = (
 
 
 def unzipped(name: str, content: bytes, wanted: str | None) -> dict[str, bytes] | None:
-    """All arrays, or the one member to read. None for a workbook."""
+    """Return all arrays of an .npz, or the one member to read, or None for a workbook."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(content))
         members = [m for m in archive.infolist() if m.file_size and not _NOTES.search(m.filename)]

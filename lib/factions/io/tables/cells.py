@@ -83,7 +83,7 @@ def _width(sample: TextSample, top: Top) -> tuple[list[str] | None, int]:
 
 
 def _below(name: str, text: bytes, skipped: int, above: list[str]) -> tuple[int, bytes]:
-    """The number of the first line under the titles and the header, and the text from there."""
+    """Return the number of the first line under the lines `above`, and the text from there."""
     lines, at = text[: 3 * SAMPLE_BYTES].splitlines(keepends=True), skipped
     for wanted in (line.encode() for line in above):
         while at < len(lines) and lines[at].rstrip(b"\r\n") != wanted:
@@ -96,6 +96,7 @@ def _below(name: str, text: bytes, skipped: int, above: list[str]) -> tuple[int,
 def _valid_rows(
     name: str, data: Array, found: fields.Fields, first: int, delimiter: str, options: ReadOptions
 ) -> Array:
+    """Return which rows to keep, and refuse the first that does not fit the table."""
     width, comment = len(found.start), found.state == fields.COMMENT
     tag = comment & (found.width == width) & (found.stop[0] > found.start[0] + 1)
     tag[tag] = ~fields.byte_set(" \t#%")[data[found.start[0][tag] + 1]]

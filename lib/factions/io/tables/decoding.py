@@ -1,4 +1,4 @@
-"""Bytes to text: compression, encodings, and chunks of whole lines."""
+"""Turn a file's bytes into text: decompress it, detect its encoding, and cut it at lines."""
 
 import codecs
 import re
@@ -40,7 +40,7 @@ def compression(file: StoragePath) -> str | None:
 
 
 def unpacked(file: StoragePath, size: int = CHUNK_BYTES) -> Iterator[bytes]:
-    """The file's bytes, in pieces, whatever its name says about compression."""
+    """Yield a file's bytes in pieces, decompressed according to its content and not its name."""
     packing, packed, total = _compression_of(file.read(8)), file.size(), 0
     try:
         with file.open() as raw:
@@ -106,12 +106,12 @@ def decode(name: str, content: bytes, stated: str | None) -> str:
 
 
 def keeps_ascii(encoding: str) -> bool:
-    """Whether lines can be told apart in the raw bytes, so that any part can be read alone."""
+    """Tell whether line breaks show in the raw bytes, so that any part can be read alone."""
     return "\n,a".encode(encoding) == b"\n,a" and not encoding.startswith(("iso2022", "utf-7"))
 
 
 def line_chunks(name: str, pieces: Iterator[bytes], encoding: str) -> Iterator[bytes]:
-    """Runs of whole lines: as they are if the encoding `keeps_ascii`, and otherwise in UTF-8."""
+    """Yield chunks of whole lines, recoded as UTF-8 unless the encoding `keeps_ascii`."""
     if not keeps_ascii(encoding):
         pieces = _recoded(name, pieces, encoding)
     rest = b""

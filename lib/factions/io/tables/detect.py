@@ -52,7 +52,7 @@ def binary_format(name: str, start: bytes) -> str | None:
 
 
 def text_format(name: str, start: str) -> str | None:
-    """None for delimited text."""
+    """Return the format that the start of a text shows, or None for delimited text."""
     # Blank lines go first, or the patterns would try every way to divide them.
     lines = (line.strip() for line in start[:_SNIFFED_CHARACTERS].lower().splitlines())
     start = "\n".join(filter(None, lines))

@@ -19,8 +19,10 @@ VALID, COMMENT, OPEN_QUOTE, TOO_LONG = range(4)
 
 
 class Fields(NamedTuple):
-    """Per row: its line, its state, its width without trailing empty fields, and the spans of
-    the fields that were asked for."""
+    """For each row: its line, its state, its width, and the spans of the requested fields.
+
+    Empty fields at the end of a row do not count toward its width.
+    """
 
     line: Array
     state: Array
@@ -33,7 +35,7 @@ class Fields(NamedTuple):
 def split(
     text: Array, delimiter: int, slot_of: Array, comments: Array, ignored: Array
 ) -> tuple[Fields, int]:
-    """The rows of UTF-8 `text`, which ends in a line break, and its number of lines.
+    """Return the rows of UTF-8 `text`, which ends in a line break, and its number of lines.
 
     Column c goes to slot_of[c], unless that is -1. A blank as delimiter means any run of blanks.
     Empty rows, and lines listed in `ignored`, are left out. Quotes are removed in place.
@@ -101,7 +103,7 @@ def split(
 
 @inlined
 def _is_listed(text: Array, at: int, lines: Array) -> bool:
-    """Whether the line at `at` is among `lines`, each of which ends in LF."""
+    """Tell whether the line at `at` is among `lines`, each of which ends in LF."""
     i = 0
     while i < len(lines):
         j = at
@@ -189,7 +191,7 @@ def byte_set(characters: str) -> Array:
 
 
 def split_line(line: str, delimiter: str) -> list[str]:
-    """One line's fields, without trailing empty ones, by the same rules."""
+    """Return one line's fields as `split` would, without the empty ones at its end."""
     if delimiter != " " and '"' not in line and "\ufeff" not in line:  # quicker for a wide table
         row = [field.strip(" \t") for field in line.split(delimiter)]
         while row and not row[-1]:

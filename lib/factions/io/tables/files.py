@@ -21,12 +21,13 @@ def is_location(data: Any) -> bool:
 
 
 def table_name(data: Any) -> str | None:
-    """Of `table:NAME`, unless a file is called that."""
+    """Return the NAME of `table:NAME`, or None for other input or if a file is called that."""
     named = isinstance(data, str) and data.startswith("table:") and not os.path.exists(data)
     return data.removeprefix("table:") if named else None
 
 
 def input_path(location: Location) -> StoragePath:
+    """Return the path of an input, which may be a bundled sample such as sample:wordnet."""
     name = os.fspath(location)
     if not name.startswith("sample:"):
         return StoragePath.of(name, writing=False)
@@ -35,23 +36,24 @@ def input_path(location: Location) -> StoragePath:
     return StoragePath.of(str(resources.files("factions.datasets") / "samples" / SAMPLES[name]))
 
 
-def files_of(place: StoragePath) -> list[StoragePath]:
-    if not place.exists():
-        raise InputError(f"{place}: no such file or folder.")
-    files = [place] if place.size() else []
-    if place.is_folder():
-        sizes = place.all_files()
+def files_of(path: StoragePath) -> list[StoragePath]:
+    """Return the files to read: the path itself, or the current parts of a folder."""
+    if not path.exists():
+        raise InputError(f"{path}: no such file or folder.")
+    files = [path] if path.size() else []
+    if path.is_folder():
+        sizes = path.all_files()
         files = [file for file, size in sizes.items() if size and not is_hidden(file.base)]
         files = committed(files, [file for file in sizes if file.base.startswith("_")])
-    refuse_lakes(place, files)
+    refuse_lakes(path, files)
     if not files:
-        raise InputError(f"{place}: is empty, or is a pipe. Name a file that holds a network.")
+        raise InputError(f"{path}: is empty, or is a pipe. Name a file that holds a network.")
     if (
         len({file.base.partition(".")[2].removesuffix(".gz").rpartition(".")[2] for file in files})
         > 1
     ):
         listed = ", ".join(file.base for file in files[:5])
-        raise InputError(f"{place}: its files ({listed}) are not parts of one table. Name one.")
+        raise InputError(f"{path}: its files ({listed}) are not parts of one table. Name one.")
     return files
 
 

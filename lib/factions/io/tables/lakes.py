@@ -1,4 +1,4 @@
-"""Tables that have a log. Their folders keep the files of rows that were deleted or replaced."""
+"""Recognise Delta, Iceberg and Hudi tables, whose folders keep the files of deleted rows."""
 
 import json
 import re
@@ -9,28 +9,26 @@ from factions.core.errors import InputError
 from factions.io.storage.paths import StoragePath
 
 
-def refuse_lakes(place: StoragePath, files: list[StoragePath]) -> None:
-    """The log may lie any number of folders above the input, or inside it."""
-    folders = {place, *_above(place)}
+def refuse_lakes(path: StoragePath, files: list[StoragePath]) -> None:
+    """Refuse files of a table with a log, which may lie inside the input or any level above it."""
+    folders = {path, *_above(path)}
     # A partition is seldom a table's root, and there can be thousands.
     below = (folder for file in files for folder in _above(file) if "=" not in folder.base)
     for folder in sorted(folders.union(below), key=lambda folder: -len(folder.uri)):
         if kind := _kind(folder):
             where = (
-                f"is {kind} table"
-                if folder == place
-                else f"has files of {kind} table, {folder.uri}"
+                f"is {kind} table" if folder == path else f"has files of {kind} table, {folder.uri}"
             )
             remedy = "its own folder" if kind == "a Delta" else "table:NAME"
             raise InputError(
-                f"{place}: {where}, and those include rows that were deleted. "
+                f"{path}: {where}, and those include rows that were deleted. "
                 f"Read the table through its log: name {remedy}, with --engine spark."
             )
 
 
-def is_delta(place: StoragePath) -> bool:
+def is_delta(path: StoragePath) -> bool:
     with suppress(OSError):
-        return (place / "_delta_log").is_folder()
+        return (path / "_delta_log").is_folder()
     return False
 
 
@@ -67,9 +65,9 @@ def committed(files: list[StoragePath], hidden: list[StoragePath]) -> list[Stora
     return list(filter(is_live, files))
 
 
-def _above(place: StoragePath) -> Iterator[StoragePath]:
-    while "/" in place.path.strip("/"):
-        yield (place := place.parent)
+def _above(path: StoragePath) -> Iterator[StoragePath]:
+    while "/" in path.path.strip("/"):
+        yield (path := path.parent)
 
 
 def _kind(folder: StoragePath) -> str | None:

@@ -33,7 +33,7 @@ class TextSample:
 def sample_text(
     name: str, start: bytes, options: ReadOptions, most: int = SAMPLE_LINES
 ) -> tuple[TextSample, str]:
-    """The layout and the encoding of a file, from its first SAMPLE_BYTES."""
+    """Return the sample and the encoding of a file, from its first SAMPLE_BYTES."""
     encoding = decoding.detect_encoding(name, start, options.encoding)
     lines = decoding.LINE_END.split(start.decode(encoding, "replace").lstrip("\ufeff"), most)
     complete = len(lines) <= most and len(start) < SAMPLE_BYTES
@@ -45,7 +45,7 @@ def sample_text(
 
 
 def describe_format(delimiter: str, encoding: str, titles: int, has_header: bool) -> list[str]:
-    """What a run says of any delimited file, whatever its columns mean."""
+    """Return the phrases with which a run says how a delimited file is written."""
     names = {mark: name for name, mark in DELIMITERS.items()}
     parts = [f"{names.get(delimiter, delimiter)}-separated", encoding]
     parts += [f"{pluralize(titles, 'title line')} skipped"] * (titles > 0)

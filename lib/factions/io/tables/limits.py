@@ -6,14 +6,14 @@ LINE_BYTES = 1 << 20
 NESTING = 100
 DENSE_VERTICES = 10_000
 SHEET_ROWS = 1 << 20
-# A format that is parsed whole: all but edge lists and Parquet.
+# The size of a file that is parsed whole, as all but edge lists and Parquet are.
 WHOLE_FILE_BYTES = 1 << 30
 # Compressed input may always unpack to the first, and beyond it to the second times its own size.
 # Edge lists shrink 3 to 10 times; a file made to exhaust memory, a thousand times.
 UNPACKED_BYTES, UNPACKED_RATIO = 1 << 28, 100
-# Of a table that is held whole, rows times columns.
+# The rows times the columns of a table that is held whole.
 TABLE_CELLS = 100_000_000
-# Voters or variables. Every pair is tested, and all 50 million may be kept.
+# The number of voters or variables. Every pair is tested, and all 50 million may be kept.
 CORRELATED = 10_000
 
 
@@ -21,7 +21,7 @@ def check_unpacked(name: str, packed: int, unpacked: int) -> None:
     if unpacked > max(UNPACKED_BYTES, UNPACKED_RATIO * packed):
         raise InputError(
             f"{name}: unpacks to over {UNPACKED_BYTES >> 20} MiB and over {UNPACKED_RATIO} times "
-            "its size, which is the limit. If the file is sound, unpack it first."
+            "its size, which is the limit. If you trust the file, unpack it first."
         )
 
 

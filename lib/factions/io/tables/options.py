@@ -1,4 +1,4 @@
-"""How to read an input. None means: work it out from the file."""
+"""The options that say how to read an input. One that is None is worked out from the file."""
 
 import codecs
 from collections.abc import Mapping, Sequence

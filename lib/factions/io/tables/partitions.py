@@ -14,15 +14,15 @@ NULL = "__HIVE_DEFAULT_PARTITION__"
 
 @dataclass(frozen=True)
 class Partitions:
-    """Each column has a value for each file. `base` is the folder above all that name one."""
+    """The value of each partition column for each file. `base` is the folder above them all."""
 
     columns: dict[str, pa.Array]
     base: StoragePath
 
     @classmethod
-    def of(cls, place: StoragePath, files: list[StoragePath]) -> "Partitions":
-        """The input may be one partition itself, whose name then holds a column too."""
-        base = place if place.is_folder() else place.parent
+    def of(cls, path: StoragePath, files: list[StoragePath]) -> "Partitions":
+        """Read the columns from the folders' names, and from the input's if it is a partition."""
+        base = path if path.is_folder() else path.parent
         for _ in takewhile(lambda name: "=" in name, reversed(base.path.split("/"))):
             base = base.parent
         found = [_named(file.parent.path[len(base.path) :]) for file in files]

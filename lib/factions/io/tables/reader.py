@@ -25,7 +25,7 @@ from factions.io.tables.partitions import Partitions
 
 
 class LoadedTable(NamedTuple):
-    """A table, and what a message needs to say of it."""
+    """A table in memory, with its name, its lines and how it was read, for messages."""
 
     frame: pd.DataFrame
     name: str
@@ -37,8 +37,8 @@ class LoadedTable(NamedTuple):
     has_row_names: bool = False
 
     def where(self, row: int) -> str:
-        place = f"row {row + 1}" if self.lines is None else f"line {self.lines[row]}"
-        return f"{self.name}, {place}"
+        position = f"row {row + 1}" if self.lines is None else f"line {self.lines[row]}"
+        return f"{self.name}, {position}"
 
     def row_numbers(self) -> list[str]:
         """Return names for unlabelled rows: numbers from 1 in a file, and a DataFrame's index."""
@@ -46,7 +46,7 @@ class LoadedTable(NamedTuple):
 
 
 def read_table(data: Any, options: ReadOptions) -> pd.DataFrame:
-    """Text cells as written, and typed ones as they are. A column without a name has its position.
+    """Return a table with text cells as they are written. An unnamed column has its position.
 
     A DataFrame's index becomes its first column, unless it is unnamed whole numbers.
     """
@@ -65,15 +65,15 @@ def open_table(data: Any, options: ReadOptions, is_value: ValueTest | None = Non
     if table_name(data) is not None or not (is_location(data) or isinstance(data, StoragePath)):
         what = data if isinstance(data, str) else f"a {type(data).__name__}"
         raise InputError(f"Cannot read {what} here. Pass a path or a pandas DataFrame.")
-    place = data if isinstance(data, StoragePath) else input_path(data)
+    path = data if isinstance(data, StoragePath) else input_path(data)
     try:
-        return _stored(place, files_of(place), options, is_value)
+        return _stored(path, files_of(path), options, is_value)
     except OSError as error:
-        raise InputError(f"{place}: cannot be read ({error}).") from None
+        raise InputError(f"{path}: cannot be read ({error}).") from None
 
 
 def column_named(table: LoadedTable, wanted: str) -> str:
-    """By its name, in any case, or by its position from 1."""
+    """Return the column with this name, in any case, or at this position from 1."""
     names = list(table.frame)
     alike = [name for name in names if name.casefold() == wanted.casefold()]
     if wanted in names or len(alike) == 1:
@@ -98,17 +98,17 @@ def as_flag(names: Iterable[str]) -> str:
 
 
 def _stored(
-    place: StoragePath, files: list[StoragePath], options: ReadOptions, is_value: ValueTest | None
+    path: StoragePath, files: list[StoragePath], options: ReadOptions, is_value: ValueTest | None
 ) -> LoadedTable:
     file = files[0]
     kind = detect.binary_format(file.name, decoding.head(file, SAMPLE_BYTES))
     if kind == "parquet":
-        return LoadedTable(_parquet(place, files), place.name, "Parquet")
+        return LoadedTable(_parquet(path, files), path.name, "Parquet")
     if kind is None:
         parts = [text_cells(part.name, decoding.whole(part), options, is_value) for part in files]
-        return _joined(place.name, parts, Partitions.of(place, files))
+        return _joined(path.name, parts, Partitions.of(path, files))
     if kind != "zip" or len(files) > 1:
-        raise InputError(f"{place}: is no table of text, xlsx or Parquet. Save it as one.")
+        raise InputError(f"{path}: is no table of text, xlsx or Parquet. Save it as one.")
     members = archives.unzipped(file.name, content := decoding.whole(file), options.sheet)
     if members is None:
         sheet, text = workbook.sheet_as_text(file.name, content, options.sheet)
@@ -140,22 +140,22 @@ def _joined(name: str, parts: list[Cells], partitions: Partitions | None = None)
     return LoadedTable(frame, name, lead.read_as, has_header, lines, notes, has_row_names)
 
 
-def _parquet(place: StoragePath, files: list[StoragePath]) -> pd.DataFrame:
+def _parquet(path: StoragePath, files: list[StoragePath]) -> pd.DataFrame:
     tables, rows = [], 0
     for file in files:
         with open_parquet(file) as part:
             rows += part.metadata.num_rows
-            limits.check_cells(place.name, rows, part.metadata.num_columns)
+            limits.check_cells(path.name, rows, part.metadata.num_columns)
             tables.append(plain_table(part.read()))
     try:
-        table = _stacked(place.name, tables, Partitions.of(place, files))
+        table = _stacked(path.name, tables, Partitions.of(path, files))
         # Whole numbers with gaps would turn into floats, which cannot hold every id.
         frame = table.to_pandas(integer_object_nulls=True)
     except (pa.ArrowException, ValueError, KeyError, TypeError) as error:
         if isinstance(error, InputError):
             raise
-        raise InputError(f"{place}: not readable as one table ({error}).") from None
-    return _with_index(place.name, frame)
+        raise InputError(f"{path}: not readable as one table ({error}).") from None
+    return _with_index(path.name, frame)
 
 
 def _stacked(name: str, tables: list[pa.Table], partitions: Partitions | None) -> pa.Table:

@@ -85,7 +85,7 @@ def words(name: str) -> list[str]:
 
 
 def matches(names: Sequence[str], exact: Sequence[str], inside: Sequence[str]) -> list[int]:
-    """The columns with the first exact name that any has, or else those with one of the words."""
+    """Return the columns with the first `exact` name that any has, or else with a word `inside`."""
     split = [words(name) for name in names]
     for wanted in exact:
         if found := [at for at, parts in enumerate(split) if "".join(parts) == wanted]:
@@ -99,13 +99,13 @@ def end_matches(names: Sequence[str], roles: Roles) -> list[list[int]]:
 
 
 def weight_matches(names: Sequence[str]) -> tuple[list[int], list[int]]:
-    """The columns that are named as weights, and those named as signs."""
+    """Return the columns that are named as weights, and those named as signs."""
     weights = matches(names, WEIGHT_NAMES, ["weight", "rating"])
     return weights, [at for at in matches(names, SIGN_NAMES, SIGN_NAMES) if at not in weights]
 
 
 def paired_names(names: Sequence[str]) -> list[tuple[int, int]]:
-    """Pairs such as country1 and country2, the first end first."""
+    """Return the index pairs of names such as country1 and country2, with the source first."""
     plain, found = ["".join(words(name)) for name in names], []
     for one, other in combinations(range(len(names)), 2):
         for first, second in (marks.split() for marks in _PAIR_MARKERS.split(",")):
@@ -177,7 +177,7 @@ def values(sample: Sample, column: int) -> list[str]:
 
 
 def affects_edges(name: str, found: list[str], roles: Roles) -> bool:
-    """Whether a column of partitions has the name of a role, or values that could be signs."""
+    """Tell whether a partition column has the name of a role, or values that could be signs."""
     signed = any(is_sign(value) or (is_number(value) and value[0] == "-") for value in found)
     bearing = signed or names_a_weight(name) or names_a_relation(name)
     return names_an_end_of(name, roles) or (roles.weighted and bearing)
@@ -191,7 +191,7 @@ def unclear(where: str, what: str, names: Sequence[str]) -> InputError:
 
 
 def stated_direction(where: str, names: Sequence[str], sample: Sample) -> bool | None:
-    """Gephi writes Directed or Undirected in a column called Type."""
+    """Return whether Gephi's column Type says Directed, or None if there is no such column."""
     kinds = {kind.casefold() for at in matches(names, ["type"], []) for kind in values(sample, at)}
     if kinds == {"directed", "undirected"}:
         raise InputError(f"{where}: has both kinds of edge. Pass --directed or --undirected.")

@@ -1,4 +1,4 @@
-"""One vertex under two spellings: merged where that is certain, and otherwise pointed out."""
+"""Handle ids with two spellings: merge them where that is certain, and otherwise warn."""
 
 import re
 import unicodedata
@@ -20,7 +20,7 @@ _INVISIBLE = "\u200b\u200c\u200d\u2060\ufeff\xad"
 _ODD = (
     rf"^({_REAL})$|^\s|\s$|\s\s|[\xa0\x{{2000}}-\x{{200a}}\x{{202f}}\x{{3000}}{_INVISIBLE}\p{{Mn}}]"
 )
-# Odd names that are looked at in each part of the names, and pairs that a note shows.
+# How many unusual names are checked in each partition, and how many pairs a warning shows.
 LOOKED_AT, SHOWN = 2_000, 3
 
 
@@ -31,7 +31,7 @@ def normalize_whole_number(name: str) -> str:
 
 
 def are_whole_numbers(ids: Iterable[str]) -> bool:
-    """Whether a sample of ids has plain whole numbers, and nothing but whole numbers."""
+    """Tell whether all ids of a sample are whole numbers, and some are written plainly."""
     found = set(ids)
     return any(map(_WHOLE.fullmatch, found)) and all(
         _WHOLE.fullmatch(normalize_whole_number(v)) for v in found
@@ -39,7 +39,7 @@ def are_whole_numbers(ids: Iterable[str]) -> bool:
 
 
 def normalize_whole_numbers(ids: pa.Array) -> pa.Array:
-    """Text ids with whole numbers spelt plainly; as integers, if all are."""
+    """Rewrite text ids such as 2.0 and 1e+05 plainly, as integers if all ids then are."""
     encoded = ids.dictionary_encode()
     names = encoded.dictionary
     if not pc.any(pc.match_substring_regex(names, f"^({_REAL})$")).as_py():

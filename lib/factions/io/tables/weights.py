@@ -1,4 +1,4 @@
-"""Weights as people write them: numbers in any local style, signs, and words."""
+"""Parse weights as people write them: numbers in any local style, signs, and words."""
 
 import math
 import re
@@ -59,14 +59,14 @@ def is_sign(text: str) -> bool:
 
 
 def approximate_value(text: str) -> float:
-    """Of a number or a sign, before the decimal mark is known."""
+    """Return the value of a number or a sign, taking a comma for a decimal mark."""
     sign = _sign(text := _tidy(text))
     return float(text.replace(",", ".")) if sign is None else sign
 
 
 @dataclass(frozen=True)
 class SignMap:
-    """--signs. A value that it does not list is `others`, or else keeps its usual meaning."""
+    """The parsed --signs. A value that it does not list is `others`, or keeps its usual meaning."""
 
     pairs: tuple[tuple[str | float, float], ...]
     others: float | None
@@ -100,7 +100,7 @@ class SignMap:
         return cls(tuple(meanings.items()), others, dropped)
 
     def listed(self, values: Iterable[str]) -> int:
-        """How many of its own values are among these."""
+        """Return how many of the values that --signs lists are among these."""
         return len({key for key, _ in self.pairs} & set(map(_key, set(values))))
 
     def get(self, text: str) -> float | None:
@@ -130,7 +130,7 @@ def is_weight(text: str) -> bool:
 
 
 def decimal_mark(values: Iterable[str]) -> str | None:
-    """The decimal mark that a sample of weights proves, if it does: 0,5 does and 1,234 does not."""
+    """Return the decimal mark that a sample proves, or None: 0,5 proves one and 1,234 does not."""
     numbers = [_tidy(value) for value in values if is_number(value)]
     for mark in ",.":
         if any(mark in number and not _GROUPED[mark].fullmatch(number) for number in numbers):
@@ -139,7 +139,7 @@ def decimal_mark(values: Iterable[str]) -> str | None:
 
 
 def parse_weight(text: str, decimal: str | None, stated: bool = False) -> float:
-    """Raises ValueError with the rest of a sentence that starts: weight "x" ...
+    """Return a weight, or raise ValueError with the rest of the sentence 'weight "x" ...'.
 
     Thousands are only ever grouped in a file whose decimal mark the user has `stated`.
     """
@@ -165,7 +165,7 @@ def parse_weight(text: str, decimal: str | None, stated: bool = False) -> float:
 def parse_weights(
     column: pa.Array, decimal: str | None, stated: bool = False, signs: SignMap | None = None
 ) -> Array:
-    """A column of text as numbers, NaN where `parse_weight` has an objection."""
+    """Return a column of text as numbers, with NaN where `parse_weight` would raise."""
     if decimal != "," and signs is None:
         try:
             return column.cast(pa.float64()).to_numpy(zero_copy_only=False)
@@ -182,6 +182,7 @@ def parse_weights(
 
 
 def parse_error(text: str, decimal: str | None, stated: bool = False) -> str | None:
+    """Return why `parse_weight` refuses a text, or None if it does not."""
     try:
         parse_weight(text, decimal, stated)
     except ValueError as error:
@@ -190,12 +191,12 @@ def parse_error(text: str, decimal: str | None, stated: bool = False) -> str | N
 
 
 def signed(weight: Array, sign: Array) -> Array:
-    """A weight beside a sign column. NaN where a negative weight contradicts a positive sign."""
+    """Return weights with the signs of another column, and NaN where the two contradict."""
     valid = np.isfinite(sign) & ~((weight < 0) & (sign > 0))
     with np.errstate(invalid="ignore"):
         return np.where(valid, np.abs(weight) * np.sign(sign), np.nan)
 
 
 def signs_hint(words: str) -> str:
-    """For the message of a bad row, in a column that holds these words."""
+    """Return the advice to add to a bad row's error, if its column holds these words."""
     return f". The column holds {words}: say what they mean with --signs" * bool(words)

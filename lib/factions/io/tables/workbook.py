@@ -14,7 +14,7 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, LookupError, ValueError, TypeError, O
 
 
 def sheet_as_text(name: str, content: bytes, wanted: str | None) -> tuple[str, bytes]:
-    """The sheet's name, and its rows as lines."""
+    """Return the name of the one sheet to read, and its rows as comma-separated text."""
     import openpyxl  # it parses with defusedxml, which expands no entities
 
     try:

@@ -27,7 +27,7 @@ PERIOD_HEADER = ["src", "dst", "weight", "period"]
 
 class ColumnChoice(NamedTuple):
     columns: EdgeColumns
-    # Why to refuse the reading, should it give no negative edge.
+    # The error to raise if this reading gives no negative edge.
     unsigned_error: str | None = None
     # Whether the ids are whole numbers, so that 2.0 and 2e+00 are 2.
     whole_ids: bool = False
@@ -47,7 +47,11 @@ def choose(
     whole: bool,
     fixed_ends: bool = False,
 ) -> ColumnChoice:
-    """`whole` is whether the sample has all rows. `fixed_ends` are the first two columns."""
+    """Return the columns that the options name, or else those that the sample supports.
+
+    `whole` says that the sample has all rows, and `fixed_ends` that the first two columns are
+    known to hold the vertices.
+    """
     width = max(len(names or ()), *map(len, sample), 0)
     columns = Column.all_of(list(names) + [""] * width if names else None, sample, width)
     shown = list(names or map(str, range(1, width + 1)))
@@ -95,7 +99,7 @@ def choose(
 
 
 def _position(where: str, name: str, names: list[str], shown: list[str], flag: str) -> int:
-    """Of a column that the user gave by name, or by position from 1."""
+    """Return the index of a column that the user gave by name, or by position from 1."""
     folded = [name.strip().casefold() for name in names]
     if name in names or name.casefold() in folded:
         return names.index(name) if name in names else folded.index(name.casefold())
@@ -129,7 +133,7 @@ def _inferred(
     else:
         value_columns = signs.by_names(rest, options.sign_map)
     used = [*pair, *filter(None, value_columns)]
-    # Twins describe the vertices, as type_a and type_b do.
+    # Paired names describe the vertices, as type_a and type_b do.
     described = {at for paired in paired_names([c.name or "" for c in rest[:60]]) for at in paired}
     unused = [
         c for at, c in enumerate(rest) if c not in used and (at not in described or c.boolean)

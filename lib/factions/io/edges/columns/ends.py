@@ -1,4 +1,4 @@
-"""Which two columns hold the vertices."""
+"""Find the two columns that hold the vertices."""
 
 from itertools import combinations
 
@@ -7,9 +7,9 @@ from factions.io.tables import roles as named
 from factions.io.tables.roles import EDGES, Roles
 
 Pair = tuple[Column, Column]
-# A pair with less kinship than this says nothing for itself.
+# A pair with less vertex overlap than this shows nothing.
 MIN_OVERLAP = 0.05
-# How many times its rival's kinship a pair needs.
+# A pair needs this many times the vertex overlap of its rival.
 MIN_ADVANTAGE = 2.0
 # The vertices' own attributes, such as their types, make at most this share of their pairs.
 COARSE = 0.75
@@ -17,12 +17,14 @@ FEW_ROWS, MAX_COLUMNS = 20, 60
 
 
 class Undecided(Exception):
+    """No pair of columns is clearly the best. `candidates` has the likeliest."""
+
     def __init__(self, *candidates: Pair) -> None:
         self.candidates = candidates
 
 
 def find_ends(columns: list[Column], roles: Roles) -> Pair:
-    """Raises Undecided with the likeliest pairs."""
+    """Return the columns of the source and the target, or raise Undecided."""
     if columns[0].name is None:
         return _by_values(columns[:MAX_COLUMNS]) if roles == EDGES else (columns[0], columns[1])
     names = [column.name or "" for column in columns]
@@ -61,7 +63,7 @@ def _could_be_ids(column: Column) -> bool:
 def _paired_columns(columns: list[Column]) -> list[Pair]:
     able = list(filter(_could_be_ids, columns))
     pairs = [(able[a], able[b]) for a, b in named.paired_names([c.name or "" for c in able])]
-    # start_year and end_year are twins too.
+    # start_year and end_year are paired names too.
     pairs = [pair for pair in pairs if not (_are_dates(pair) and len(able) > 3)]
     finest = max((distinct_pair_share(*pair) for pair in pairs), default=0)
     return [pair for pair in pairs if distinct_pair_share(*pair) > COARSE * finest]
@@ -72,7 +74,10 @@ def _are_dates(pair: Pair) -> bool:
 
 
 def _check_against_rivals(pair: Pair, columns: list[Column]) -> Pair:
-    """A "source" may be the database that a row came from, and "from" and "to" may be years."""
+    """Return the pair that has the usual names, unless another fits the values far better.
+
+    A "source" may be the database that a row came from, and "from" and "to" may be years.
+    """
     if vertex_overlap(*pair) and not _are_dates(pair):
         return pair
     own, others = distinct_pair_share(*pair), _rivals(columns[:MAX_COLUMNS], pair)
@@ -94,6 +99,7 @@ def _check_against_rivals(pair: Pair, columns: list[Column]) -> Pair:
 
 
 def _by_paired_names(columns: list[Column]) -> Pair | None:
+    """Return the pair with names such as gene_a and gene_b, or None if names do not decide."""
     pairs, usual = _paired_columns(columns), (columns[0], columns[1])
     if not pairs or len({c.at for pair in pairs for c in pair}) < 2 * len(pairs):
         return None  # V1, V2, V3: they are only numbered
@@ -108,7 +114,7 @@ def _by_paired_names(columns: list[Column]) -> Pair | None:
             if first or rival < max(MIN_OVERLAP, MIN_ADVANTAGE * vertex_overlap(*pairs[0]))
             else None
         )
-    # Codes and names make the same network, so the usual place may decide between them.
+    # Codes and names make the same network, so the usual position may decide between them.
     if first and all(
         _alike(first[0], pair) or distinct_pair_share(*pair) < distinct_pair_share(*usual)
         for pair in pairs
@@ -128,6 +134,7 @@ def _rivals(columns: list[Column], pair: Pair) -> dict[Pair, float]:
 
 
 def _by_values(columns: list[Column]) -> Pair:
+    """Return the pair whose values look most like the two ends of edges."""
     usual, able = (columns[0], columns[1]), list(filter(_could_be_ids, columns))
     fit = all(map(_could_be_ids, usual))
     if len(able) < 2 or len(columns) == 2:
@@ -150,6 +157,7 @@ def _by_values(columns: list[Column]) -> Pair:
 
 
 def _among_many(columns: list[Column], usual: Pair, able: list[Column], fit: bool) -> Pair:
+    """Choose among three or more columns of ids, favouring the first two, which are `usual`."""
     rivals, own = _rivals(columns, usual), vertex_overlap(*usual) * fit
     if own and not any(column.numbers or _names_rows(column) for column in usual):
         # Names do not overlap by chance, as numbers do.
@@ -162,7 +170,7 @@ def _among_many(columns: list[Column], usual: Pair, able: list[Column], fit: boo
         not fit or distinct_pair_share(*ranked[0]) > distinct_pair_share(*usual)
     )
     textual = best > MIN_ADVANTAGE * own and not any(column.numbers for column in ranked[0])
-    # Without a header, convention speaks for the first two, and more so if a weight comes next.
+    # Without a header the first two are favoured, and more so if a weight comes next.
     relation = (
         best > MIN_ADVANTAGE * own
         and ranked[0] == (columns[0], columns[2])
@@ -201,15 +209,16 @@ def _among_many(columns: list[Column], usual: Pair, able: list[Column], fit: boo
 
 
 def _lists_kinds(pair: Pair, outdone: bool) -> bool:
-    """Whether the second holds a few words among numbers, or two codes that repeat its pairs."""
+    """Tell whether the second column holds a few kinds of relation rather than vertices."""
     kinds, among_numbers = len(set(pair[1].cells)), pair[0].numbers and not pair[1].numbers
     return bool(2 * kinds < len(pair[1].cells) and (among_numbers or (outdone and kinds <= 2)))
 
 
 def _is_cleanest(pair: Pair, contenders: dict[Pair, float]) -> bool:
-    """Numbers that overlap the ids by chance make loops and repeats, which edges seldom have.
+    """Tell whether a pair makes fewer loops and repeated rows than its contenders.
 
-    In a few rows they may make none, and nor does a column that names each row.
+    Numbers that overlap the ids by chance make both, and edges seldom do. A small sample, or a
+    column that differs in every row, makes none either, so there the pair must be strictly best.
     """
     few = len(pair[0].cells) < FEW_ROWS
     weak = few or any(map(_names_rows, pair))
@@ -230,7 +239,7 @@ def _names_rows(column: Column) -> bool:
 
 
 def _unfit(usual: Pair, able: list[Column]) -> bool:
-    """Whether one of the first two holds signs, beside a column that could take its place."""
+    """Tell whether one of the first two columns holds signs or fractions, and so no ids."""
     return any(column.holds_signs or column.fractional for column in usual if column not in able)
 
 

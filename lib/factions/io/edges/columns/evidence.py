@@ -1,4 +1,4 @@
-"""What the values of a column say about it."""
+"""Summarise the values of a column, as evidence of its role."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -18,7 +18,7 @@ MIN_EVIDENCE_ROWS = 4
 
 @dataclass(frozen=True)
 class Column:
-    """`label` is what a message calls it, and --columns takes `key`."""
+    """A column of the sample. Messages call it `label`, and --columns accepts its `key`."""
 
     at: int
     name: str | None
@@ -54,7 +54,7 @@ class Column:
 
     @cached_property
     def numbers(self) -> list[float]:
-        """Empty unless it holds numbers alone."""
+        """Its values as numbers, or an empty list if any is not a number."""
         numeric = all(map(is_number, set(self.known)))
         return [approximate_value(cell) for cell in self.known] if numeric else []
 
@@ -69,7 +69,7 @@ class Column:
 
     @cached_property
     def holds_sign_words(self) -> bool:
-        """Names of vertices may be such words too, but not most of them."""
+        """Whether most of its values are words for a sign, such as "trust" or "inhibits"."""
         return self._share(is_sign) >= 0.5 and len(set(self.known)) <= max(
             30, len(self.known) // 10
         )
@@ -98,7 +98,7 @@ class Column:
 
     @property
     def dates(self) -> bool:
-        """Years, or seconds since 1970."""
+        """Whether its values all lie in the range of years, or in that of Unix times."""
         low, high = min(self.numbers, default=0), max(self.numbers, default=0)
         spans = (1500, 2100), (10**8, 4 * 10**9)
         informative = len(self.numbers) >= MIN_EVIDENCE_ROWS
@@ -106,6 +106,7 @@ class Column:
 
     @property
     def bookkeeping(self) -> bool:
+        """Whether it numbers or dates the rows, by its name or its values."""
         named = self.name is not None and names_bookkeeping(self.name)
         return named or self.counts_rows or self.dates
 
@@ -119,7 +120,7 @@ _BOOLEANS = ("true", "false"), ("t", "f"), ("yes", "no"), ("y", "n")
 
 
 def vertex_overlap(one: Column, other: Column) -> float:
-    """From 0 to 1: how much two columns look like the ends of edges.
+    """Return, from 0 to 1, how much two columns look like the ends of edges.
 
     Ends share a vocabulary, seldom name the same pair again, and seldom name one vertex twice.
     """
@@ -136,6 +137,6 @@ def vertex_overlap(one: Column, other: Column) -> float:
 
 
 def distinct_pair_share(one: Column, other: Column) -> float:
-    """The distinct pairs that are no loops, as a share of all rows."""
+    """Return the number of distinct pairs that are not loops, as a share of all rows."""
     pairs = {(a, b) for a, b in zip(one.ids, other.ids, strict=True) if a and b and a != b}
     return len(pairs) / max(len(one.cells), 1)

@@ -1,4 +1,4 @@
-"""Which columns hold the weight and the sign, and which unused ones look as if they might."""
+"""Find the columns of the weight and the sign, and unused ones that may hold signs."""
 
 from factions.core.errors import InputError
 from factions.io.edges.columns.evidence import Column
@@ -11,7 +11,7 @@ FEW_KINDS = 3
 
 
 class Ambiguous(Exception):
-    """Says what is, in words."""
+    """Several columns could hold the weight or the sign. The message names them."""
 
 
 def _only(candidates: list[Column], role: str) -> Column | None:
@@ -28,7 +28,7 @@ def _agree(one: Column, other: Column) -> bool:
 
 
 def by_names(rest: list[Column], signs: SignMap | None) -> WeightAndSign:
-    """The weight and the sign, among named columns."""
+    """Return the columns of the weight and the sign, in a table with a header."""
     weights, signed = (
         [rest[at] for at in found] for found in named.weight_matches([c.name or "" for c in rest])
     )
@@ -68,7 +68,7 @@ def _agree_where_negative(weight: Column, sign: Column) -> bool:
 
 
 def by_position(rest: list[Column], signs: SignMap | None) -> WeightAndSign:
-    """The same without a header, where the weight comes first."""
+    """Return the columns of the weight and the sign, in a table without a header."""
     if not rest or not rest[0].found:
         return None, None
     first, second = rest[0], next((column for column in rest[1:2] if column.found), None)
@@ -87,7 +87,7 @@ def by_position(rest: list[Column], signs: SignMap | None) -> WeightAndSign:
 
 
 def _mapped(rest: list[Column], signs: SignMap, likeliest: Column | None) -> Column | None:
-    """The column that --signs speaks of."""
+    """Return the column that holds the values which --signs lists, if any does."""
     hits = {column: signs.listed(column.found) for column in rest}
     if not any(hits.values()):
         return None
@@ -102,7 +102,7 @@ def _mapped(rest: list[Column], signs: SignMap, likeliest: Column | None) -> Col
 
 
 def check_values(where: str, column: Column, signs: SignMap | None) -> None:
-    """Most of a column of signs must be understood. A few odd values are bad rows."""
+    """Refuse a column of signs if most of its values have no known meaning."""
     known = [value for value in column.known if not (signs and signs.listed([value]))]
     if signs is not None and signs.others is not None:
         return
@@ -122,7 +122,10 @@ def _example(column: Column) -> str:
 def unused_sign_error(
     unused: list[Column], ends: list[Column], weight: Column | None, whole: bool
 ) -> str | None:
-    """What to say if no edge turns out to be negative. `whole` is whether these are all rows."""
+    """Return the error to raise if no edge is negative, when an unused column may hold signs.
+
+    `whole` says that the sample has all rows.
+    """
     start = ",".join(column.key for column in ends)
     plain = "To read every edge as positive, name only the columns to use."
     for column in unused:
@@ -151,7 +154,7 @@ def unused_sign_error(
 
 
 def _exclusive(flags: list[Column]) -> bool:
-    """Whether two flags are seldom alike, as those for activation and for inhibition are."""
+    """Tell whether two flags are seldom equal, as those for activation and inhibition are."""
     return any(
         len(set(one.known)) > 1
         and 2 * sum(a != b for a, b in zip(one.cells, other.cells, strict=True))

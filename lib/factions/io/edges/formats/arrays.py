@@ -31,7 +31,7 @@ _DAMAGE = (
 
 
 def _array(name: str, content: bytes) -> Array:
-    """A view of the bytes, so a header's shape allocates nothing."""
+    """Return an array that is a view of the bytes, so that a false shape allocates nothing."""
     stream, headers = io.BytesIO(content), np.lib.format
     try:
         first = headers.read_magic(stream) == (1, 0)

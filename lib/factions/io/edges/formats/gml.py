@@ -18,7 +18,7 @@ GmlList = list[tuple[str, Any]]
 
 
 def _parse(name: str, text: str) -> GmlList:
-    """Keys, each with text or with pairs of its own."""
+    """Parse GML into pairs of a key and its value, which is text or a list of such pairs."""
     stack: list[GmlList] = [[]]
     key = None
     for match in _TOKEN.finditer(text):
@@ -56,16 +56,16 @@ def gml_source(name: str, lines: list[str], options: ReadOptions) -> Source:
     if len(graphs) != 1:
         raise InputError(f"{name}: holds {len(graphs)} GML graphs, where one is needed.")
     nodes = [_attributes(node) for node in _lists(graphs[0], "node")]
-    place = {node.get("id"): at for at, node in enumerate(nodes)}
-    if None in place or len(place) < len(nodes):
+    index = {node.get("id"): at for at, node in enumerate(nodes)}
+    if None in index or len(index) < len(nodes):
         raise InputError(f"{name}: every GML node needs an id of its own.")
     edges = []
     for number, edge in enumerate(map(_attributes, _lists(graphs[0], "edge")), 1):
-        if unknown := [end for end in ("source", "target") if edge.get(end) not in place]:
+        if unknown := [end for end in ("source", "target") if edge.get(end) not in index]:
             value = quoted(edge.get(unknown[0], ""))
             raise InputError(f"{name}, edge {number}: its {unknown[0]} {value} is no node's id.")
-        edges.append((place[edge["source"]], place[edge["target"]], edge))
-    names, called = chosen_names(list(place), nodes)
+        edges.append((index[edge["source"]], index[edge["target"]], edge))
+    names, called = chosen_names(list(index), nodes)
     directed = _attributes(graphs[0]).get("directed") == "1"
     source = attributed_source(name, f"GML, {called}", names, edges, directed, options)
     return with_attributes(source, names, [{k: n[k] for k in n if k != "id"} for n in nodes])

@@ -39,7 +39,7 @@ class MatrixShape(NamedTuple):
 
 
 def matrix_shape(name: str, layout: TextSample, options: ReadOptions) -> MatrixShape | None:
-    """How the sample is a matrix; None if it is an edge list."""
+    """Return the shape of the adjacency matrix in the sample, or None for an edge list."""
     forced, complete = options.format == "matrix", layout.complete
     if not layout.rows or (not forced and (options.format or options.columns)):
         return None
@@ -69,7 +69,7 @@ def matrix_shape(name: str, layout: TextSample, options: ReadOptions) -> MatrixS
 def _labels_match_rows(
     top: list[str], labels: list[str], below: list[list[str]], complete: bool
 ) -> bool:
-    """Whether the rows below begin with these labels."""
+    """Tell whether the rows below begin with the labels of the columns."""
     firsts = [row[0] for row in below]
     if len(set(firsts)) < max(len(firsts), 2) or not all(labels):
         return False
@@ -117,7 +117,7 @@ def _is_gap(cell: str) -> bool:
 
 
 def _is_symmetric_or_hollow(rows: list[list[str]]) -> bool:
-    """Or hollow, as few tables of other things are."""
+    """Tell whether a square table is symmetric, or has a diagonal of zeros or gaps."""
     size = len(rows)
     cells = [[*row, *[""] * size] for row in rows]
     hollow = all(cells[at][at] in ("0", "0.0") or _is_gap(cells[at][at]) for at in range(size))
@@ -179,7 +179,7 @@ def _without_both_labels(
 
 
 def _is_square_matrix(name: str, rows: list[list[str]], header: bool) -> bool:
-    """A few rows of as many numbers could be either."""
+    """Tell a square table of numbers from an edge list, and refuse one that could be either."""
     size = len(rows)
     if not all(
         len(row) == size and all(is_number(cell) or _is_gap(cell) for cell in row) for row in rows
@@ -249,7 +249,7 @@ def grid_source(
 
 
 def _axes(name: str, shape: MatrixShape, rows: list[str]) -> tuple[Axes, list[str] | None]:
-    """And the names of the vertices, if it has any."""
+    """Return each vertex's row and column, and the vertices' names if the matrix has labels."""
     both = shape.labels is not None and shape.row_labels
     if both and (axes := match_axes(rows, shape.labels or [])):
         return axes, [rows[at] for at in axes.rows]

@@ -22,7 +22,7 @@ LONGEST_DICTIONARY = 10_000
 
 
 def list_format(name: str, lines: list[str], complete: bool) -> str | None:
-    """Which of them a sample is. Only three columns of SIF are an edge list like any other."""
+    """Return "networkx", "metis" or "sif" if the sample is in that format, and else None."""
     rows = [line for line in lines if line.strip() and not line.lstrip().startswith(("#", "%"))]
     if rows and all(_DICTIONARY.fullmatch(row) for row in rows[:20]):
         return "networkx"
@@ -41,7 +41,7 @@ def list_format(name: str, lines: list[str], complete: bool) -> str | None:
 
 
 def _sif_fields(lines: list[str]) -> list[list[str]]:
-    """With a tab anywhere, only tabs separate."""
+    """Split SIF lines at tabs if the file has any, and otherwise at spaces."""
     mark = "\t" if any("\t" in line for line in lines) else None
     return [[field.strip() for field in line.split(mark) if field.strip()] for line in lines]
 
@@ -81,7 +81,7 @@ def networkx_source(name: str, lines: list[str], options: ReadOptions) -> Source
 
 @lru_cache(1 << 12)
 def _attributes(text: str) -> dict[str, Any]:
-    """The text is parsed, and its constants are picked from the tree. Nothing is evaluated."""
+    """Return the entries of a dictionary literal. The text is parsed, and never evaluated."""
     if len(text) > LONGEST_DICTIONARY:
         raise ValueError(f"has a dictionary of over {LONGEST_DICTIONARY:,} characters")
     try:
@@ -98,7 +98,7 @@ def _attributes(text: str) -> dict[str, Any]:
 
 
 def _constant(node: ast.expr | None) -> str:
-    """As text. What is no constant is left as a word, which no weight can be."""
+    """Return a constant as text. Any other expression gives words that are refused as a weight."""
     match node:
         case ast.Constant(value):
             return str(value)
@@ -112,13 +112,13 @@ def _constant(node: ast.expr | None) -> str:
 
 
 def _metis_layout(header: re.Match[str]) -> tuple[int, int]:
-    """The numbers that start a row, and those for each neighbour."""
+    """Return how many numbers precede the neighbours in a row, and how many each neighbour has."""
     sized, vertex_weights, edge_weights = map(int, (header[3] or "").zfill(3))
     return sized + vertex_weights * int(header[4] or 1), 1 + edge_weights
 
 
 def _is_metis(lines: list[str], complete: bool) -> bool:
-    """Vertex i has row i, which lists its neighbours, and each of those lists it in turn."""
+    """Tell whether row i lists the neighbours of vertex i, each of which lists i in turn."""
     if not lines or not (header := _METIS.fullmatch(lines[0])) or int(header[1]) < 3:
         return False
     (skip, step), size = _metis_layout(header), int(header[1])

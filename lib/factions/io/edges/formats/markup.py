@@ -58,8 +58,8 @@ def markup_source(name: str, text: str, kind: str, options: ReadOptions) -> Sour
             f"{name}: only {graph.number_of_edges():,} of its {counts['edge']:,} edges belong to "
             "one plain graph. Export a single graph, without nesting or repeated edge ids."
         )
-    defaults, place = graph.graph.get("edge_default", {}), {v: at for at, v in enumerate(graph)}
-    edges = [(place[u], place[v], defaults | data) for u, v, data in graph.edges(data=True)]
+    defaults, index = graph.graph.get("edge_default", {}), {v: at for at, v in enumerate(graph)}
+    edges = [(index[u], index[v], defaults | data) for u, v, data in graph.edges(data=True)]
     nodes = [graph.graph.get("node_default", {}) | data for _, data in graph.nodes(data=True)]
     names, called = chosen_names(list(graph), nodes)
     source = attributed_source(

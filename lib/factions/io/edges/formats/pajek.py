@@ -36,7 +36,7 @@ class _PajekReader:
         self.cells: int | None = None
 
     def start(self, tokens: list[str]) -> None:
-        """Raises ValueError with what is wrong."""
+        """Begin the section that this line names, or raise ValueError with what is wrong."""
         self.check_matrix()
         section = tokens[0][1:].lower()
         if self.section in _OTHER_DATA and section == "vertices":
@@ -134,24 +134,24 @@ def _source(reader: _PajekReader) -> Source:
         1, 1 + reader.vertices * (reader.vertices <= MAX_ISOLATED + len(reader.labels))
     )
     used = np.union1d(np.union1d(ends.ravel(), declared), np.array(list(reader.labels), np.int64))
-    places = np.searchsorted(used, ends.ravel())
+    indices = np.searchsorted(used, ends.ravel())
     labels = [reader.labels.get(number) or str(number) for number in used.tolist()]
     if len(set(labels)) < len(labels):  # two that have no edge may share a label without harm
-        kept = np.unique(places)
+        kept = np.unique(indices)
         if len({labels[at] for at in kept}) == len(kept):
             firsts = {
                 label: at for at, label in [*enumerate(labels), *((at, labels[at]) for at in kept)]
             }
             kept = np.sort(list(firsts.values()))
             used, labels = used[kept], [labels[at] for at in kept]
-            places = np.searchsorted(used, ends.ravel())
+            indices = np.searchsorted(used, ends.ravel())
     distinct = len(set(labels)) == len(labels)
     names = id_array(labels if distinct else used.tolist())
     read_as = "Pajek" + ", vertices by number since labels repeat" * (not distinct)
     weight = np.array([link[2] for link in links], np.float64)
     if cells and not (arcs or edges):
-        ends_of = places[::2], places[1::2]
+        ends_of = indices[::2], indices[1::2]
         return entries_source(reader.name, f"{read_as} matrix", *ends_of, weight, names, len(names))
-    src, dst = names.take(places[::2]), names.take(places[1::2])
+    src, dst = names.take(indices[::2]), names.take(indices[1::2])
     rows = Rows(src, dst, weight, reader.skipped, names, reader.vertices - len(names))
     return Source.loaded(read_as, rows, bool(arcs or cells))

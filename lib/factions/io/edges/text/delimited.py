@@ -31,7 +31,7 @@ class TextSource(Source):
 
 
 class Parsed(NamedTuple):
-    """A chunk's sound rows, its number of lines, and the first line (from 0) that stops the run."""
+    """A chunk's valid rows, its number of lines, and its first fatal line (from 0) and error."""
 
     rows: Rows
     lines: int
@@ -128,14 +128,14 @@ _Fault = tuple[Array, Callable[[list[str]], str]]
 
 
 def _faults(content: Array, found: Fields, weight: Array, dialect: Dialect) -> list[_Fault]:
-    """For each way a row can be bad: the rows, and what to say given such a row's fields."""
+    """Return, for each way in which a row can be bad, a mask of rows and a maker of the error."""
     empty = (found.start[SOURCE] == found.stop[SOURCE]) | (
         found.start[TARGET] == found.stop[TARGET]
     )
     wide = found.width > dialect.width
     source, target, last = dialect.columns[:3]
     if wide.any() and last is not None and last > max(source, target):
-        # After a sound weight, a note is harmless. A number may be half of 0,5 or a shifted field.
+        # After a valid weight, a note is harmless. A number may be half of 0,5 or a shifted field.
         filled = found.start[SURPLUS] < found.stop[SURPLUS]
         wide &= filled & fields.byte_set("+-.0123456789")[content[found.start[SURPLUS]]]
         wide &= dialect.delimiter in ", "
@@ -168,7 +168,7 @@ def _faults(content: Array, found: Fields, weight: Array, dialect: Dialect) -> l
 
 
 def _may_be_an_edge(content: Array, found: Fields, bad: Array, dialect: Dialect) -> Array:
-    """`#metoo,#blm,1` starts like a comment and reads like an edge. Only the user knows."""
+    """Return which comment lines also read as edges, as `#metoo,#blm,1` does."""
     doubtful = (found.state == fields.COMMENT) & ~bad & (dialect.options.comments is None)
     for row in np.flatnonzero(doubtful):
         after = found.start[:2, row].min() + 1

@@ -18,6 +18,8 @@ from factions.io.tables.weights import decimal_mark
 
 @dataclass(frozen=True)
 class Dialect:
+    """All that is needed to parse any part of a delimited edge list on its own."""
+
     encoding: str
     delimiter: str
     comments: str
@@ -28,7 +30,7 @@ class Dialect:
     decimal: str | None
     directed: bool | None
     options: ReadOptions
-    # Lines to drop by their place, since they look like rows that may come again.
+    # Lines to drop by their position, since they look like rows that may come again.
     leading: int = 0
     declared_rows: int | None = None
 
@@ -38,7 +40,7 @@ class Dialect:
 
     @property
     def about(self) -> dict[str, Any]:
-        """Keywords for its Source."""
+        """The keyword arguments that its Source takes from it."""
         return {
             "unsigned_error": self.choice.unsigned_error,
             "declared_rows": self.declared_rows,
@@ -57,6 +59,7 @@ class Dialect:
 def sniff(
     name: str, layout: TextSample, encoding: str, options: ReadOptions, roles: Roles
 ) -> Dialect:
+    """Return the dialect that the first lines of a file show."""
     declared = None
     if roles == columns.EDGES and options.skip_lines is None and options.header is None:
         declared = shapes.declared_rows(name, layout.rows, layout.complete)
@@ -123,7 +126,7 @@ def sniff(
 
 
 def _names_rows(sample: Sample, named: int) -> bool:
-    """R keeps the old numbers of the rows that a filter has left."""
+    """Tell whether the first column holds R's row numbers, which have gaps after a filter."""
     firsts = [row[0] for row in sample]
     if firsts[:20] == [str(at + 1) for at in range(len(firsts[:20]))]:
         return True

@@ -31,7 +31,7 @@ def files_source(files: list[StoragePath], options: ReadOptions, roles: Roles) -
 
 
 def _common_dialect(files: list[StoragePath], options: ReadOptions, roles: Roles) -> Dialect:
-    """The largest file decides. The others may repeat its header or lack it, but not differ."""
+    """Return the largest file's dialect, and refuse a file whose header differs from its."""
     lead = max(files, key=StoragePath.size)
     whole, encoding = sample_text(lead.name, decoding.head(lead, SAMPLE_BYTES), options)
     whole = replace(whole, complete=whole.complete and len(files) == 1)

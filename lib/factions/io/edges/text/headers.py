@@ -1,4 +1,4 @@
-"""Tell titles and a header from the first rows of data."""
+"""Tell the titles and the header of an edge list from its first rows of data."""
 
 from factions.io.tables import roles as columns
 from factions.io.tables.fields import split_line
@@ -9,7 +9,7 @@ from factions.io.tables.weights import MISSING, is_number, is_weight
 
 
 def find_header(layout: TextSample, options: ReadOptions, roles: Roles) -> tuple[int, bool]:
-    """The number of title rows, and whether a header follows them."""
+    """Return the number of title rows, and whether a header follows them."""
     rows, wanted = layout.rows, options.column_list or []
     wanted += [str(options.time)] * (options.time is not None)
     reach = MAX_TITLE_LINES if options.skip_lines is None else 0
@@ -31,7 +31,7 @@ def find_header(layout: TextSample, options: ReadOptions, roles: Roles) -> tuple
 
 
 def _is_header_by_values(row: list[str], later: Sample, options: ReadOptions) -> bool:
-    """pandas numbers columns that have no names; and --signs may know the words below a name."""
+    """Tell whether a row is pandas' 0, 1, 2, or names a column of words that --signs lists."""
     named = [field for field in row if field]
     if len(row) > 2 and named == [str(at) for at in range(len(named))] and later:
         return not row[0] or not any(is_number(other[0]) for other in later)
@@ -68,7 +68,7 @@ def _is_known_header(row: list[str], later: Sample, roles: Roles) -> bool:
 
 
 def _has_paired_names(row: list[str], later: Sample) -> bool:
-    """gene_a and gene_b head columns, unless the vertices below are called much the same."""
+    """Tell whether a row has names such as gene_a and gene_b, unlike the vertices below it."""
     stems = [row[a][:3].casefold() for a, b in columns.paired_names(row[:30])]
     below = {field.casefold() for other in later for field in other}
     alike = any(field.startswith(stem) for stem in stems for field in below)
@@ -76,7 +76,7 @@ def _has_paired_names(row: list[str], later: Sample) -> bool:
 
 
 def _is_title(row: list[str], later: Sample) -> bool:
-    """Prose above the table. A row that may be a broken edge is none, and is reported as bad."""
+    """Tell whether a row is prose above the table. One that may be a broken edge is not."""
     width = usual_width(later)
     if row == [str(len(later))] or row == [str(len({f for other in later for f in other[:2]}))]:
         return width > 1  # it counts the edges, or the vertices
@@ -90,7 +90,7 @@ def _is_title(row: list[str], later: Sample) -> bool:
 
 
 def _differs_from_rows(row: list[str], later: Sample) -> bool:
-    """Whether a row is a header of unknown names: words, above numbers or signs."""
+    """Tell whether a row has words above columns of numbers or signs, as a header does."""
     if len(row) < 2 or any(map(is_number, row)) or _recurs(row, later):
         return False
     numeric = [
@@ -108,7 +108,7 @@ def _differs_from_rows(row: list[str], later: Sample) -> bool:
 
 
 def header_in_comments(layout: TextSample, roles: Roles) -> list[str] | None:
-    """SNAP and numpy put the header in the last comment."""
+    """Return the names in the last comment above the rows, where SNAP and numpy put them."""
     for comment_line in layout.leading_comments[-1:]:
         for delimiter in (layout.delimiter, SPACES, ","):
             row = split_line(comment_line.lstrip(" \t" + layout.comments), delimiter)

@@ -1,4 +1,4 @@
-"""Text that is no plain table of edges, by the widths of its rows."""
+"""Recognise, by the widths of its rows, text that is not a plain table of edges."""
 
 import re
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ def _whole_numbers(row: Sequence[str]) -> list[int]:
 
 
 def declared_rows(name: str, rows: Sample, complete: bool) -> int | None:
-    """The number of rows, if the first is `vertices edges` or `vertices vertices edges`."""
+    """Return the number of edges if the first row is `vertices [vertices] edges`, or None."""
     if len(rows) < 3 or not 2 <= len(counts := _whole_numbers(rows[0])) <= 3:
         return None
     body, (vertices, *_, edges) = rows[1:], counts
@@ -40,7 +40,7 @@ def declared_rows(name: str, rows: Sample, complete: bool) -> int | None:
 
 
 def refuse_numbered_header(name: str, rows: Sample) -> None:
-    """pandas heads columns without names 0, 1, 2, which may also be an edge of weight 2."""
+    """Refuse a first row 0, 1, 2, which may be pandas' header or an edge of weight 2."""
     if len(rows) > 5 and list(rows[0]) == ["0", "1", "2"] and is_number(rows[1][0]):
         weights = {row[-1] for row in rows[1:]}
         if weights <= {"1", "-1", "0"} or all("." in weight for weight in weights):
@@ -50,6 +50,7 @@ def refuse_numbered_header(name: str, rows: Sample) -> None:
 
 
 def refuse_ragged(name: str, header: Sequence[str] | None, rows: Sample, delimiter: str) -> None:
+    """Refuse an adjacency list, or names with spaces in a file that spaces separate."""
     widths = {len(row) for row in rows}
     if (
         rows
@@ -76,7 +77,7 @@ def refuse_ragged(name: str, header: Sequence[str] | None, rows: Sample, delimit
 
 
 def _with_spaced_names(rows: Sample, header_width: int) -> Sequence[str] | None:
-    """A row with more than two words before its weight, where every row ends in one."""
+    """Return a row with more than two words before its weight, if all rows end in a weight."""
     if header_width > 3 or not all(is_weight(row[-1]) for row in rows):
         return None
     return next((row for row in rows if len(row) > 3 and not is_weight(row[2])), None)
