@@ -222,7 +222,7 @@ def _rating_warnings(
 ) -> list[str]:
     """Warn of a threshold that does not suit the scale, and of a network without foes."""
     values, notes = (scale.values, list(scale.notes)) if scale else ((), [])
-    codes = suspected_codes(np.array(values)[:, None]) if len(values) > 2 else []
+    codes = suspected_codes(np.array(values)[:, None])
     if codes := [code for code in codes if code not in (-1, 9)]:
         notes.append(
             f"Warning: the rating {codes[0]:g} lies apart from the others. If it stands for no "

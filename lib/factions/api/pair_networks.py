@@ -56,7 +56,7 @@ def pair_network(
             if tested
             else f"no pair could be tested: all {why}"
         )
-        if len(names) < 3 and "voters" in counts:
+        if len(names) == 2 and "voters" in counts:
             reason = "voters are compared with the whole assembly, which takes at least three"
         notes = [*notes, f"Warning: the network is empty, because {reason}."]
     for note in notes:

@@ -50,7 +50,8 @@ def significant_pairs(
     Only the pairs that would pass as a single test are held in memory.
     """
     none = np.empty(0, np.int32)
-    found, tested = [(none, none, np.empty(0), none, np.empty(0))], 0
+    found: list[tuple[Array, ...]] = [(none, none, np.empty(0), none, np.empty(0))]
+    tested = 0
     # Student's quantile is never below the normal one, so this misses no pair.
     quantile = -special.ndtri(options.fdr / 2) if t_test else 0.0
     for left, right in _blocks(columns):

@@ -48,16 +48,18 @@ TABS = "s{0}\t{1}\t{2}\t{3}"
         (text("a b c", "{0}0 {1} {2} {3}"), "a b c"),
         (text("70\t52\t48", TABS), "48 52 70"),
         (text("# Constructed from a file\n#SampleID\ta\tb\tc", TABS), "a b c"),
+        (text("#id,a,b,c\n#q2:types,numeric,numeric,numeric"), "a b c"),
+        (text("#a\tb\tc", TABS), "a b c"),
         (text("#sample,70,52,48"), "48 52 70"),
         (text("#,a,b,c", "{0},{1},{2},{3}"), "a b c"),
         (text("site,a,b,c", 's{0},{1}%,"${2},000.50",{3} kg'), "a b c"),
         (text("site;a;b;c", "s{0};{1}\xa0000,5;{2},0 €;{3}'000"), "a b c"),
-        (text("a,b,c,well", "{1}D+02,{2},{3},{0}th"), None),
+        (text("a,b,c", "{1}D+02,{2},{3}"), "a b c"),
     ],
 )
 def test_what_the_content_shows_is_read_without_a_word(build, content, expected):
-    edges = build(content, **({} if expected else {"ignore": "well"}))
-    assert (names(edges), said(edges)) == (expected or "a b c", "")
+    edges = build(content)
+    assert (names(edges), said(edges)) == (expected, "")
     assert sorted(edges.weight) == pytest.approx(sorted(EXPECTED))
 
 
@@ -74,7 +76,7 @@ TRANSPOSED = pd.DataFrame(VALUES.T, pd.Index([*"abc"], name="gene")).add_prefix(
     ("content", "cause", "options"),
     [
         (text("Price,Close,Close,Close\nTicker,a,b,c\nDate,,,"), "--skip-lines", {"skip_lines": 1}),
-        (text("site,a,b,c\n,mm,mm,hPa"), "header has 2 rows", {}),
+        (text("site,a,b,c\n,mm,1/s,m3"), "header has 2 rows", {}),
         (with_code(-99.99), "--missing=-99.99", {"missing": -99.99}),
         (with_code(999), "--missing=999", {"missing": "999,-1"}),
         (with_code(-1), "--missing=-1", {"missing": [-1]}),
@@ -82,6 +84,7 @@ TRANSPOSED = pd.DataFrame(VALUES.T, pd.Index([*"abc"], name="gene")).add_prefix(
         (TRANSPOSED.to_csv(), "--transpose", {"transpose": True}),
         (TRANSPOSED.assign(taxonomy="k__Bacteria").to_csv(), "--transpose", {"transpose": True}),
         (text("site,a,b,c,nr", "s{0},{1},{2},{3},{0}"), "--ignore nr", {"ignore": "nr"}),
+        (text("a,b,c,lap", "{1},{2},{3},{1}:30"), "--ignore lap", {"ignore": "lap"}),
         (text("a,b,c,group", "{1},{2},{3},{1}"), "--ignore group", {"ignore": [4]}),
     ],
 )

@@ -76,6 +76,11 @@ def test_names_that_differ_invisibly_are_pointed_out(build):
     assert "differ only in" in build(ROWS.assign(name=names)).attrs["notes"][0]
 
 
+def test_an_item_in_full_width_digits_is_pointed_out(build):
+    items = ROWS.item.where(ROWS.index > 0, "v\uff10")
+    assert "differ only in" in build(ROWS.assign(item=items)).attrs["notes"][0]
+
+
 def test_the_last_vote_is_the_latest_in_time(build):
     dated = CHANGED.assign(date=["2020-01-01"] * 40 + ["2020-02-01"] * 180)[::-1]
     assert is_right(build(dated, time="date", merge="last").drop(columns="period"))

@@ -10,6 +10,7 @@ import pyarrow as pa
 from factions.core.errors import InputError, quoted
 from factions.core.ids import id_array, number_ids
 from factions.core.native import Array
+from factions.core.words import pluralize
 from factions.io.records.missing import suspected_codes
 from factions.io.records.numeric_columns import numeric_columns
 from factions.io.records.options import RecordOptions, as_list
@@ -63,7 +64,8 @@ def read_measurements(
     names, values = numeric_columns(table, offered, required, decimal, options.missing)
     used = {*names, *ignored}
     labels = [] if required else [name for name in columns if name not in used]
-    where, notes = table.where, list(table.notes)
+    where: Callable[[int], str] = table.where
+    notes = [*table.notes, *_left_out_warning(table, labels)]
 
     if options.transpose:
         chosen = set(wanted or ()) if chooses_rows else set(rows) - set(ignored)
@@ -157,13 +159,27 @@ def _orientation_warning(table: LoadedTable, names: list[str], values: Array) ->
     ]
 
 
+def _left_out_warning(table: LoadedTable, labels: list[str]) -> list[str]:
+    """Warn of labels such as 3/4 and 1:30, which may be times or else numbers."""
+    later = [name for name in labels[:50] if name != table.frame.columns[0]]
+    cells = {
+        name: table.frame[name].head(200).astype(str) for name in later if not _names_a_label(name)
+    }
+    odd = [name for name in cells if cells[name].str.fullmatch(r"\d+[/:][\d:.]+").mean() > 0.5]
+    note = (
+        f"Warning: {listed(odd)} was left out as a label, but may hold fractions or durations. To "
+        f"use it, write it as plain numbers, and otherwise pass --ignore {as_flag(odd)}"
+    )
+    return [note] * bool(odd)
+
+
 def _missing_code_warning(values: Array) -> list[str]:
     if not (codes := suspected_codes(values)):
         return []
-    shown = ",".join(f"{code:.12g}" for code in codes)
+    shown, cells = ",".join(f"{code:.12g}" for code in codes), int(np.isin(values, codes).sum())
     return [
-        f"Warning: {int(np.isin(values, codes).sum()):,} of the cells hold {shown}, apart from the "
-        f"other values. If that stands for a missing value, pass --missing={shown}"
+        f"Warning: {shown} lies apart from the other values, in {pluralize(cells, 'cell')}."
+        f" If that stands for a missing value, pass --missing={shown}"
     ]
 
 
@@ -174,8 +190,8 @@ def _odd_column_warning(names: list[str], values: Array) -> list[str]:
     known = np.nan_to_num(values)
     whole = np.flatnonzero((known == np.round(known)).all(0))
     ordered = (np.diff(known[:, whole], axis=0) > 0).all(0)
-    odd = {at for at in whole if names_a_group_or_count(names[at], measured=True)}
-    odd |= set(whole[ordered] if 2 * ordered.sum() < len(names) else ())
+    odd = {int(at) for at in whole if names_a_group_or_count(names[at], measured=True)}
+    odd |= set(whole[ordered].tolist() if 2 * ordered.sum() < len(names) else ())
     if len(names) > 2:
         half = known.sum(1) / 2
         odd |= {at for at in (0, len(names) - 1) if half.any() and np.allclose(known[:, at], half)}

@@ -8,6 +8,8 @@ from factions.core.native import Array
 
 # The codes of surveys and weather stations, and the limits of the usual integer types.
 _CODE = re.compile(r"-?(9{2,}[5-9]?|9[78]|8{2,}|7{2,}|6{3,})(\.9+)?|-9\.9+|-?3276[78]|65535")
+# Among fewer values, any may lie apart.
+MIN_ROWS = 5
 _NINES = re.compile(r"[9.]+|.*e\+[2-9]\d")
 
 
@@ -16,7 +18,7 @@ def suspected_codes(values: Array) -> list[float]:
 
     `values` has a column for each variable, and NaN for a gap.
     """
-    if not np.isfinite(values).any():
+    if len(values) < MIN_ROWS or not np.isfinite(values).any():
         return []
     extremes = np.concatenate([np.fmin.reduce(values, 0), np.fmax.reduce(values, 0)])
     found, counts = np.unique(extremes[np.isfinite(extremes)], return_counts=True)
@@ -29,10 +31,10 @@ def suspected_codes(values: Array) -> list[float]:
     usual += [v - 1 for v in usual if _CODE.fullmatch(f"{v - 1:.12g}") and v - 1 not in usual]
     rest = np.where(np.isin(values, usual), np.nan, values) if usual else values
     # Among skewed counts, any number may be the largest of its column once or twice.
-    sure = [code for code in usual[:20] if code < 0 or (values == code).sum() > 2]
+    nines = [code for code in usual[:20] if _NINES.fullmatch(f"{code:.12g}")]
+    sure = [c for c in usual[:20] if c < 0 or (values == c).sum() > (1 if c in nines else 2)]
     codes = [code for code in sure if _lies_apart(code, values, rest, 1)]
-    others += [code for code in usual[:20] if _NINES.fullmatch(f"{code:.12g}")]
-    codes += [code for code in others if _lies_apart(code, values, rest, 3)]
+    codes += [code for code in others + nines if _lies_apart(code, values, rest, 3)]
     return sorted({*codes, *_small_codes(rest)})
 
 

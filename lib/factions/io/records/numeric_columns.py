@@ -57,6 +57,11 @@ def numeric_columns(
             parsed = parse_displayed(list(texts), mark, decimal is not None)
             if problems := [i for i, value in enumerate(parsed) if isinstance(value, str)]:
                 row, cell = rows[np.argmax(index == problems[0])], texts[problems[0]]
+                if 2 * unread[row, kept].sum() > kept.sum() > 1 and unread[:, at].mean() < 0.5:
+                    parsed[problems[0]] = (
+                        f"{parsed[problems[0]]}, nor is most of its row, which may be the header "
+                        "of a second table"
+                    )
                 raise InputError(
                     f"{table.where(row)}: {quoted(cell)} in {quoted(names[at])} "
                     f"{parsed[problems[0]]}. Fix it, name it with --missing if it stands for a "

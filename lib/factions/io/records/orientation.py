@@ -56,8 +56,10 @@ def variables_in_rows(
         return None
     if mostly(_VARIABLE, rows) or VARIABLE_NAMES & set(words(corner)):
         return f"its rows have names of variables, such as {quoted(rows[0])} in {quoted(corner)}"
-    if mostly(DATE, rows) or mostly(_OBSERVATION, rows) or all(map(str.isdigit, rows)):
+    if mostly(DATE, rows) or mostly(_OBSERVATION, rows) or _is_counting(rows):
         return None
+    if _is_counting(columns) and len(columns) > len(rows):
+        return "it has more columns than rows, and only the rows have names"
     if mostly(_OBSERVATION, columns):
         return f"its columns have names of samples, such as {quoted(columns[0])}"
     complete = values[np.isfinite(values).all(1)]
@@ -67,6 +69,11 @@ def variables_in_rows(
     if scaled.mean(1).var() > BETWEEN_ROWS * scaled.var():
         return "its rows differ far more than its columns do"
     return None
+
+
+def _is_counting(names: Sequence[str]) -> bool:
+    numbers = [int(name) for name in names[:200] if name.isdecimal() and len(name) < 19]
+    return len(numbers) == len(names[:200]) and set(np.diff(numbers)) <= {1}
 
 
 def may_have_items_in_rows(rows: Sequence[str], columns: Sequence[str], voter_named: bool) -> bool:

@@ -52,7 +52,7 @@ class Votes(NamedTuple):
 class Factor(NamedTuple):
     """A column as its distinct texts, and the index among them of each row's."""
 
-    index: Array
+    indices: Array
     texts: list[str]
 
 
@@ -84,7 +84,7 @@ def ids_in(table: LoadedTable, column: str, what: str) -> Factor:
     """Return a column of voters or items, and refuse a row that leaves it empty."""
     found = factorize(table.frame[column])
     if "" in found.texts:
-        row = int((found.index == found.texts.index("")).argmax())
+        row = int((found.indices == found.texts.index("")).argmax())
         raise InputError(f"{table.where(row)}: names no {what} in {quoted(column)}. Fix the row.")
     return found
 

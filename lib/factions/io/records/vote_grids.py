@@ -37,7 +37,7 @@ def read_vote_grid(
     label = _item_label(columns, labels)
     stated = transpose is not None
     if not stated:
-        transpose = times is not None or (label is not None and not named(labels, VOTERS))
+        transpose = (times is not None or label is not None) and not named(labels, VOTERS)
     notes = _odd_column_warning(voting)
     if transpose:
         names, read_as = voting, "items by voters" + f", item={label}" * (label is not None)
@@ -61,7 +61,7 @@ def read_vote_grid(
     found = list({text: None for name in voting for text in columns[name].texts})
     known = codes.meanings(found, lambda unknown: _locate(table, columns, voting, unknown))
     values = np.array(
-        [np.take([known[t] for t in columns[n].texts], columns[n].index) for n in voting]
+        [np.take([known[t] for t in columns[n].texts], columns[n].indices) for n in voting]
     )
     limits.check_correlated(table.name, len(names), "voters")
     voters, index = number_ids([id_array(names)])

@@ -46,7 +46,7 @@ def read_vote_rows(
         columns = columns._replace(item=[n for n in scope if n not in columns.voter] + columns.item)
     who, names = _voters(table, columns.voter)
     keys = [ids_in(table, name, "item") for name in columns.item]
-    what = _combine([key.index for key in keys] + ([] if times is None else [times.period]))
+    what = _combine([key.indices for key in keys] + ([] if times is None else [times.period]))
     items = int(what.max(initial=-1)) + 1
     limits.check_correlated(table.name, len(names), "voters")
     limits.check_cells(table.name, len(names), items)
@@ -68,7 +68,7 @@ def read_vote_rows(
     values[cells] = cast[rows]
     if len(clashes := rows[values[cells] != cast[rows]]):
         row = int(clashes[0])
-        item = " ".join(key.texts[key.index[row]] for key in keys)
+        item = " ".join(key.texts[key.indices[row]] for key in keys)
         raise InputError(
             f"{table.where(row)}: {quoted(names[who[row]])} votes {quoted(texts[said[row]])} on "
             f"{quoted(item)}, and otherwise in another row. If the vote was changed, pass --merge "
@@ -97,9 +97,9 @@ def _voters(table: LoadedTable, columns: list[str]) -> Factor:
     keys = [ids_in(table, name, "voter") for name in columns]
     if len(keys) == 1:
         return keys[0]
-    who = _combine([key.index for key in keys])
+    who = _combine([key.indices for key in keys])
     firsts = np.unique(who, return_index=True)[1]
-    names = [" ".join(key.texts[key.index[row]] for key in keys) for row in firsts]
+    names = [" ".join(key.texts[key.indices[row]] for key in keys) for row in firsts]
     if len(set(names)) < len(names):
         twice = pd.Index(names)[pd.Index(names).duplicated()][0]
         raise InputError(f"{table.name}: two voters would both be called {quoted(twice)}.")
@@ -128,7 +128,7 @@ def _scope_warning(table: LoadedTable, columns: VoteColumns, what: Array) -> lis
     """Warn if most items occur in several sessions, whose numbers then probably start anew."""
     for name in _unused(table, columns):
         if SCOPES & set(words(name)):
-            pairs = _combine([what, factorize(table.frame[name].astype(str)).index])
+            pairs = _combine([what, factorize(table.frame[name].astype(str)).indices])
             if pairs.max(initial=0) + 1 > 1.3 * (what.max(initial=0) + 1):
                 wider = columns._replace(item=[name, *columns.item])
                 return [

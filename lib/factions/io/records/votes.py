@@ -103,5 +103,5 @@ def _repeats(frame: pd.DataFrame) -> bool:
 
 def _alike(frame: pd.DataFrame, names: list[str]) -> bool:
     """Tell whether these columns tell the same things apart, as a country and its code do."""
-    indices = [factorize(frame[name]).index for name in names] if len(names) > 1 else []
+    indices = [factorize(frame[name]).indices for name in names] if len(names) > 1 else []
     return bool(names) and all(np.array_equal(indices[0], other) for other in indices)

@@ -46,8 +46,10 @@ def find_top(sample: TextSample, options: ReadOptions, is_value: ValueTest | Non
     `is_value` is given for a table that mostly holds values of one kind. Only there can a second
     header row, or a row of numbers that are names, be told from a row of data.
     """
-    if options.header is not False and (commented := _header_in_comment(sample, options)):
-        return Top(0, sample.leading_comments[-1:], commented)
+    comments = sample.leading_comments if options.header is not False else []
+    for at in reversed(range(max(len(comments) - MAX_HEADER_ROWS, 0), len(comments))):
+        if commented := _header_in_comment(sample, at, options):
+            return Top(0, comments[at:], commented)
     titles = _count_titles(sample, options)
     row, later = sample.rows[titles], sample.rows[titles + 1 :]
     if options.header is False:
@@ -87,16 +89,18 @@ def _count_titles(sample: TextSample, options: ReadOptions) -> int:
     return titles
 
 
-def _header_in_comment(sample: TextSample, options: ReadOptions) -> list[str] | None:
-    """Return the names in the last comment above the rows, as numpy and QIIME write them."""
-    if not sample.leading_comments:
-        return None
-    line = sample.leading_comments[-1].lstrip(" \t")
+def _header_in_comment(sample: TextSample, at: int, options: ReadOptions) -> list[str] | None:
+    """Return the names in a comment above the rows, as numpy and QIIME write them, or None."""
+    line = sample.leading_comments[at].lstrip(" \t")
     text = line.lstrip(sample.comments)
     row, rows = split_line(text, sample.delimiter), sample.rows
     widest = max(map(len, rows))
     # A sentence may have as many commas or words as the table by chance. It starts with a space.
     deliberate = sample.delimiter == "\t" or not text.startswith(" ")
+    if line.startswith("#q2:") or not (deliberate or at == len(sample.leading_comments) - 1):
+        return None
+    if deliberate and len(row) > 1 and _has_row_names(row, sample, stated=False):
+        row = ["", *row]
     fits = len(row) == widest or (len(row) > widest and deliberate and sample.delimiter != SPACES)
     if not fits or not len(row) == len(set(row)) > 1:
         return None
@@ -136,9 +140,10 @@ def _count_header_rows(rows: Sample, is_value: ValueTest) -> int:
     def has_only_words(row: Sequence[str]) -> bool:
         cells = [row[at] for at in columns if at < len(row) and row[at].casefold() not in MISSING]
         below = {value for at in columns for value in known[at]}
-        return 2 * len(cells) >= len(columns) > 1 and not any(
-            is_value(cell) or cell in below or re.match(r"[<>(]?-?[\d.]", cell) for cell in cells
-        )
+        # A unit such as 1/s may pass for a value, but a plain number is one.
+        words = 2 * sum(map(is_value, cells)) < len(cells)
+        known_value = any(is_number(cell) or cell in below for cell in cells)
+        return 2 * len(cells) >= len(columns) > 1 and words and not known_value
 
     count = 1 + len(list(takewhile(has_only_words, rows[1:MAX_HEADER_ROWS])))
     if count == 2 and rows[0] == rows[1]:
@@ -155,7 +160,7 @@ def _merge_header_rows(rows: Sample) -> tuple[list[str], str]:
     header = next((row for row in full if all(row[1:]) and len(set(row)) == width), None)
     if header is None:
         # A merged cell of a spreadsheet is written once, above the first of its columns.
-        filled = [list(accumulate(row, lambda left, cell: cell or left)) for row in full[:-1]]
+        filled = [list(accumulate(row, _own_or_left)) for row in full[:-1]]
         header = [" ".join(filter(None, cells)) for cells in zip(*filled, full[-1], strict=True)]
     if len(rows[-1]) == 1:
         header[0] = rows[-1][0]
@@ -163,6 +168,10 @@ def _merge_header_rows(rows: Sample) -> tuple[list[str], str]:
         f"Warning: the header has {len(rows)} rows, and the columns are called "
         f"{', '.join(map(quoted, header[:4]))} and so on. For a lower row, pass --skip-lines."
     )
+
+
+def _own_or_left(left: str, cell: str) -> str:
+    return cell or left
 
 
 def _is_header(row: list[str], later: Sample, options: ReadOptions, on_top: bool) -> bool:

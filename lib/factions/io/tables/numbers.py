@@ -11,7 +11,8 @@ from factions.io.tables.weights import decimal_mark, is_number, parse_weight
 
 _DISPLAYED = re.compile(
     r"""(?P<open>\()? (?P<sign>[+-]?) \s*
-        (?P<prefix> [^\w\s\#().,+-]{0,2} | [A-Z]{1,2}\$ | USD|EUR|GBP|CHF|JPY|CNY|INR|kr\.?|Rs\.? )
+        (?P<prefix> [^\w\s\#().,+-]{0,2} | [A-Z]{1,2}\$ | kr\.? | Rs\.?
+                  | USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|BRL|MXN|ZAR|KRW )
         \s* (?P<inner_open>\()? (?P<inner_sign>[+-]?)
         (?P<digits> \d{1,3} (?P<mark>[.,' ]) (?:\d{2,3}(?P=mark))* \d{3} (?:(?!(?P=mark))[.,]\d+)?
                   | \d+ (?:[.,]\d*)? | [.,]\d+ )

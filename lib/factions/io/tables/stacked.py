@@ -27,15 +27,15 @@ def check_one_table(
     notes: list[str] = []
     corner = top.header[0] if top.header else ""
     for start, stop in pairwise([*breaks[:MAX_BREAKS], len(lines)]):
-        title, blank = None, False
+        title, blank = None, 0
         for at in range(start, min(stop, start + 20)):
             text = lines[at].decode()
             row = split_line(text, delimiter)
             repeated = text in top.lines[top.titles :]
             if not row or (text.startswith(("#", "%")) and not repeated):
-                blank = blank or not row
+                blank += not row
                 continue
-            if text in top.lines[: top.titles] or (len(row) == 1 and not is_value(row[0])):
+            if text in top.lines[: top.titles] or len(row) == 1:
                 title = None if text in top.lines else title or (at, row[0])
                 continue
             words = not any(map(is_value, row)) and len(set(row)) == len(row) > 2
@@ -45,7 +45,8 @@ def check_one_table(
                     f"{name}, line {first_line + at}: a second table starts here, with "
                     f"{quoted(text)}. Save each table in a file of its own."
                 )
-            if repeated or (blank and (title or (top.header and row[0] == corner))):
+            set_apart = blank > 1 and len(breaks) < 4
+            if repeated or set_apart or (blank and (title or (top.header and row[0] == corner))):
                 notes.append(
                     f"Warning: {name}, line {first_line + (title[0] if title else at)}: a second "
                     "table may start here, and its rows are read with those above. If they do not "
