@@ -17,10 +17,10 @@ from factions.core.native import Array
 _REAL = r"-?(0|[1-9][0-9]{0,14})\.0+|-?[1-9](\.[0-9]{1,14})?e\+[01][0-9]"
 _WHOLE = re.compile("0|-?[1-9][0-9]*")
 _INVISIBLE = "\u200b\u200c\u200d\u2060\ufeff\xad"
-_WIDE_DIGITS = {0xFF10 + digit: str(digit) for digit in range(10)}
+_FULL_WIDTH = {0xFEE0 + code: code for code in range(0x21, 0x7F)}
 _ODD = (
     rf"^({_REAL})$|^\s|\s$|\s\s|[\xa0\x{{2000}}-\x{{200a}}\x{{202f}}\x{{3000}}{_INVISIBLE}\p{{Mn}}]"
-    r"|[\x{ff10}-\x{ff19}]"
+    r"|[\x{ff01}-\x{ff5e}]"
 )
 # How many unusual names are checked in each partition, and how many pairs a warning shows.
 LOOKED_AT, SHOWN = 2_000, 3
@@ -53,7 +53,7 @@ def normalize_whole_numbers(ids: pa.Array) -> pa.Array:
 
 def plain_name(name: str) -> str:
     """Return a name without invisible marks or extra spaces, and with a whole number plain."""
-    visible = name.translate(dict.fromkeys(map(ord, _INVISIBLE))).translate(_WIDE_DIGITS)
+    visible = name.translate(dict.fromkeys(map(ord, _INVISIBLE))).translate(_FULL_WIDTH)
     return normalize_whole_number(" ".join(unicodedata.normalize("NFC", visible).split()))
 
 
