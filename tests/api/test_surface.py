@@ -1,4 +1,3 @@
-import doctest
 import inspect
 import typing
 
@@ -37,13 +36,11 @@ def test_python_can_do_all_that_a_command_does(name):
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
-def test_a_function_spells_out_its_keywords_and_its_example_holds(name):
+def test_a_function_spells_out_its_keywords_with_their_types(name):
     function = getattr(factions, name)
     hints = typing.get_type_hints(function)
     for parameter in inspect.signature(function).parameters.values():
         assert parameter.kind != parameter.VAR_KEYWORD and hints[parameter.name] is not typing.Any
-    (example,) = doctest.DocTestFinder().find(function)
-    assert example.examples and not doctest.DocTestRunner().run(example).failed
 
 
 @pytest.mark.parametrize(

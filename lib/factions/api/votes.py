@@ -117,6 +117,7 @@ def build_votes(
 
     Examples
     --------
+    >>> import pandas as pd
     >>> left, right = ["yes", "no"] * 10, ["no", "yes"] * 10
     >>> table = pd.DataFrame([left, left, right, right], index=["ann", "bob", "cat", "dan"])
     >>> build_votes(table).head(2).to_numpy().tolist()
