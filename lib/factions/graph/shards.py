@@ -106,6 +106,17 @@ class Shards:
         return self.names.parallelize(("about", key, table.take(rows)) for key, rows in parts)
 
 
+def send_to_owners(
+    topic: str, bounds: Array, vertices: Array, *columns: Array
+) -> Iterator[Message]:
+    """Send vertices, sorted and with their columns, to the keys whose blocks have their rows."""
+    order = np.argsort(vertices, kind="stable")
+    cuts = np.searchsorted(vertices[order], bounds)
+    for key in np.flatnonzero(np.diff(cuts)):
+        at = order[cuts[key] : cuts[key + 1]]
+        yield topic, int(key), (vertices[at], *(column[at] for column in columns))
+
+
 def stacked(blocks: list[Block], vertices: int) -> sp.csr_array:
     """Return the matrix that has the rows of these blocks."""
     return sp.vstack([block.matrix(vertices) for block in blocks], format="csr")
