@@ -16,7 +16,7 @@ from factions.algorithms.dac.chains import contract_chains
 from factions.algorithms.gangs import warm_up
 from factions.algorithms.gangs.options import GangOptions
 from factions.api.gang_searches import InRounds
-from factions.api.gang_tables import Question
+from factions.api.gang_tables import ResultBuilder
 from factions.core.kernels import ahead, compiled
 from factions.core.native import thread_count
 from factions.core.progress import log
@@ -100,10 +100,10 @@ def _gangs() -> None:
         search = InRounds(
             network._graph, Shards.of(whole.matrix, names=whole.names, partitions=3), asked
         )
-        question = Question(
+        builder = ResultBuilder(
             asked, 0.5, network.counts, False, anchors, search.best_of_copies(anchors)
         )
-        search.answer(question, None, None)
+        search.run(builder, None, None)
 
 
 def _others() -> None:

@@ -1,10 +1,14 @@
-"""The three ways to search for gangs: in this process, in one task, and in rounds of regions."""
+"""The three places to search for gangs: this process, one task, or rounds of regions.
+
+Each class has the same two methods. `best_of_copies` returns the score of the best gang that the
+very same search finds in each copy with shuffled signs. `run` returns the result's tables, and a
+summary of each of their parts.
+"""
 
 import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, Protocol, cast
+from typing import Any, cast
 
 import pyarrow as pa
 
@@ -12,15 +16,11 @@ from factions import __version__
 from factions.algorithms.gangs import shuffles
 from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.peeling.since import PreviousGangs
-from factions.algorithms.gangs.rounds import ranking
-from factions.algorithms.gangs.rounds.around import around_in_regions
-from factions.algorithms.gangs.rounds.search import search_in_rounds
-from factions.algorithms.gangs.rounds.settle import Held, settle
-from factions.algorithms.gangs.rounds.shuffled import shuffled
-from factions.algorithms.gangs.rounds.since import carried_on
-from factions.algorithms.gangs.rounds.survey import Survey, first_survey
+from factions.algorithms.gangs.rounds.problem import Problem
+from factions.algorithms.gangs.rounds.ranking import RankRange, map_ranges
+from factions.algorithms.gangs.rounds.search import search_in_rounds, shuffle_signs
 from factions.algorithms.gangs.search import PreparedGraph
-from factions.api.gang_tables import Digest, Part, Question
+from factions.api.gang_tables import Part, PartSummary, ResultBuilder
 from factions.api.running.handover import Parted, Tables
 from factions.core.hashing import vertex_hashes
 from factions.core.native import Array
@@ -34,16 +34,8 @@ from factions.runtime.protocol import TO_DRIVER, Dataset, Inbox, Message
 SHUFFLE_TASKS = 16
 
 
-class Search(Protocol):
-    def best_of_copies(self, anchors: Array | None) -> list[float]:
-        """The score of the best gang that the very same search finds in each shuffled copy."""
-
-    def answer(
-        self, question: Question, truth: pa.Table | None, before: PreviousGangs | None
-    ) -> tuple[Tables, list[Digest]]: ...
-
-
-def search_of(graph: SignedGraph, options: GangOptions) -> Search:
+def choose_search(graph: SignedGraph, options: GangOptions) -> "InMemory | InOneTask | InRounds":
+    """Return the search for where the graph is, and for whether it fits one region."""
     if graph.whole is not None:
         return InMemory(graph.whole, options, graph.memo)
     if graph.counts["edges"] <= options.region_edges:
@@ -53,6 +45,8 @@ def search_of(graph: SignedGraph, options: GangOptions) -> Search:
 
 @dataclass(frozen=True)
 class InMemory:
+    """The local engine's search. `memo` keeps the prepared graph for a Network's next search."""
+
     whole: Whole
     options: GangOptions
     memo: dict[str, Any] = field(default_factory=dict)
@@ -64,147 +58,117 @@ class InMemory:
             self.memo.update(seed=seed, prepared=prepared)
         return cast(PreparedGraph, self.memo["prepared"])
 
-    def best_of(self, copy: int, anchors: Array | None) -> float:
+    def best_of_copy(self, copy: int, anchors: Array | None) -> float:
         vertex_hash = self.prepared.vertex_hash
-        dealt = PreparedGraph(
-            shuffles.shuffle_signs(self.whole.matrix, vertex_hash, copy), vertex_hash
-        )
-        return float(dealt.search(self.options, anchors).objective.max(initial=0))
+        matrix = shuffles.shuffle_signs(self.whole.matrix, vertex_hash, copy)
+        gangs = PreparedGraph(matrix, vertex_hash).search(self.options, anchors)
+        return float(gangs.objective.max(initial=0))
 
     def best_of_copies(self, anchors: Array | None) -> list[float]:
-        return [
-            self.best_of(c, anchors) for c in track_steps("shuffle", range(self.options.shuffles))
-        ]
+        copies = track_steps("shuffle", range(self.options.shuffles))
+        return [self.best_of_copy(copy, anchors) for copy in copies]
 
-    def answer(
-        self, question: Question, truth: pa.Table | None, before: PreviousGangs | None
-    ) -> tuple[Tables, list[Digest]]:
-        tables, digest = question.of_whole(self.whole.names, self.prepared, truth, before)
-        return tables, [digest]
+    def run(
+        self, builder: ResultBuilder, truth: pa.Table | None, previous: PreviousGangs | None
+    ) -> tuple[dict[str, pa.Table], list[PartSummary]]:
+        with stage("mine"):
+            gangs = self.prepared.search(self.options, builder.anchors, previous)
+        with stage("score"):
+            tables, summary = builder.build_whole(self.whole, gangs, truth)
+        return tables, [summary]
 
 
 @dataclass(frozen=True)
 class InOneTask:
-    split: Shards
+    """The same search on an executor, for a graph that fits one region."""
+
+    shards: Shards
     options: GangOptions
 
-    def _copies(self, tasks: int) -> Dataset:
+    def _send_graph(self, tasks: int) -> Dataset:
         def repeat(_: int, value: object) -> Iterator[Message]:
             topic = "names" if isinstance(value, pa.Array) else "block"
             return ((topic, task, value) for task in range(tasks))
 
-        return (self.split.blocks + self.split.names).map(repeat)
+        return (self.shards.blocks + self.shards.names).map(repeat)
 
     def best_of_copies(self, anchors: Array | None) -> list[float]:
         options, tasks = self.options, min(self.options.shuffles, SHUFFLE_TASKS)
 
         def work(task: int, inbox: Inbox) -> Iterator[Message]:
-            search = InMemory(_whole(inbox), options)
+            search = InMemory(_receive_graph(inbox), options)
             copies = range(task, options.shuffles, tasks)
-            return ((TO_DRIVER, task, search.best_of(copy, anchors)) for copy in copies)
+            return ((TO_DRIVER, task, search.best_of_copy(copy, anchors)) for copy in copies)
 
-        return self._copies(tasks).group_by_key(work, range(tasks)).collect()
+        return self._send_graph(tasks).group_by_key(work, range(tasks)).collect()
 
-    def answer(
-        self, question: Question, truth: pa.Table | None, before: PreviousGangs | None
-    ) -> tuple[Tables, list[Digest]]:
+    def run(
+        self, builder: ResultBuilder, truth: pa.Table | None, previous: PreviousGangs | None
+    ) -> tuple[Tables, list[PartSummary]]:
         def work(key: int, inbox: Inbox) -> Iterator[Message]:
-            known = pa.concat_tables(inbox["about"]) if inbox["about"] else None
-            search = InMemory(_whole(inbox), question.options)
-            return _sent(
-                key,
-                question.of_whole(
-                    search.whole.names, search.prepared, known, *inbox["before"] or [None]
-                ),
-            )
+            labels = pa.concat_tables(inbox["about"]) if inbox["about"] else None
+            search = InMemory(_receive_graph(inbox), builder.options)
+            tables, (summary,) = search.run(builder, labels, *inbox["previous"] or [None])
+            return _send_part(key, (tables, summary))
 
-        graph = self._copies(1)
+        inputs = self._send_graph(1)
         if truth is not None:
-            graph += self.split.partition_by_id(truth).map(lambda _, part: [("about", 0, part)])
-        if before is not None:
-            graph += graph.parallelize([("before", 0, before)])
+            inputs += self.shards.partition_by_id(truth).map(lambda _, part: [("about", 0, part)])
+        if previous is not None:
+            inputs += inputs.parallelize([("previous", 0, previous)])
         with stage("peel"):
-            return _kept(graph.group_by_key(work, [0]), 1)
+            return _store_parts(inputs.group_by_key(work, [0]), 1)
 
 
-def _whole(inbox: Inbox) -> Whole:
+def _receive_graph(inbox: Inbox) -> Whole:
     names = pa.concat_arrays(inbox["names"])
     return Whole(stacked(inbox.pop("block"), len(names)), names)
 
 
 @dataclass(frozen=True)
 class InRounds:
+    """The search of a graph that stays in blocks."""
+
     graph: SignedGraph
-    split: Shards
+    shards: Shards
     options: GangOptions
 
-    @cached_property
-    def survey(self) -> Survey:
-        with stage("survey"):
-            return first_survey(self.split, self.options)
-
-    def _held(
-        self,
-        survey: Survey,
-        anchors: Array | None,
-        checkpoint: str | None,
-        before: PreviousGangs | None = None,
-    ) -> Held:
-        if anchors is not None:
-            with stage("mine"):
-                finds = around_in_regions(survey, self.options, anchors)
-            best = finds.gangs.objective.max(initial=0)
-            return Held(survey.blocks.parallelize([("found", 0, finds)]), [], best)
-        if before is not None and before.unchanged:
-            found = survey.blocks.parallelize([])
-        else:
-            found = search_in_rounds(survey, self.options, checkpoint)
-        if before is not None:
-            vertex_hash = vertex_hashes(self.graph.names, self.options.seed)
-            found = carried_on(
-                self.graph.shards, survey, vertex_hash, self.options, before.gangs, found
-            )
-        with stage("settle"):
-            return settle(survey, found, self.options)
+    @property
+    def problem(self) -> Problem:
+        # Checkpoints are named by the edges themselves: a path, a size or a time outlives a change.
+        blocks, bounds = self.shards.blocks, self.shards.bounds
+        run = repr((__version__, self.options, self.graph.digest, bounds.tolist()))
+        name = hashlib.sha256(run.encode()).hexdigest()[:32]
+        return Problem(blocks, bounds, self.graph.counts["edges"], self.options, name)
 
     def best_of_copies(self, anchors: Array | None) -> list[float]:
-        whole, edges, negative = (
-            self.survey,
-            self.graph.counts["edges"],
-            self.graph.counts["negative"],
-        )
+        def best_of_copy(copy: int) -> float:
+            with self.shards.blocks.scratch():
+                problem = shuffle_signs(self.problem, self.graph.counts["negative"], copy)
+                best = search_in_rounds(problem, anchors).collect(problem, top=1)
+                return float(best.gangs.objective.max(initial=0))
 
-        def best(copy: int) -> float:
-            with self.split.blocks.scratch():
-                survey = first_survey(
-                    shuffled(self.split, whole, edges, negative, copy), self.options
-                )
-                return float(self._held(survey, anchors, None).best)
+        return [best_of_copy(copy) for copy in track_steps("shuffle", range(self.options.shuffles))]
 
-        return [best(copy) for copy in track_steps("shuffle", range(self.options.shuffles))]
+    def run(
+        self, builder: ResultBuilder, truth: pa.Table | None, previous: PreviousGangs | None
+    ) -> tuple[Tables, list[PartSummary]]:
+        def work(key: int, ranks: RankRange) -> Iterator[Message]:
+            return _send_part(key, builder.build_range(ranks))
 
-    def answer(
-        self, question: Question, truth: pa.Table | None, before: PreviousGangs | None
-    ) -> tuple[Tables, list[Digest]]:
-        # Named by the edges themselves: a path, a size and a time can all outlive a change.
-        run = repr((__version__, self.options, self.survey.digests))
-        name = hashlib.sha256(run.encode()).hexdigest()[:32]
-        held = self._held(self.survey, question.anchors, name, before)
-
-        def work(key: int, ranks: ranking.Range) -> Iterator[Message]:
-            return _sent(key, question.of_range(ranks))
-
+        stored = search_in_rounds(self.problem, builder.anchors, previous)
         with stage("score"):
-            return _kept(*ranking.in_ranges(self.split, held.finds, held.samples, work, truth))
+            return _store_parts(*map_ranges(self.shards, stored, work, truth))
 
 
-def _sent(key: int, part: Part) -> Iterator[Message]:
-    tables, digest = part
-    yield TO_DRIVER, key, digest
+def _send_part(key: int, part: Part) -> Iterator[Message]:
+    tables, summary = part
+    yield TO_DRIVER, key, summary
     for name, table in tables.items():
         yield from ((name, key, piece) for piece in Parted.pieces(table))
 
 
-def _kept(parts: Dataset, count: int) -> tuple[Tables, list[Digest]]:
-    topics, digests = parts.materialize(*TABLES)
-    return {name: Parted(topics[name], count, digests[0].schemas[name]) for name in TABLES}, digests
+def _store_parts(parts: Dataset, count: int) -> tuple[Tables, list[PartSummary]]:
+    topics, summaries = parts.materialize(*TABLES)
+    schemas = summaries[0].schemas
+    return {name: Parted(topics[name], count, schemas[name]) for name in TABLES}, summaries

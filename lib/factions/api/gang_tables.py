@@ -11,21 +11,22 @@ import pyarrow as pa
 from factions.algorithms.gangs import scores
 from factions.algorithms.gangs.groups import Gangs
 from factions.algorithms.gangs.options import GangOptions
-from factions.algorithms.gangs.peeling.since import PreviousGangs
-from factions.algorithms.gangs.rewards import reduce_by_side
-from factions.algorithms.gangs.rounds.ranking import Range
-from factions.algorithms.gangs.search import PreparedGraph
+from factions.algorithms.gangs.rounds.ranking import RankRange
 from factions.algorithms.gangs.shuffles import p_values
 from factions.core.errors import quoted
 from factions.core.ids import id_array, indices_of, lookup_rows
+from factions.core.lookup import locate
 from factions.core.matrix import Entries
 from factions.core.native import Array
-from factions.core.progress import stage
 from factions.graph.shards import Shards, touching
+from factions.graph.signed import Whole
 
 
-class Digest(NamedTuple):
-    """What the driver needs of a part. The sums of all parts add up."""
+class PartSummary(NamedTuple):
+    """What the driver needs of a part of the tables.
+
+    `sums` has totals over all its gangs, and `covering` over those within --coverage.
+    """
 
     sums: Counter[str]
     covering: Counter[str]
@@ -33,12 +34,12 @@ class Digest(NamedTuple):
     schemas: dict[str, pa.Schema]
 
 
-Part = tuple[dict[str, pa.Table], Digest]
+Part = tuple[dict[str, pa.Table], PartSummary]
 
 
 @dataclass(frozen=True)
-class Question:
-    """`copies` has the best score of each shuffled copy."""
+class ResultBuilder:
+    """Makes the tables, metrics and notes. `copies` has the best score of each shuffled copy."""
 
     options: GangOptions
     coverage: float
@@ -47,28 +48,25 @@ class Question:
     anchors: Array | None
     copies: list[float]
 
-    def of_whole(
-        self,
-        names: pa.Array,
-        graph: PreparedGraph,
-        truth: pa.Table | None,
-        before: PreviousGangs | None,
-    ) -> Part:
-        with stage("mine"):
-            gangs = graph.search(self.options, self.anchors, before).canonical()
-        with stage("score"):
-            matrix = graph.adjacency
-            shards = Shards.of(matrix) if self.anchors is None else touching(matrix, gangs.vertex)
-            scored = scores.score_gangs(shards, gangs, self.options)
-            return self._part(gangs, names.take(gangs.vertex), *scored, truth, 0, 0)
+    def build_whole(self, graph: Whole, gangs: Gangs, truth: pa.Table | None) -> Part:
+        """Score all gangs against a graph in memory."""
+        gangs, matrix = gangs.canonical(), graph.matrix
+        shards = Shards.of(matrix) if self.anchors is None else touching(matrix, gangs.vertex)
+        groups, edges = scores.score_gangs(shards, gangs, self.options)
+        return self._part(gangs, graph.names.take(gangs.vertex), groups, edges, truth, 0, 0)
 
-    def of_range(self, ranks: Range) -> Part:
-        finds = ranks.finds._replace(gangs=ranks.finds.gangs.canonical())
-        gangs, edges = finds.gangs, finds.edges.relabel(finds.member)
-        edges = edges.take(np.argsort(gangs.group[edges.src], kind="stable"))
-        rivals = reduce_by_side(np.maximum, gangs.global_side, finds.rival[gangs.vertex])
-        groups = scores.gang_table(gangs, edges, rivals, self.options)
-        return self._part(gangs, ranks.names.take(gangs.vertex), groups, edges, *ranks[2:])
+    def build_range(self, ranks: RankRange) -> Part:
+        """Score a range of gangs on their own edges. The rounds have shown that no outsider beats
+        a member, so outsiders add nothing to the KKT gap."""
+        gangs, (src, dst, weight) = ranks.batch.gangs.canonical(), ranks.batch.edges
+        member = np.argsort(gangs.vertex)
+        vertices = gangs.vertex[member]
+        edges = Entries(member[locate(vertices, src)], member[locate(vertices, dst)], weight)
+        groups = scores.gang_table(gangs, edges, np.zeros(gangs.side_counts.sum()), self.options)
+        names = ranks.names.take(locate(vertices, gangs.vertex))
+        return self._part(
+            gangs, names, groups, edges, ranks.labels, ranks.gangs_before, ranks.members_before
+        )
 
     def _part(
         self,
@@ -80,7 +78,10 @@ class Question:
         first: int,
         members_before: int,
     ) -> Part:
-        """`names` and the ends of `edges` go by the places of the members."""
+        """Return the tables of gangs whose ranks start at `first`, and their summary.
+
+        `names` has an id for each member, and the ends of `edges` are indices of members.
+        """
         options, group, sums = self.options, gangs.group + first, scores.summable_totals(groups)
         groups = groups.assign(group=groups.group + first).drop(
             columns=["score"] * (options.k != "auto")
@@ -103,7 +104,9 @@ class Question:
             "edges": pa.table({"group": group[edges.src], **named, "weight": edges.weight}),
         }
         notes = self._anchor_notes(names, gangs.group, groups) if options.around else []
-        return tables, Digest(sums, covering, notes, {name: t.schema for name, t in tables.items()})
+        return tables, PartSummary(
+            sums, covering, notes, {name: t.schema for name, t in tables.items()}
+        )
 
     def _anchor_notes(self, names: pa.Array, group: Array, groups: pd.DataFrame) -> list[str]:
         notes, around = [], list(dict.fromkeys(self.options.around))
@@ -118,11 +121,11 @@ class Question:
                 )
         return notes
 
-    def metrics(self, digests: list[Digest]) -> dict[str, Any]:
+    def metrics(self, summaries: list[PartSummary]) -> dict[str, Any]:
         sums, covering = Counter[str](), Counter[str]()
-        for digest in digests:
-            sums.update(digest.sums)
-            covering.update(digest.covering)
+        for summary in summaries:
+            sums.update(summary.sums)
+            covering.update(summary.covering)
         metrics: dict[str, Any] = scores.overall_scores(sums)
         covered = covering["size"] / max(self.counts["vertices"], 1)
         metrics["coverage"] = {
@@ -136,12 +139,12 @@ class Question:
             metrics["map"] = sums["precision"] / max(sums["gangs"], 1)
         return metrics
 
-    def notes(self, digests: list[Digest]) -> list[str]:
-        options, total = self.options, sum(digest.sums["gangs"] for digest in digests)
+    def notes(self, summaries: list[PartSummary]) -> list[str]:
+        options, total = self.options, sum(summary.sums["gangs"] for summary in summaries)
         if not self.counts["negative"]:
             return ["The network has no negative edges, so it has no gangs."]
         if options.around:
-            return [note for digest in digests for note in digest.notes]
+            return [note for summary in summaries for note in summary.notes]
         if total == options.top and (not options.effort or options.solver != "tuned"):
             return [
                 "This search takes gangs as they come, so --top gave its first and not its best."

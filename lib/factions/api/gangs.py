@@ -10,8 +10,8 @@ from factions.algorithms.gangs.options import COVERAGE, GangOptions
 from factions.algorithms.gangs.peeling.since import PreviousGangs, starts_from_members
 from factions.algorithms.gangs.shuffles import CORRELATION_WARNING, looks_like_correlations
 from factions.algorithms.gangs.warm_up import compiling_ahead
-from factions.api.gang_searches import search_of
-from factions.api.gang_tables import Question
+from factions.api.gang_searches import choose_search
+from factions.api.gang_tables import ResultBuilder
 from factions.api.network import Data
 from factions.api.running.earlier import EarlierResult
 from factions.api.running.job import start
@@ -229,22 +229,24 @@ def find_gangs(
             called = tuple(map(job.attributes.vertex_called, options.around))
             options = replace(options, around=called)  # type: ignore[arg-type]
         anchors = look_up(graph, options.around) if options.around else None
-        search = search_of(graph, options)
+        search = choose_search(graph, options)
         if shuffles and graph.counts["negative"]:
             log.info("Searching %d copies with shuffled signs.", shuffles)
             with stage("shuffle"):
                 copies = sorted(search.best_of_copies(anchors), reverse=True)
-        question = Question(options, coverage, graph.counts, labels is not None, anchors, copies)
+        builder = ResultBuilder(
+            options, coverage, graph.counts, labels is not None, anchors, copies
+        )
         before = None if earlier is None else _previous_gangs(earlier, graph, options)
-        found, digests = search.answer(question, None if labels is None else labels.table, before)
-        notes = question.notes(digests)
+        found, summaries = search.run(builder, None if labels is None else labels.table, before)
+        notes = builder.notes(summaries)
         if shuffles and looks_like_correlations(graph.shards):
             notes.append(CORRELATION_WARNING)
         return job.finish(
             "gangs",
             options,
             found,
-            question.metrics(digests),
+            builder.metrics(summaries),
             notes,
             earlier,
             mapping=not options.around,

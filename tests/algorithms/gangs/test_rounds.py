@@ -1,4 +1,4 @@
-"""The search in rounds of regions. Spark runs this same code on flows of its own."""
+"""The search in rounds of regions. Spark runs this same code on datasets of its own."""
 
 import numpy as np
 import pandas as pd
@@ -7,26 +7,24 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from factions.algorithms.gangs import shuffles
 from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.rounds import ranking
-from factions.algorithms.gangs.rounds import search as rounds
-from factions.algorithms.gangs.rounds.around import around_in_regions
-from factions.algorithms.gangs.rounds.finds import Finds
-from factions.algorithms.gangs.rounds.settle import settle
-from factions.algorithms.gangs.rounds.shuffled import shuffled
-from factions.algorithms.gangs.rounds.survey import first_survey
+from factions.algorithms.gangs.rounds.assignment import Seeds, min_hash_neighbours, strongest_ties
+from factions.algorithms.gangs.rounds.problem import Problem
+from factions.algorithms.gangs.rounds.regions import Assignment, Region, send_rows
+from factions.algorithms.gangs.rounds.search import search_in_rounds, shuffle_signs
 from factions.algorithms.gangs.search import search
 from factions.core.hashing import vertex_hashes
-from factions.core.matrix import Entries, adjacency_matrix
+from factions.core.lookup import locate
+from factions.core.matrix import Block, Entries, adjacency_matrix
 from factions.datasets import synthetic
 from factions.graph.shards import Shards, stacked
-from factions.runtime.routes import locate
+from factions.runtime.local import LocalDataset
 from networks import camps, dense, dense_scores, frame, inconsistencies, random_edges, sets, war
 
 
-def members(finds):
-    gangs = finds.gangs.relabel(finds.vertex)
+def members(batch):
+    gangs = batch.gangs
     columns = gangs.group, gangs.side, gangs.vertex, gangs.weight
     return pd.DataFrame(dict(zip(["group", "side", "vertex", "weight"], columns, strict=True)))
 
@@ -36,37 +34,75 @@ def matrix_of(edges):
     return adjacency_matrix(Entries(*(edges[name].to_numpy() for name in edges)), size)
 
 
-def split_of(edges, blocks=3):
+def shards_of(edges, blocks=3):
     matrix = matrix_of(edges)
     return Shards.of(matrix, blocks, pa.array(np.arange(matrix.shape[0])))
 
 
-def held_of(split, options):
-    survey = first_survey(split, options)
-    return settle(survey, rounds.search_in_rounds(survey, options), options)
+def problem_of(edges, blocks=3, **options):
+    shards = shards_of(edges, blocks)
+    return Problem(shards.blocks, shards.bounds, len(edges), GangOptions(**options))
 
 
-def in_rounds(edges, **options):
-    return Finds.join(held_of(split_of(edges), GangOptions(**options)).finds.collect())
+def in_rounds(edges, anchors=None, **options):
+    problem = problem_of(edges, **options)
+    return search_in_rounds(problem, anchors).collect(problem, None)
 
 
 def in_memory(edges, **options):
     matrix = matrix_of(edges)
-    return search(
-        matrix, vertex_hashes(pa.array(range(matrix.shape[0])), 0), GangOptions(**options)
-    )
+    vertex_hash = vertex_hashes(pa.array(range(matrix.shape[0])), 0)
+    return search(matrix, vertex_hash, GangOptions(**options))
 
 
 @pytest.fixture
 def region_sizes(monkeypatch):
-    sizes = []
+    sizes, assemble = [], Region.assemble
 
-    def measured(matrix, *arguments, **keywords):
-        sizes.append(matrix.nnz // 2)
-        return search(matrix, *arguments, **keywords)
+    def measured(parts, budget):
+        region = assemble(parts, budget)
+        sizes.append(region.matrix.nnz // 2)
+        return region
 
-    monkeypatch.setattr(rounds, "search", measured)
+    monkeypatch.setattr(Region, "assemble", measured)
     return sizes
+
+
+@given(seed=st.integers(0, 1000), blocks=st.integers(1, 5))
+def test_a_region_is_the_subgraph_that_its_vertices_induce(seed, blocks):
+    edges, chosen = random_edges(seed, 40, 0.3), np.random.default_rng(seed).random(40) < 0.5
+    parts = []
+    for block in shards_of(edges, blocks).blocks.collect():
+        rows = np.flatnonzero(chosen[block.vertices])
+        sent = send_rows(block, Assignment(rows, 0 * rows, 1.0 + 0 * rows), np.array([1e9]))
+        parts += [value for _, _, value in sent]
+    region = Region.assemble(parts, len(edges))
+    assert list(region.vertex) == list(np.flatnonzero(chosen))
+    assert (region.matrix.toarray() == dense(edges)[np.ix_(chosen, chosen)]).all()
+
+
+def test_min_hashes_agree_as_often_as_neighbourhoods_overlap():
+    edges = frame([(0, v, 1) for v in range(2, 10)] + [(1, v, -1) for v in range(6, 14)])
+    block, everyone = Block.of(matrix_of(edges)), np.ones(14, np.bool_)
+    chosen = np.array([min_hash_neighbours(block, everyone, salt) for salt in range(1000)])
+    assert (chosen[:, 0] == chosen[:, 1]).mean() == pytest.approx(4 / 14, abs=0.05)
+
+
+@given(seed=st.integers(0, 1000))
+def test_the_strongest_ties_are_those_of_a_dense_count(seed):
+    edges, rng = random_edges(seed, 40, 0.3), np.random.default_rng(seed)
+    seed_of, value = rng.permutation(np.arange(40, dtype=np.int32) % 8 - 1), 1 + rng.random(7)
+    floor = (2 * rng.random(40)).astype(np.float32)
+    inside = seed_of[:, None] == np.arange(7)
+    ties = (
+        np.where(inside, 1, (dense(edges) != 0) @ (1 * inside) / (1 + inside.sum(axis=0))) * value
+    )
+    ties[value < floor[:, None]] = 0
+    seeds = Seeds(np.arange(40), seed_of, floor, value)
+    row, chosen, strength = strongest_ties(Block.of(matrix_of(edges)), seeds, 3)
+    expected = -np.sort(-ties)[:, :3]
+    np.testing.assert_allclose(strength, expected[expected > 0])
+    np.testing.assert_allclose(strength, ties[row, chosen])
 
 
 @pytest.mark.parametrize(("k", "share", "seed"), [(2, 8, 0), (2, 100, 1), (3, 8, 2)])
@@ -97,7 +133,7 @@ def test_gangs_from_regions_are_sound_on_the_whole_graph(seed, k, min_size, diss
     assert not (dissent and inconsistencies(edges, listed))
     group = listed.set_index("vertex").group
     inside = edges[edges.src.map(group) == edges.dst.map(group)]
-    assert [list(c) for c in found.edges.relabel(found.vertex)] == [list(inside[c]) for c in inside]
+    assert sorted(zip(*found.edges, strict=True)) == sorted(inside.itertuples(index=False))
 
 
 def test_small_regions_keep_planted_gangs_whole():
@@ -114,31 +150,45 @@ def test_a_hub_with_a_million_neighbours_keeps_to_the_budget(region_sizes):
     assert max(region_sizes) <= 50_000
 
 
-def test_a_few_quarrels_among_many_friends_take_few_rounds():
+def test_a_few_quarrels_among_many_friends_take_few_rounds(monkeypatch):
+    rounds, materialize = [], LocalDataset.materialize
+    monkeypatch.setattr(
+        LocalDataset, "materialize", lambda *a, **k: rounds.append(1) or materialize(*a, **k)
+    )
     ring = frame([(v, (v + step) % 9000, 1) for v in range(9000) for step in (1, 50, 700)])
     quarrels = frame([(v, v + 3333, -1) for v in range(0, 4600, 23)])
     found = in_rounds(pd.concat([ring, quarrels]), region_edges=2000)
-    assert found.gangs.n_gangs == len(quarrels)
+    assert found.gangs.n_gangs == len(quarrels) and len(rounds) <= 10
+
+
+def test_a_dense_graph_with_few_foes_loses_no_gangs():
+    """A gang that takes in friends may lose its opposition, and its members must get another."""
+    edges, rng = (
+        random_edges(0, vertices=700, density=0.06, weighted=False),
+        np.random.default_rng(0),
+    )
+    edges["weight"] = np.where(rng.random(len(edges)) < 0.05, -1.0, 1.0)
+    found = in_rounds(edges, region_edges=len(edges) // 8)
+    assert found.gangs.n_gangs >= 0.95 * in_memory(edges).n_gangs
 
 
 def test_ranges_of_ranks_make_up_the_whole_ranking(monkeypatch):
     monkeypatch.setattr(ranking, "MEMBERS_PER_RANGE", 100)
     monkeypatch.setattr(ranking, "SAMPLED_ONE_IN", 10)
-    split = split_of(random_edges(4, vertices=800, density=0.015, weighted=False))
-    held = held_of(split, GangOptions(region_edges=1000))
-    flow, count = ranking.in_ranges(split, held.finds, held.samples, lambda key, r: [("r", key, r)])
-    ranges = flow.collect()
-    whole = members(Finds.join(held.finds.collect()))
-    parts = [members(r.finds).assign(group=lambda t, r=r: t.group + r.gangs_before) for r in ranges]
+    edges = random_edges(4, vertices=800, density=0.015, weighted=False)
+    stored = search_in_rounds(problem := problem_of(edges, region_edges=1000))
+    sent, count = ranking.map_ranges(shards_of(edges), stored, lambda key, r: [("r", key, r)])
+    ranges, whole = sent.collect(), members(stored.collect(problem, None))
+    parts = [members(r.batch).assign(group=lambda t, r=r: t.group + r.gangs_before) for r in ranges]
     assert len(ranges) == count > 3 and pd.concat(parts, ignore_index=True).equals(whole)
     assert [r.members_before for r in ranges] == [0, *np.cumsum(list(map(len, parts)))[:-1]]
-    assert all(r.names.to_pylist() == list(r.finds.vertex) for r in ranges)
+    assert all(r.names.to_pylist() == sorted(r.batch.gangs.vertex) for r in ranges)
 
 
 @pytest.mark.parametrize("ids", [[5, 799, 300, 9999], ["5", "799", "300", "x", "007", "9" * 19]])
-def test_each_block_is_dealt_the_rows_about_its_own_vertices(ids):
-    split = split_of(random_edges(4, vertices=800, density=0.015, weighted=False))
-    parts = split.dealt(pa.table({"vertex": ids, "label": range(len(ids))})).collect()
+def test_each_block_gets_the_rows_about_its_own_vertices(ids):
+    split = shards_of(random_edges(4, vertices=800, density=0.015, weighted=False))
+    parts = split.partition_by_id(pa.table({"vertex": ids, "label": range(len(ids))})).collect()
     found = {v: key for key, part in enumerate(parts) for v in part["vertex"].to_pylist()}
     found.pop(9999, None)
     assert found == {v: np.searchsorted(split.bounds, v, side="right") - 1 for v in (5, 300, 799)}
@@ -146,27 +196,25 @@ def test_each_block_is_dealt_the_rows_about_its_own_vertices(ids):
 
 def test_around_widens_its_region_to_the_whole_gang():
     edges, truth = synthetic.planted_gangs(2000, 10_000, 3, [2], 6, 1.0, 0.2, seed=0)
-    options, wanted = GangOptions(region_edges=300), truth[truth.group == 1]
-    found = around_in_regions(
-        first_survey(split_of(edges), options), options, wanted.vertex.values[:1]
-    )
+    wanted = truth[truth.group == 1]
+    found = in_rounds(edges, wanted.vertex.values[:1], region_edges=300)
     assert camps(members(found)) == camps(wanted)
 
 
-def test_blocks_shuffle_the_signs_as_one_machine_does():
+def test_a_shuffled_copy_keeps_the_edges_and_the_number_of_foes():
     edges = random_edges(0, 80)
-    split, negative = split_of(edges, 5), int((edges.weight < 0).sum())
-    copy = shuffled(split, first_survey(split, GangOptions()), len(edges), negative, 3)
-    expected = shuffles.shuffle_signs(
-        matrix_of(edges), vertex_hashes(pa.array(range(80)), 0), 3
-    ).toarray()
-    assert (stacked(copy.blocks.collect(), 80).toarray() == expected).all()
-    assert (expected != dense(edges)).any()
+    negative = int((edges.weight < 0).sum())
+    one, same, other = (
+        stacked(shuffle_signs(problem_of(edges, blocks), negative, copy).blocks.collect(), 80)
+        for blocks, copy in [(5, 3), (2, 3), (5, 4)]
+    )
+    assert (abs(one.toarray()) == abs(dense(edges))).all() and (one < 0).sum() == 2 * negative
+    assert not (one != one.T).nnz and not (one != same).nnz and (one != other).nnz
 
 
 @given(st.sets(st.integers(0, 3000)), st.lists(st.integers(0, 4000)))
 def test_locate_finds_each_vertex_or_says_that_it_is_not_there(present, wanted):
-    rising = sorted(present)
-    wanted += rising
-    found = locate(np.array(rising, int), np.array(wanted, int))
-    assert list(found) == [rising.index(v) if v in present else -1 for v in wanted]
+    listed = sorted(present)
+    wanted += listed
+    found = locate(np.array(listed, int), np.array(wanted, int))
+    assert list(found) == [listed.index(v) if v in present else -1 for v in wanted]

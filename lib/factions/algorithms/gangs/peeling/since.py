@@ -11,6 +11,7 @@ import numpy as np
 
 from factions.algorithms.gangs.groups import Gangs, accept_disjoint
 from factions.algorithms.gangs.options import GangOptions
+from factions.algorithms.gangs.peeling.converge import converge, free_vertices, solve_again
 from factions.algorithms.gangs.peeling.peel import peel
 from factions.algorithms.gangs.solver.adjacency import SplitAdjacency, alive_subgraph
 from factions.algorithms.gangs.solver.solve import Solver
@@ -20,8 +21,6 @@ PREVIOUS_BONUS = 1.05
 # A fresh gang that holds this share of each previous gang that it overlaps is a grown or merged
 # version of them, and gets nearly the same bonus.
 MIN_CONTAINED_SHARE = 0.8
-# Each pass raises F or dissolves a gang, so this is only a guard.
-MAX_PASSES = 100
 
 
 class PreviousGangs(NamedTuple):
@@ -45,11 +44,6 @@ def starts_from_members(
     return gangs if options.k == "auto" else gangs.take(gangs.side_counts == options.k)
 
 
-def solve_again(solver: Solver, gangs: Gangs, free: Array) -> Gangs:
-    """Solve each gang again, among its own members and the `free` vertices."""
-    return solver.solve(gangs, free, keep_dead=True)
-
-
 def update_gangs(
     graph: SplitAdjacency, options: GangOptions, previous: Gangs, fresh: Gangs | None
 ) -> Gangs:
@@ -60,12 +54,12 @@ def update_gangs(
     solver, nobody = Solver(graph, options), np.zeros(graph.vertices, np.bool_)
     if fresh is None:
         return solve_again(solver, previous, nobody).ranked(graph.vertex_hash)
-    gangs = merge_with_previous(solver, _converge(solver, previous), fresh)
+    gangs = merge_with_previous(solver, converge(solver, previous), fresh)
     if options.top is None:  # Search the vertices that the rejected gangs have left free.
         gangs = Gangs.concat(
-            [gangs, peel(alive_subgraph(graph, _free_vertices(gangs, graph)), options)]
+            [gangs, peel(alive_subgraph(graph, free_vertices(gangs, graph.vertices)), options)]
         )
-    return _converge(solver, gangs.ranked(graph.vertex_hash).take(slice(options.top)))
+    return converge(solver, gangs.ranked(graph.vertex_hash).take(slice(options.top)))
 
 
 def merge_with_previous(solver: Solver, previous: Gangs, fresh: Gangs) -> Gangs:
@@ -101,25 +95,3 @@ def merge_with_previous(solver: Solver, previous: Gangs, fresh: Gangs) -> Gangs:
         solved = solve_again(solver, rest.take(has_all_sides), np.zeros(size, np.bool_))
         gangs, bonus = solved.take(solved.sizes > 0), bonus[~taken][has_all_sides][solved.sizes > 0]
     return Gangs.concat(accepted)
-
-
-def _free_vertices(gangs: Gangs, graph: SplitAdjacency) -> Array:
-    free = np.ones(graph.vertices, np.bool_)
-    free[gangs.vertex] = False
-    return free
-
-
-def _converge(solver: Solver, gangs: Gangs) -> Gangs:
-    """Solve the gangs until each is a KKT point against the vertices that are in no gang.
-
-    If two gangs want the same vertex, the earlier in the list gets it.
-    """
-    graph = solver.graph
-    for _ in range(MAX_PASSES):
-        solved = solve_again(solver, gangs, free := _free_vertices(gangs, graph))
-        taken = accept_disjoint(solved, np.ones(graph.vertices, np.bool_))
-        moved = (solved.sizes != gangs.sizes).any() or free[solved.vertex].any()
-        gangs = Gangs.concat([solved.take(taken & (solved.sizes > 0)), gangs.take(~taken)])
-        if not moved:
-            break
-    return gangs.ranked(graph.vertex_hash)

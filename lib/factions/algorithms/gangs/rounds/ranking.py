@@ -1,4 +1,4 @@
-"""Rank the gangs of all holders, and give them their names, a range of ranks to each task."""
+"""Rank the gangs of all partitions by a sample sort, and fetch the names of their members."""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
@@ -6,64 +6,64 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from factions.algorithms.gangs.rounds.finds import Finds
+from factions.algorithms.gangs.groups import Gangs
+from factions.algorithms.gangs.rounds.batch import GangBatch, sort_keys
+from factions.algorithms.gangs.rounds.storage import StoredGangs, apply_updates
 from factions.core.ids import lookup_rows
 from factions.core.native import Array
-from factions.graph.shards import Shards
+from factions.graph.shards import Shards, send_to_owners
 from factions.runtime.protocol import Dataset, Inbox, Message
-from factions.runtime.routes import to_owners
 
 # A range of ranks has about this many members, and is one file of each table.
 MEMBERS_PER_RANGE = 200_000
-# Each holder shows the driver one in this many of its members.
+# The driver sees the sort key of one gang for each so many members.
 SAMPLED_ONE_IN = MEMBERS_PER_RANGE // 100
-_MERIT = np.dtype([("grade", float), ("key", np.int64)])
 
 
-class Range(NamedTuple):
-    """Ranked gangs with the names of their vertices and what is known about them, and how many
-    are in the ranges before."""
+class RankRange(NamedTuple):
+    """Consecutive gangs, best first, and how many gangs and members the ranges before it have.
 
-    finds: Finds
+    `names` and the rows of `labels` are those of its members, in the order of their numbers.
+    """
+
+    batch: GangBatch
     names: pa.Array
-    about: pa.Table | None
+    labels: pa.Table | None
     gangs_before: int
     members_before: int
 
 
-def _merits(finds: Finds) -> Array:
-    """What sorts gangs best first."""
-    return np.rec.fromarrays(finds.gangs.sort_keys(finds.vertex_hash), _MERIT).view(np.ndarray)
+def sample_keys(gangs: Gangs) -> Array:
+    """Return the sort keys of a few gangs, from which the driver chooses the ranges."""
+    members = np.arange(SAMPLED_ONE_IN // 2, len(gangs.vertex), SAMPLED_ONE_IN)
+    return np.asarray(sort_keys(gangs)[gangs.group[members]])
 
 
-def sample(finds: Finds) -> Array:
-    return np.sort(_merits(finds))[
-        :: max(1, SAMPLED_ONE_IN * finds.gangs.n_gangs // max(len(finds.vertex), 1))
-    ]
-
-
-def in_ranges(
-    split: Shards,
-    held: Dataset,
-    samples: list[Array],
-    work: Callable[[int, Range], Iterable[Message]],
-    about: pa.Table | None = None,
+def map_ranges(
+    shards: Shards,
+    stored: StoredGangs,
+    work: Callable[[int, RankRange], Iterable[Message]],
+    labels: pa.Table | None = None,
 ) -> tuple[Dataset, int]:
-    """Work on each range of ranks, of which there is at least one. Also gives their number."""
-    merits = np.sort(np.concatenate([np.empty(0, _MERIT), *samples]))
-    count = 1 + len(merits) * SAMPLED_ONE_IN // MEMBERS_PER_RANGE
-    splitters = merits[len(merits) * np.arange(1, count) // count]
-    bounds, kind = split.bounds, split.id_type
+    """Return what `work` sends for each range of ranks, and the number of ranges, at least 1."""
+    keys = np.sort(np.concatenate([sort_keys(Gangs.concat([])), *stored.samples]))
+    count = 1 + len(keys) * SAMPLED_ONE_IN // MEMBERS_PER_RANGE
+    splitters, bounds, kind = (
+        keys[len(keys) * np.arange(1, count) // count],
+        shards.bounds,
+        shards.id_type,
+    )
 
-    def deal(key: int, finds: Finds) -> Iterator[Message]:
-        which = np.searchsorted(splitters, _merits(finds), side="right")
-        yield from (("part", key, (to, finds.take(which == to))) for to in np.unique(which))
-        yield from to_owners("asked", bounds, finds.vertex, which[finds.gangs.group[finds.member]])
+    def split(key: int, inbox: Inbox) -> Iterator[Message]:
+        batch = apply_updates(inbox["update"])
+        which = np.searchsorted(splitters, sort_keys(batch.gangs), side="right")
+        yield from (("part", key, (to, batch.take(which == to))) for to in np.unique(which))
+        yield from send_to_owners("asked", bounds, batch.gangs.vertex, which[batch.gangs.group])
 
     def name(key: int, inbox: Inbox) -> Iterator[Message]:
         sizes = np.zeros((count, 2), np.int64)
         for to, part in inbox["part"]:
-            sizes[to] = part.gangs.n_gangs, len(part.vertex)
+            sizes[to] = part.gangs.n_gangs, len(part.gangs.vertex)
             yield "part", to, part
         yield from (("before", to, sizes[:to].sum(axis=0)) for to in range(count))
         if inbox["asked"]:
@@ -71,14 +71,15 @@ def in_ranges(
             for to in np.unique(which):
                 names = inbox["names"][0].take(np.sort(vertex[which == to]) - bounds[key])
                 yield "names", to, names
-                yield from (("about", to, lookup_rows(part, names)) for part in inbox["about"])
+                yield from (("labels", to, lookup_rows(part, names)) for part in inbox["about"])
 
     def assemble(key: int, inbox: Inbox) -> Iterable[Message]:
+        batch = GangBatch.concat(inbox["part"])
         names = pa.concat_arrays([pa.array([], kind), *inbox["names"]])
-        known = pa.concat_tables(inbox["about"]) if inbox["about"] else None
+        known = pa.concat_tables(inbox["labels"]) if inbox["labels"] else None
         before = np.sum(inbox["before"], axis=0).tolist()
-        return work(key, Range(Finds.join(inbox["part"]), names, known, *before))
+        return work(key, RankRange(batch.best(), names, known, *before))
 
-    asked = held.map(deal) + split.names
-    asked = asked if about is None else asked + split.partition_by_id(about)
-    return asked.group_by_key(name, split.keys).group_by_key(assemble, range(count)), count
+    asked = stored.updates.group_by_key(split, shards.keys) + shards.names
+    asked = asked if labels is None else asked + shards.partition_by_id(labels)
+    return asked.group_by_key(name, shards.keys).group_by_key(assemble, range(count)), count

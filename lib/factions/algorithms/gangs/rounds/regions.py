@@ -1,106 +1,128 @@
-"""Cut all the regions of a round from the blocks in one pass, and put each together in a task."""
+"""Cut regions from a graph in blocks. A region is the subgraph that a set of vertices induces.
 
-from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+Each block decides which regions its own vertices join, and sends them those vertices' rows. The
+region's task then drops the edges that lead outside. So a region costs one shuffle, and no block
+needs to know what another has decided.
+"""
+
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from factions.algorithms.gangs.rounds.survey import Home, Survey
-from factions.algorithms.gangs.rounds.wishes import Wishes
-from factions.core.bits import lowest_bit
+from factions.algorithms.gangs.groups import Gangs
+from factions.algorithms.gangs.rounds.batch import GangBatch
+from factions.core.hashing import rehash
+from factions.core.lookup import locate
 from factions.core.matrix import Block, Entries, adjacency_matrix
-from factions.core.native import Array, ensure_capacity, kernel
-from factions.graph.shards import split_by_key
-from factions.runtime.protocol import Dataset, Inbox, Message
-from factions.runtime.routes import heard, joined, locate
+from factions.core.native import Array, kernel, offsets
+from factions.graph.shards import edges_within
+from factions.runtime.protocol import Message
 
-# A region's degrees sum to at most this many budgets. Few of those edges stay inside it.
-DEGREES_PER_EDGE = 4
+# The number of regions follows the graph and never the cluster, so that results do not either.
+# This is four for each core of a large cluster.
+MAX_REGIONS = 512
+# A hub counts as at most this share of what a block may send, so that it crowds nobody out.
+HUB_SHARE = 1 / 16
+# The priority of a vertex that stays in its region whatever the limits.
+REQUIRED = np.inf
 
 
-class Region(NamedTuple):
-    """Row i of the matrix is vertex[i]."""
+class Assignment(NamedTuple):
+    """Rows of a block, each with a region that it joins. A full region keeps high priorities."""
+
+    row: Array
+    region: Array
+    priority: Array
+
+    @classmethod
+    def concat(cls, parts: "list[Assignment]") -> "Assignment":
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+class Rows(NamedTuple):
+    """Sorted vertices of one block, with the half of their edges that `_half_rows` selects."""
 
     vertex: Array
-    vertex_hash: Array
-    matrix: sp.csr_array
+    priority: Array
+    lengths: Array
+    indices: Array
+    weights: Array
 
 
-def announce(key: int, home: Home, wished: Wishes, regions: int) -> Iterator[Message]:
-    """Tell the blocks which regions a block's vertices are in. `wished` is in the order of rows."""
-    rows, which = np.unique(wished.row, return_inverse=True)
-    inside = np.zeros((len(rows), regions), np.bool_)
-    inside[which, wished.region] = True
-    masks = np.packbits(inside, axis=1, bitorder="little")
-    yield "wished", key, (wished, home.vertex_hash[wished.row], rows, masks)
-    # An edge is cut from the row of its lower end.
-    yield from home.routes.send("masks", rows, masks, blocks=key + 1)
-
-
-def in_regions(
-    survey: Survey,
-    announced: Dataset,
-    regions: int,
-    budget: int,
-    work: Callable[[int, Region], Iterable[Message]],
-) -> Dataset:
-    pieces = (survey.blocks + announced).group_by_key(partial(_cut, regions), survey.keys)
-    return pieces.group_by_key(
-        lambda key, inbox: work(key, _assemble(inbox, budget)), range(regions)
-    )
-
-
-def _cut(regions: int, _: int, inbox: Inbox) -> Iterator[Message]:
-    (block,), ((wished, vertex_hash, rows, own),) = inbox["block"], inbox["wished"]
-    vertex, masks = heard(inbox["masks"], own[:0])
-    region, edges = _shared(block, rows.astype(np.int64), own, locate(vertex, block.indices), masks)
-    for key, piece in enumerate(split_by_key(edges, region, regions)):
-        if (mine := wished.region == key).any():
-            vertex = (wished.row[mine] + block.first).astype(np.int32)
-            yield "vertices", key, (vertex, vertex_hash[mine], wished.worth[mine])
-            yield "edges", key, piece
+def send_rows(block: Block, assignment: Assignment, limits: Array) -> Iterator[Message]:
+    """Send each region its rows, by falling priority until they have its limit of entries."""
+    order = np.argsort(assignment.region.astype(np.int16), kind="stable")
+    regions, starts = np.unique(assignment.region[order], return_index=True)
+    lengths = np.diff(block.indptr)
+    for region, at in zip(regions, np.split(order, starts[1:]), strict=False):
+        rows, first = np.unique(assignment.row[at], return_index=True)
+        priority = assignment.priority[at][first]
+        limit = limits[region]
+        costs = np.minimum(lengths[rows] / 2, 1 + HUB_SHARE * limit)
+        if costs.sum() > limit:
+            ranked = np.argsort(-priority, kind="stable")
+            kept = priority == REQUIRED
+            kept[ranked[offsets(np.ceil(costs[ranked]))[:-1] < limit]] = True
+            rows, priority = rows[kept], priority[kept]
+        vertex = (rows + block.first).astype(np.int32)
+        yield "rows", int(region), Rows(vertex, priority, *_half_rows(block, vertex))
 
 
 @kernel
-def _shared(
-    block: Block, rows: Array, own: Array, place: Array, masks: Array
-) -> tuple[Array, Entries]:
-    """Each edge to a higher vertex, once for every region that has both its ends."""
-    region, src, dst = np.empty(64, np.int32), np.empty(64, np.int32), np.empty(64, np.int32)
-    weight, out = np.empty(64), 0
-    for at, row in enumerate(rows):
-        start, stop = block.indptr[row], block.indptr[row + 1]
-        while start < stop and block.indices[start] < block.first + row:
-            start += 1
-        for word in range(own.shape[1]):
-            if not own[at, word]:
-                continue
-            most = out + 8 * (stop - start)
-            if most > len(src):
-                region, src = ensure_capacity(region, most), ensure_capacity(src, most)
-                dst, weight = ensure_capacity(dst, most), ensure_capacity(weight, most)
-            for i in range(start, stop):
-                both = np.uint64(own[at, word] & masks[place[i], word] if place[i] >= 0 else 0)
-                while both:
-                    region[out], src[out] = 8 * word + lowest_bit(both), block.first + row
-                    dst[out], weight[out] = block.indices[i], block.weights[i]
-                    both &= both - np.uint64(1)
-                    out += 1
-    return region[:out], Entries(src[:out], dst[:out], weight[:out])
+def _half_rows(block: Block, vertex: Array) -> tuple[Array, Array, Array]:
+    """Return the lengths, indices and weights of rows, with each edge at only one of its ends.
+
+    The parity of the ends' sum picks that end, so every row keeps about half of its entries.
+    """
+    room = 1
+    for v in vertex:
+        room += block.indptr[v - block.first + 1] - block.indptr[v - block.first]
+    lengths, indices = np.empty(len(vertex), np.int32), np.empty(room, np.int32)
+    weights, out = np.empty(room), 0
+    for at, v in enumerate(vertex):
+        before = out
+        for i in range(block.indptr[v - block.first], block.indptr[v - block.first + 1]):
+            u = block.indices[i]
+            indices[out], weights[out] = u, block.weights[i]
+            out += (u < v) != ((u ^ v) & 1 == 1)
+        lengths[at] = out - before
+    return lengths, indices[:out], weights[:out]
 
 
-def _assemble(inbox: Inbox, budget: int) -> Region:
-    vertex, vertex_hash, worth = joined(inbox.pop("vertices"), np.int32, np.int64, float)
-    src, dst, weight = Entries.concat(inbox.pop("edges"))
-    edges = Entries(locate(vertex, src), locate(vertex, dst), weight)
-    del src, dst, weight
-    if len(edges.src) > budget:
-        rank = np.argsort(np.lexsort((vertex_hash, -worth))).astype(np.int32)
-        added = np.bincount(np.maximum(rank[edges.src], rank[edges.dst]), minlength=len(rank))
-        kept = (np.cumsum(added) <= budget)[rank]
-        place = np.cumsum(kept, dtype=np.int32) - np.int32(1)
-        edges = edges.take(kept[edges.src] & kept[edges.dst]).relabel(place)
-        vertex, vertex_hash = vertex[kept], vertex_hash[kept]
-    return Region(vertex, vertex_hash, adjacency_matrix(edges, len(vertex)))
+class Region(NamedTuple):
+    """A subgraph whose row i is vertex[i] of the whole graph. `vertex` is sorted."""
+
+    vertex: Array
+    matrix: sp.csr_array
+
+    @classmethod
+    def assemble(cls, parts: list[Rows], budget: int) -> "Region":
+        """Join the rows from all blocks, and drop the lowest priorities beyond `budget` edges."""
+        vertex, priority, lengths, indices = (
+            np.concatenate([part[column] for part in parts]) for column in range(4)
+        )
+        target = locate(vertex, indices)
+        inside = np.flatnonzero(target >= 0)
+        source = np.arange(len(vertex), dtype=np.int32).repeat(lengths)[inside]
+        edges = Entries(source, target[inside], np.concatenate([p.weights for p in parts])[inside])
+        del indices, target, inside
+        parts.clear()  # The matrix needs the room.
+        if len(edges.src) > budget:
+            rank = np.argsort(np.lexsort((rehash(vertex, 0), -priority))).astype(np.int32)
+            added = np.bincount(np.maximum(rank[edges.src], rank[edges.dst]), minlength=len(rank))
+            kept = (np.cumsum(added) <= budget)[rank] | (priority == REQUIRED)
+            index = np.cumsum(kept, dtype=np.int32) - np.int32(1)
+            vertex, edges = vertex[kept], edges.take(kept[edges.src] & kept[edges.dst])
+            edges = edges.relabel(index)
+        return cls(vertex, adjacency_matrix(edges, len(vertex)))
+
+    def to_batch(self, gangs: Gangs) -> GangBatch:
+        """Return disjoint gangs of this region with their edges, in the whole graph's numbers."""
+        group = np.full(len(self.vertex), -1, np.int32)
+        group[gangs.vertex] = gangs.group
+        edges = edges_within(Block.of(self.matrix), group)
+        edges = edges.take(np.argsort(group[edges.src], kind="stable"))
+        counts = np.bincount(group[edges.src], minlength=gangs.n_gangs).astype(np.int32)
+        return GangBatch(gangs.relabel(self.vertex), counts, edges.relabel(self.vertex))

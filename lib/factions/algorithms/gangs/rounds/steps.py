@@ -1,0 +1,188 @@
+"""The tasks of the four steps of a round of `complete.py`."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from factions.algorithms.gangs.groups import Gangs
+from factions.algorithms.gangs.options import GangOptions
+from factions.algorithms.gangs.peeling.converge import converge, free_vertices
+from factions.algorithms.gangs.rounds.assignment import (
+    count_free_neighbours,
+    fill_in_turn,
+    min_hash_neighbours,
+)
+from factions.algorithms.gangs.rounds.batch import first_members
+from factions.algorithms.gangs.rounds.problem import ENTRIES_PER_EDGE
+from factions.algorithms.gangs.rounds.ranking import sample_keys
+from factions.algorithms.gangs.rounds.regions import (
+    MAX_REGIONS,
+    REQUIRED,
+    Assignment,
+    Region,
+    send_rows,
+)
+from factions.algorithms.gangs.rounds.storage import apply_updates, send_updates
+from factions.algorithms.gangs.rounds.violations import find_violations
+from factions.algorithms.gangs.search import search
+from factions.algorithms.gangs.solver.adjacency import split_by_sign
+from factions.algorithms.gangs.solver.solve import Solver
+from factions.core.hashing import hash_uniform, rehash
+from factions.core.lookup import locate
+from factions.core.matrix import Block, Entries
+from factions.core.native import Array
+from factions.graph.shards import send_to_owners, split_by_key
+from factions.runtime.protocol import TO_DRIVER, Inbox, Message
+
+# In a full region, a claimed vertex comes before one with a free foe, and that before the rest.
+HAS_FOE, HAS_NO_FOE, LEFT_OUT = 1.0, 0.0, -1.0
+
+
+class Round(NamedTuple):
+    """What the tasks of a round know.
+
+    `free_bits` has a bit for each vertex. With `peeling`, the round looks for new gangs too. If
+    those are `scarce`, the vertices with the most foes share regions, rather than similar ones.
+    """
+
+    bounds: Array
+    entry_limit: int
+    options: GangOptions
+    salt: int
+    free_bits: Array
+    peeling: bool
+    scarce: bool
+
+    def free(self) -> Array:
+        return np.unpackbits(self.free_bits, bitorder="little").view(np.bool_)
+
+    def region_limits(self, load: Counter[str]) -> Array:
+        """Return the entries that a block may send to each region, and so their number too."""
+        budget, blocks = self.options.region_edges, len(self.bounds) - 1
+        unsolved = load["unsolved_members"] * load["member_entries"] / max(load["members"], 1)
+        edges = unsolved + self.peeling * load["hostile_edges"]
+        entries = unsolved + self.peeling * load["hostile_entries"]
+        if edges <= budget and entries <= ENTRIES_PER_EDGE * budget:
+            return np.array([ENTRIES_PER_EDGE * budget / blocks])
+        # Regions are uneven, so an average one is half full.
+        regions = np.clip(math.ceil(2 * entries / self.entry_limit), 2, MAX_REGIONS)
+        return np.full(regions, self.entry_limit / blocks)
+
+
+class Report(NamedTuple):
+    """What a region tells the driver.
+
+    Attributes:
+        old: the number of gangs that it was given.
+        new: the number that it has stored in their place.
+        hostile: its number of unclaimed free vertices with a free foe.
+        taken: the number of members that it has added, less those that it has freed.
+        toggled: those vertices themselves.
+        sample: the sort keys of a few of its gangs.
+    """
+
+    old: int
+    new: int
+    hostile: int
+    taken: int
+    toggled: Array
+    sample: Array
+
+
+def send_boundary(state: Round, key: int, inbox: Inbox) -> Iterator[Message]:
+    """Send the edges from a block's members to free vertices to the partitions of their gangs."""
+    (block,), free = inbox["block"], state.free()
+    lengths, is_member = np.diff(block.indptr), ~free[block.vertices]
+    partition = np.full(len(lengths), -1, np.int32)
+    for vertex, where in inbox["partition"]:
+        partition[vertex - block.first] = where
+    at = np.flatnonzero(is_member.repeat(lengths) & free[block.indices])
+    edges = Entries(block.sources(), block.indices, block.weights).take(at)
+    parts = split_by_key(edges, partition[edges.src - block.first], len(state.bounds) - 1)
+    yield from (("boundary", to, part) for to, part in enumerate(parts) if len(part.src))
+
+    degree, foes = count_free_neighbours(block, free)
+    load = {
+        "members": is_member.sum(),
+        "member_entries": lengths[is_member].sum() // 2,
+        "hostile_edges": degree[foes > 0].sum() // 2,
+        "hostile_entries": lengths[foes > 0].sum() // 2,
+    }
+    yield "load", key, Counter({name: int(count) for name, count in load.items()})
+
+
+def claim(state: Round, key: int, inbox: Inbox) -> Iterator[Message]:
+    """Pass on a partition's gangs that must be solved again, and claim vertices for them."""
+    (gangs, edge_counts, _), (load,) = apply_updates(inbox["update"]), inbox["load"]
+    claims = find_violations(gangs, Entries.concat(inbox["boundary"]), state.options)
+    unsolved = gangs.take(np.union1d(claims.gang, np.flatnonzero(edge_counts == 0)))
+    yield "gangs", key, unsolved
+    # Every block adds these up, and so all of them arrive at the same number of regions.
+    load = load + Counter(unsolved_members=len(unsolved.vertex))
+    yield from (("load", to, load) for to in range(len(state.bounds) - 1))
+    vertex = np.append(unsolved.vertex, claims.vertex)
+    claimant = np.append(first_members(unsolved)[unsolved.group], first_members(gangs)[claims.gang])
+    priority = np.append(np.full(len(unsolved.vertex), REQUIRED), claims.priority)
+    yield from send_to_owners("claims", state.bounds, vertex, claimant, priority)
+
+
+def assign(state: Round, key: int, inbox: Inbox) -> Iterator[Message]:
+    """Send a block's rows to their regions. A claimed row goes with the most urgent claimant."""
+    (block,), (gangs,), size = inbox["block"], inbox["gangs"], np.diff(state.bounds)[key]
+    limits = state.region_limits(sum(inbox["load"], Counter()))
+    region, priority = np.zeros(size, np.int64), np.full(size, LEFT_OUT)
+    if state.peeling:
+        region, priority = _assign_free(state, block, limits)
+    for vertex, claimant, urgency in inbox["claims"]:
+        order = np.argsort(urgency, kind="stable")  # so that the most urgent is written last
+        order = order[urgency[order] > priority[vertex[order] - block.first]]
+        rows = vertex[order] - block.first
+        region[rows] = rehash(claimant[order], state.salt) % len(limits)
+        priority[rows] = urgency[order]
+    rows = np.flatnonzero(priority > LEFT_OUT)
+    yield from send_rows(block, Assignment(rows, region[rows], priority[rows]), limits)
+    region = rehash(first_members(gangs), state.salt) % len(limits)
+    yield from (("gangs", int(to), gangs.take(region == to)) for to in np.unique(region))
+
+
+def _assign_free(state: Round, block: Block, limits: Array) -> tuple[Array, Array]:
+    """Return the region and the priority of each row, as far as it is free."""
+    foes = count_free_neighbours(block, free := state.free())[1]
+    priority = np.where(free[block.vertices], HAS_NO_FOE, LEFT_OUT)
+    priority[foes > 0] = HAS_FOE if len(limits) > 1 else REQUIRED
+    if not state.scarce:
+        hashes = rehash(min_hash_neighbours(block, free, state.salt), state.salt)
+        return hashes % len(limits), priority
+    tie_break = hash_uniform(np.arange(block.vertices.start, block.vertices.stop), state.salt)
+    region = fill_in_turn(block, foes + tie_break, limits[0])
+    return np.minimum(region, len(limits) - 1), priority
+
+
+def solve(state: Round, is_first: bool, key: int, inbox: Inbox) -> Iterator[Message]:
+    """Solve a region's gangs again, peel its free vertices, and store what has changed."""
+    options, old = state.options, Gangs.concat(inbox["gangs"])
+    hostile = sum(np.count_nonzero(rows.priority == HAS_FOE) for rows in inbox["rows"])
+    region = Region.assemble(inbox.pop("rows"), options.region_edges)
+    vertex_hash = rehash(region.vertex, state.salt)
+
+    def with_peeled(gangs: Gangs) -> Gangs:
+        rest = np.flatnonzero(free_vertices(gangs, len(region.vertex)))
+        peeled = search(region.matrix[rest][:, rest], vertex_hash[rest], options)
+        return Gangs.concat([gangs, peeled.relabel(rest)])
+
+    gangs = old._replace(vertex=locate(region.vertex, old.vertex))
+    # Only the best gangs, which come in the first round, may take vertices from gangs to come.
+    if state.peeling and not is_first:
+        gangs = with_peeled(gangs)
+    solver = Solver(split_by_sign(region.matrix, vertex_hash), options)
+    gangs = converge(solver, gangs.ranked(vertex_hash))
+    if state.peeling:  # A gang may have dissolved, by climbing to a point without opposition.
+        gangs = with_peeled(gangs)
+    new = region.to_batch(gangs)
+    yield from send_updates(state.bounds, old, new)
+    toggled = np.setxor1d(old.vertex, new.gangs.vertex, assume_unique=True)
+    counts = old.n_gangs, gangs.n_gangs, int(hostile), len(gangs.vertex) - len(old.vertex)
+    yield TO_DRIVER, key, Report(*counts, toggled, sample_keys(new.gangs))
