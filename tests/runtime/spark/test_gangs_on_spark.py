@@ -57,7 +57,7 @@ def test_one_region_equals_the_local_engine(spark, tmp_path):
 
 
 def test_many_regions_give_kkt_points_of_the_whole_graph(in_regions):
-    assert "settle" in in_regions.run["seconds"]
+    assert "seed" in in_regions.run["seconds"]
     assert_sound_gangs(EDGES, in_regions)
 
 

@@ -35,7 +35,7 @@ class RankRange(NamedTuple):
 
 def sample_keys(gangs: Gangs) -> Array:
     """Return the sort keys of a few gangs, from which the driver chooses the ranges."""
-    members = np.arange(SAMPLED_ONE_IN // 2, len(gangs.vertex), SAMPLED_ONE_IN)
+    members = np.arange(0, len(gangs.vertex), SAMPLED_ONE_IN)
     return np.asarray(sort_keys(gangs)[gangs.group[members]])
 
 
