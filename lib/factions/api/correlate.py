@@ -104,6 +104,7 @@ def build_correlation(
 
     Examples
     --------
+    >>> import pandas as pd
     >>> rain = [3, 1, 4, 1, 5, 9, 2, 6, 5, 3]
     >>> table = pd.DataFrame({"rain": rain, "sun": [10 - mm for mm in rain], "year": range(10)})
     >>> build_correlation(table).to_numpy().tolist()
