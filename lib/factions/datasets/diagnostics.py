@@ -133,8 +133,8 @@ def _serial(scores: Array, raw: Array, transform: str) -> str | None:
         remedy = "If the rows are in order of time, pass --transform "
         remedy += "log-diff" if np.nanmin(raw) > 0 else "diff"
     return (
-        f"{flagged:,} variables follow a trend from row to row, as prices do, and such series "
-        f"correlate even if they are independent. {remedy}"
+        f"{flagged:,} variables follow a trend from row to row, as prices do, or the rows are "
+        f"sorted by group. Series with a trend correlate even if they are independent. {remedy}"
     )
 
 

@@ -59,7 +59,9 @@ _ROW_LABELS = VARIABLE_NAMES | _word_set(
     "station country region date time day month year period voter member legislator user item "
     "bill code wavelength"
 )
-_GROUPS = _word_set("group cluster class batch label replicate rep block fold total")
+_GROUPS = _word_set(
+    "group cluster class batch label replicate rep block fold total target treatment"
+)
 _ABOUT_VOTERS = _GROUPS | _word_set(
     "id no nr number row index code party bloc faction caucus state district region country "
     "chamber age sex gender year term session congress name score sum count counts votes vote "
