@@ -21,3 +21,9 @@ def test_the_summary_names_the_waverer_and_what_a_cluster_is_made_of():
     lines, table, _ = result._summary()
     assert table.waverers.tolist() == ["T", ""]
     assert "Cluster 0: 5 of 6 have party L; its main opponent is cluster 1." in lines
+
+
+def test_with_k_free_a_cluster_of_its_own_is_a_vertex_s_alternative_to_joining_its_foes():
+    edges = war("ab", "cd")
+    assert set(find_clusters(edges).members.margin) == {1}  # it would only cut its friendship
+    assert set(find_clusters(edges, k=2).members.margin) == {3}

@@ -98,3 +98,24 @@ def test_without_triangles_a_seed_takes_a_second_foe_from_a_4_cycle(options, sid
     seeds, _ = seeds_and_starts(matrix, [0], **options)
     assert seeds.side[0, : seeds.size[0]].tolist() == sides
     assert seeds.short_cycles[0] == 3  # the others on its own side of the bipartite graph
+
+
+def test_a_missing_side_goes_to_no_vertex_that_is_already_in_a_gang():
+    matrix = dense(frame([(0, 1, -1), (0, 2, -9), (1, 3, -1)]))
+    _, starts = seeds_and_starts(matrix, [0], np.arange(4) != 2, k=4, dissent=0)
+    assert not starts.sizes.any()
+    _, starts = seeds_and_starts(matrix, [0], np.arange(4) != 2, k=3, dissent=0)
+    assert starts.vertex.tolist() == [0, 1, 3]
+
+
+def test_with_three_sides_a_4_cycle_closes_through_a_friend_of_the_second_foe():
+    friends = [(1, 3, 1), (1, 4, 1), (2, 5, 1), (2, 6, 1)]
+    foes = [(0, 1, -1), (0, 2, -1), (2, 3, -1), (2, 4, -1), (1, 5, -1), (1, 6, -1)]
+    seeds, _ = seeds_and_starts(dense(frame(friends + foes)), [0], k=3)
+    assert set(seeds.vertex[0, : seeds.size[0]]) == {0, 1, 2} and seeds.short_cycles[0] == 2
+
+
+@pytest.mark.parametrize(("dissent", "size"), [(0, 2), (0.5, 0), (1, 0)])
+def test_with_dissent_a_path_is_no_seed_for_three_sides_since_its_ends_are_no_foes(dissent, size):
+    seeds, _ = seeds_and_starts(dense(frame([(0, 1, -1), (1, 2, -1)])), [0], k=3, dissent=dissent)
+    assert seeds.size[0] == size

@@ -246,3 +246,19 @@ def test_a_start_fails_if_a_member_without_an_edge_to_it_pads_its_side():
     start = Gangs.of(np.array([4]), np.arange(4), np.array([0, 0, 1, 1]), ones, ones, ones[:1])
     solver = Solver(graph, GangOptions(min_size=2, dissent=0))
     assert not len(solver.solve(start, np.arange(5) < 4).vertex)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_an_anchor_keeps_a_quarter_of_its_side_and_the_rest_is_a_kkt_point(seed):
+    matrix = dense(random_edges(seed, vertices=16, density=0.8))
+    graph = split_by_sign(sp.csr_array(matrix), vertex_hash(16))
+    solver = Solver(graph, GangOptions(), require_opposition=False)
+    start = Gangs.from_seeds(np.array([[0, matrix[0].argmin()]]))
+    gang = solver.solve(start, np.ones(16, bool), anchor=0)
+    x = np.zeros((16, 2))
+    x[gang.vertex, gang.side] = gang.weight
+    assert x[0, 0] >= 0.25 - 1e-9 and x.sum(axis=0) == pytest.approx(1)
+    reward = matrix @ (x - 0.9 * x[:, ::-1])
+    for side, floor in enumerate((0.25 * (np.arange(16) == 0), 0)):
+        may_give = x[:, side] > floor + 1e-9
+        assert reward[x[:, 1 - side] == 0, side].max() <= reward[may_give, side].min() + 1e-3
