@@ -99,7 +99,11 @@ class Region(NamedTuple):
 
     @classmethod
     def assemble(cls, parts: list[Rows], budget: int) -> "Region":
-        """Join the rows from all blocks, and drop the lowest priorities beyond `budget` edges."""
+        """Join the rows from all blocks.
+
+        Vertices without an edge here are dropped, and so are the lowest priorities beyond `budget`
+        edges.
+        """
         vertex, priority, lengths, indices = (
             np.concatenate([part[column] for part in parts]) for column in range(4)
         )
@@ -109,14 +113,16 @@ class Region(NamedTuple):
         edges = Entries(source, target[inside], np.concatenate([p.weights for p in parts])[inside])
         del indices, target, inside
         parts.clear()  # The matrix needs the room.
+        kept = np.zeros(len(vertex), np.bool_)
+        kept[edges.src] = kept[edges.dst] = True
         if len(edges.src) > budget:
             rank = np.argsort(np.lexsort((rehash(vertex, 0), -priority))).astype(np.int32)
             added = np.bincount(np.maximum(rank[edges.src], rank[edges.dst]), minlength=len(rank))
-            kept = (np.cumsum(added) <= budget)[rank] | (priority == REQUIRED)
-            index = np.cumsum(kept, dtype=np.int32) - np.int32(1)
-            vertex, edges = vertex[kept], edges.take(kept[edges.src] & kept[edges.dst])
-            edges = edges.relabel(index)
-        return cls(vertex, adjacency_matrix(edges, len(vertex)))
+            kept &= (np.cumsum(added) <= budget)[rank] | (priority == REQUIRED)
+            edges = edges.take(kept[edges.src] & kept[edges.dst])
+        kept |= priority == REQUIRED
+        edges = edges.relabel(np.cumsum(kept, dtype=np.int32) - np.int32(1))
+        return cls(vertex[kept], adjacency_matrix(edges, np.count_nonzero(kept)))
 
     def to_batch(self, gangs: Gangs) -> GangBatch:
         """Return disjoint gangs of this region with their edges, in the whole graph's numbers."""
