@@ -57,7 +57,7 @@ class Solver:
 
     def batches(self, count: int, max_size: int | None = None) -> list[slice]:
         """Split a number of starts into at least one batch, and into several for each thread."""
-        even = max(count / (4 * thread_count()), MIN_BATCH_STARTS / self._cost)
+        even = max(count / (4 * thread_count() - 3), MIN_BATCH_STARTS / self._cost)
         size = math.ceil(min(even, max_size or MAX_BATCH_STARTS / self._cost))
         return [slice(first, first + size) for first in range(0, max(count, 1), size)]
 
