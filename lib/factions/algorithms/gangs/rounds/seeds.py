@@ -35,8 +35,8 @@ from factions.runtime.protocol import TO_DRIVER, Inbox, Message
 MIN_FINAL, MIN_ROUNDS, MAX_ROUNDS = 100, 3, 6
 # The keys of the regions: those of hubs, then that of all seeds, and then the small ones.
 HUB_REGIONS, ALL_SEEDS, FIRST_SMALL = 2, 2, 3
-MIN_SMALL_REGIONS, EDGES_PER_SMALL_REGION = 12, 200_000
-# The small regions of a round receive as many entries as the graph has edges, or this many.
+MIN_SMALL_REGIONS, EDGES_PER_SMALL_REGION = 12, 300_000
+# The small regions of a round receive an entry for every other edge, or at least this many.
 MIN_ROUND_ENTRIES = 50_000_000
 # A vertex joins up to this many small regions by min-hashing, or by its ties to seeds.
 MIN_HASHES, TIES = 2, 8
@@ -86,7 +86,7 @@ def _peel_regions(
     small = problem.edges // EDGES_PER_SMALL_REGION
     regions = min(FIRST_SMALL + max(small, MIN_SMALL_REGIONS), MAX_REGIONS)
     limits = np.full(regions, problem.entry_limit)
-    limits[FIRST_SMALL:] = min(limits[0], max(problem.edges, MIN_ROUND_ENTRIES) // regions)
+    limits[FIRST_SMALL:] = min(limits[0], max(problem.edges // 2, MIN_ROUND_ENTRIES) // regions)
     limits = limits / len(problem.keys)
 
     def assign(_: int, block: Block) -> Iterator[Message]:

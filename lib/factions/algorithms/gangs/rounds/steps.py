@@ -178,8 +178,9 @@ def solve(state: Round, is_first: bool, key: int, inbox: Inbox) -> Iterator[Mess
     if state.peeling and not is_first:
         gangs = with_peeled(gangs)
     solver = Solver(split_by_sign(region.matrix, vertex_hash), options)
-    gangs = converge(solver, gangs.ranked(vertex_hash))
-    if state.peeling:  # A gang may have dissolved, by climbing to a point without opposition.
+    members, gangs = gangs.vertex, converge(solver, gangs.ranked(vertex_hash))
+    # A gang may have dropped members, or dissolved by climbing to a point without opposition.
+    if state.peeling and (is_first or free_vertices(gangs, len(vertex_hash))[members].any()):
         gangs = with_peeled(gangs)
     new = region.to_batch(gangs)
     yield from send_updates(state.bounds, old, new)
