@@ -58,6 +58,8 @@ def complete(problem: Problem, starts: Gangs, peeling: bool) -> StoredGangs:
             stored.samples + [report.sample for report in reports],
         )
         log.info("%s gangs so far.", f"{stored.n_gangs:,}")
+        if len(reports) == 1 and reports[0].is_last:
+            return stored
     log.warning("Warning: some gangs still moved in the last round. `evaluate` gives their gap.")
     return stored
 

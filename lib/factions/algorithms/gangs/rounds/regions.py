@@ -92,10 +92,14 @@ def _half_rows(block: Block, vertex: Array) -> tuple[Array, Array, Array]:
 
 
 class Region(NamedTuple):
-    """A subgraph whose row i is vertex[i] of the whole graph. `vertex` is sorted."""
+    """A subgraph whose row i is vertex[i] of the whole graph. `vertex` is sorted.
+
+    `covered` is the number of vertices that it was sent, or 0 if they were over its budget.
+    """
 
     vertex: Array
     matrix: sp.csr_array
+    covered: int
 
     @classmethod
     def assemble(cls, parts: list[Rows], budget: int) -> "Region":
@@ -115,14 +119,15 @@ class Region(NamedTuple):
         parts.clear()  # The matrix needs the room.
         kept = np.zeros(len(vertex), np.bool_)
         kept[edges.src] = kept[edges.dst] = True
-        if len(edges.src) > budget:
+        covered = len(vertex) if len(edges.src) <= budget else 0
+        if not covered:
             rank = np.argsort(np.lexsort((rehash(vertex, 0), -priority))).astype(np.int32)
             added = np.bincount(np.maximum(rank[edges.src], rank[edges.dst]), minlength=len(rank))
             kept &= (np.cumsum(added) <= budget)[rank] | (priority == REQUIRED)
             edges = edges.take(kept[edges.src] & kept[edges.dst])
         kept |= priority == REQUIRED
         edges = edges.relabel(np.cumsum(kept, dtype=np.int32) - np.int32(1))
-        return cls(vertex[kept], adjacency_matrix(edges, np.count_nonzero(kept)))
+        return cls(vertex[kept], adjacency_matrix(edges, np.count_nonzero(kept)), covered)
 
     def to_batch(self, gangs: Gangs) -> GangBatch:
         """Return disjoint gangs of this region with their edges, in the whole graph's numbers."""

@@ -57,7 +57,9 @@ class Round(NamedTuple):
     scarce: bool
 
     def free(self) -> Array:
-        return np.unpackbits(self.free_bits, bitorder="little").view(np.bool_)
+        return np.unpackbits(self.free_bits, count=self.bounds[-1], bitorder="little").view(
+            np.bool_
+        )
 
     def region_limits(self, load: Counter[str]) -> Array:
         """Return the entries that a block may send to each region, and so their number too."""
@@ -82,6 +84,7 @@ class Report(NamedTuple):
         taken: the number of members that it has added, less those that it has freed.
         toggled: those vertices themselves.
         sample: the sort keys of a few of its gangs.
+        is_last: whether it had all free vertices and freed no other, so that no test is left.
     """
 
     old: int
@@ -90,6 +93,7 @@ class Report(NamedTuple):
     taken: int
     toggled: Array
     sample: Array
+    is_last: bool
 
 
 def send_boundary(state: Round, key: int, inbox: Inbox) -> Iterator[Message]:
@@ -132,10 +136,14 @@ def claim(state: Round, key: int, inbox: Inbox) -> Iterator[Message]:
 def assign(state: Round, key: int, inbox: Inbox) -> Iterator[Message]:
     """Send a block's rows to their regions. A claimed row goes with the most urgent claimant."""
     (block,), (gangs,), size = inbox["block"], inbox["gangs"], np.diff(state.bounds)[key]
-    limits = state.region_limits(sum(inbox["load"], Counter()))
+    limits = state.region_limits(load := sum(inbox["load"], Counter[str]()))
     region, priority = np.zeros(size, np.int64), np.full(size, LEFT_OUT)
     if state.peeling:
         region, priority = _assign_free(state, block, limits)
+    elif (
+        len(limits) == 1 and load["unsolved_members"]
+    ):  # With more vertices, it takes fewer rounds.
+        priority[state.free()[block.vertices]] = HAS_NO_FOE
     for vertex, claimant, urgency in inbox["claims"]:
         order = np.argsort(urgency, kind="stable")  # so that the most urgent is written last
         order = order[urgency[order] > priority[vertex[order] - block.first]]
@@ -167,6 +175,7 @@ def solve(state: Round, is_first: bool, key: int, inbox: Inbox) -> Iterator[Mess
     hostile = sum(np.count_nonzero(rows.priority == HAS_FOE) for rows in inbox["rows"])
     region = Region.assemble(inbox.pop("rows"), options.region_edges)
     vertex_hash = rehash(region.vertex, state.salt)
+    has_all = region.covered - len(old.vertex) == np.count_nonzero(state.free())
 
     def with_peeled(gangs: Gangs) -> Gangs:
         rest = np.flatnonzero(free_vertices(gangs, len(region.vertex)))
@@ -180,10 +189,14 @@ def solve(state: Round, is_first: bool, key: int, inbox: Inbox) -> Iterator[Mess
     solver = Solver(split_by_sign(region.matrix, vertex_hash), options)
     members, gangs = gangs.vertex, converge(solver, gangs.ranked(vertex_hash))
     # A gang may have dropped members, or dissolved by climbing to a point without opposition.
-    if state.peeling and (is_first or free_vertices(gangs, len(vertex_hash))[members].any()):
+    has_freed = free_vertices(gangs, len(vertex_hash))[members].any()
+    may_peel = state.peeling or (has_all and options.top is None)
+    if (state.peeling and is_first) or (has_freed and may_peel):
         gangs = with_peeled(gangs)
     new = region.to_batch(gangs)
     yield from send_updates(state.bounds, old, new)
     toggled = np.setxor1d(old.vertex, new.gangs.vertex, assume_unique=True)
-    counts = old.n_gangs, gangs.n_gangs, int(hostile), len(gangs.vertex) - len(old.vertex)
-    yield TO_DRIVER, key, Report(*counts, toggled, sample_keys(new.gangs))
+    taken, sample = len(gangs.vertex) - len(old.vertex), sample_keys(new.gangs)
+    is_last = bool(has_all and taken == len(toggled))
+    report = Report(old.n_gangs, gangs.n_gangs, int(hostile), taken, toggled, sample, is_last)
+    yield TO_DRIVER, key, report
