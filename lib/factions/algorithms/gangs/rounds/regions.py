@@ -127,7 +127,7 @@ class Region(NamedTuple):
             edges = edges.take(kept[edges.src] & kept[edges.dst])
         kept |= priority == REQUIRED
         edges = edges.relabel(np.cumsum(kept, dtype=np.int32) - np.int32(1))
-        return cls(vertex[kept], adjacency_matrix(edges, np.count_nonzero(kept)), covered)
+        return cls(vertex[kept], adjacency_matrix(edges, int(kept.sum())), covered)
 
     def to_batch(self, gangs: Gangs) -> GangBatch:
         """Return disjoint gangs of this region with their edges, in the whole graph's numbers."""
