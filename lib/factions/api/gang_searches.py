@@ -21,7 +21,7 @@ from factions.algorithms.gangs.rounds.ranking import RankRange, map_ranges
 from factions.algorithms.gangs.rounds.search import search_in_rounds, shuffle_signs
 from factions.algorithms.gangs.search import PreparedGraph
 from factions.api.gang_tables import Part, PartSummary, ResultBuilder
-from factions.api.running.handover import Parted, Tables
+from factions.api.running.handover import PartitionedTable, Tables
 from factions.core.hashing import vertex_hashes
 from factions.core.native import Array
 from factions.core.progress import stage, track_steps
@@ -165,10 +165,12 @@ def _send_part(key: int, part: Part) -> Iterator[Message]:
     tables, summary = part
     yield TO_DRIVER, key, summary
     for name, table in tables.items():
-        yield from ((name, key, piece) for piece in Parted.pieces(table))
+        yield from ((name, key, piece) for piece in PartitionedTable.pieces(table))
 
 
 def _store_parts(parts: Dataset, count: int) -> tuple[Tables, list[PartSummary]]:
     topics, summaries = parts.materialize(*TABLES)
     schemas = summaries[0].schemas
-    return {name: Parted(topics[name], count, schemas[name]) for name in TABLES}, summaries
+    return {
+        name: PartitionedTable(topics[name], count, schemas[name]) for name in TABLES
+    }, summaries

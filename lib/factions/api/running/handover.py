@@ -16,7 +16,7 @@ from factions.result import Result
 from factions.runtime.protocol import Dataset
 
 
-class Parted(NamedTuple):
+class PartitionedTable(NamedTuple):
     """A table that lies with the executors: record batches, under the keys of its parts."""
 
     batches: Dataset
@@ -55,12 +55,12 @@ class TableStream(NamedTuple):
         return {n: pa.concat_tables([t for t in ts if len(t)] or ts[:1]) for n, ts in found.items()}
 
 
-Tables = Mapping[str, pa.Table | Parted]
+Tables = Mapping[str, pa.Table | PartitionedTable]
 
 
-def collect_table(table: pa.Table | Parted) -> pa.Table:
+def collect_table(table: pa.Table | PartitionedTable) -> pa.Table:
     """Return a table in the driver's memory."""
-    if isinstance(table, Parted):
+    if isinstance(table, PartitionedTable):
         return pa.Table.from_batches(table.batches.collect(), table.schema)
     return table
 

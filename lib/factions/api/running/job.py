@@ -16,7 +16,7 @@ from factions.algorithms.tracking.changes import assign_tracks, count_changes, m
 from factions.api.running.attributes import AttributeTable
 from factions.api.running.earlier import EarlierResult
 from factions.api.running.engines import Engine
-from factions.api.running.handover import Parted, collect_table
+from factions.api.running.handover import PartitionedTable, collect_table
 from factions.api.running.inputs import EDGES_ALWAYS, Input, Loaded, Views, open_engine
 from factions.api.running.links import links_among, mapped
 from factions.api.running.options import NO_VERTEX_TABLES, RunOptions, VertexTables
@@ -104,7 +104,7 @@ class Job:
         self,
         name: str,
         options: Any,
-        tables: Mapping[str, pa.Table | pd.DataFrame | Parted],
+        tables: Mapping[str, pa.Table | pd.DataFrame | PartitionedTable],
         metrics: dict[str, Any],
         notes: list[str],
         earlier: EarlierResult | None = None,
@@ -122,7 +122,7 @@ class Job:
         more: dict[str, Any] = {}
         # The members of a large graph stay with the executors, unless the driver needs them.
         if mapping and (
-            not isinstance(arrow["members"], Parted)
+            not isinstance(arrow["members"], PartitionedTable)
             or self.graph.counts["edges"] <= options.region_edges
         ):
             arrow["members"] = members = collect_table(arrow["members"])

@@ -12,7 +12,7 @@ from typing import Any
 
 from factions.api.running import handover, spark_tables
 from factions.api.running.engines import DatasetSource, Engine, Recognised
-from factions.api.running.handover import Parted, Tables, TableStream
+from factions.api.running.handover import PartitionedTable, Tables, TableStream
 from factions.api.running.options import RunOptions, is_spark_frame
 from factions.core.errors import InputError
 from factions.core.matrix import MergeRule
@@ -127,7 +127,7 @@ class SparkEngine(Engine):
         claim: folder.Claim | None,
     ) -> Result[Any]:
         parted = not isinstance(tables, TableStream) and any(
-            isinstance(table, Parted) for table in tables.values()
+            isinstance(table, PartitionedTable) for table in tables.values()
         )
         if not (self.gives_frames or parted or run.tables):
             return handover.from_memory(tables, record, claim)

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from factions.api.running.handover import Parted, Tables, TableStream
+from factions.api.running.handover import PartitionedTable, Tables, TableStream
 from factions.core.matrix import Block
 from factions.core.native import thread_limit, thread_map
 from factions.graph.signed import SignedGraph
@@ -21,10 +21,13 @@ from factions.runtime.spark.workspace import Workspace
 
 
 def readable_by_spark(tables: Tables | TableStream) -> Tables | TableStream:
-    """Cast attributes, which may have any of Arrow's types. A Parted table has none."""
+    """Cast attributes, which may have any of Arrow's types. A partitioned table has none."""
 
     def cast(part: Tables) -> dict[str, Any]:
-        return {n: t if isinstance(t, Parted) else with_spark_types(t) for n, t in part.items()}
+        return {
+            n: t if isinstance(t, PartitionedTable) else with_spark_types(t)
+            for n, t in part.items()
+        }
 
     return TableStream(map(cast, tables.parts)) if isinstance(tables, TableStream) else cast(tables)
 
@@ -35,7 +38,7 @@ def write(workspace: Workspace, tables: Tables | TableStream, home: StoragePath)
         return tables.write(home)
 
     def write_one(name: str) -> list[str]:
-        if not isinstance(table := tables[name], Parted):
+        if not isinstance(table := tables[name], PartitionedTable):
             return [folder.write_table(table, home / name)]
         if workspace.is_mounted(home):
             files = _write_directly(workspace, table, home / name)
@@ -47,7 +50,7 @@ def write(workspace: Workspace, tables: Tables | TableStream, home: StoragePath)
         return dict(zip(tables, thread_map(write_one, tables), strict=True))
 
 
-def _write_directly(workspace: Workspace, table: Parted, path: StoragePath) -> list[str]:
+def _write_directly(workspace: Workspace, table: PartitionedTable, path: StoragePath) -> list[str]:
     """Let tasks write to a shared disk, without the shuffle that Spark's writer needs for order.
 
     Each attempt of a task writes other files, and only those that committed tasks name are kept.
