@@ -35,19 +35,13 @@ def report(label: str, result: Result, **more: object) -> None:
 
 def quality(data: Path) -> None:
     for name in ("wikielect", "slashdot", "epinions"):
-        for effort in (0, 1, 4):
-            report(f"{name}, effort {effort}", find_gangs(edge_file(data, name), effort=effort))
         report(f"{name}, top 100", find_gangs(edge_file(data, name), top=100))
         report(f"{name}, dissent 0", find_gangs(edge_file(data, name), dissent=0))
-    for dissent in (1, 0):
-        result = find_gangs(edge_file(data, "wikielect"), k=10, dissent=dissent)
-        report(f"wikielect, k 10, dissent {dissent}", result)
-    for name in ("slashdot", "epinions"):
-        report(f"{name}, min size 5", find_gangs(edge_file(data, name), min_size=5))
+    report("wikielect, k 10, dissent 0", find_gangs(edge_file(data, "wikielect"), k=10, dissent=0))
 
 
 def spark(data: Path) -> None:
-    for name in ("slashdot", "epinions"):
+    for name in ("bitcoin", "wikielect", "slashdot", "epinions"):
         local = find_gangs(edge_file(data, name))
         eighth = local.run["input"]["edges"] // 8
         with scratch() as out:

@@ -1,4 +1,4 @@
-"""Douban's size: scale.py FULL TENTH [local|text|shuffles|cluster ...]
+"""Douban's size: scale.py FULL TENTH [text|shuffles|cluster ...]
 
 FULL and TENTH are synthetic graphs: folders with edges/ (Parquet) and planted.csv.
 """
@@ -12,32 +12,15 @@ from factions.metrics.planted import recall
 from measure import Cost, floor, job, scratch, show
 
 
-def run(label: str, graph: Path, base: Cost | None, *options: object) -> Cost:
+def run(label: str, graph: Path, *options: object) -> Cost:
     with scratch() as out:
         cost, record = job("gangs", graph / "edges", out, *options)
         found = recall(pd.read_parquet(out / "members"), pd.read_csv(graph / "planted.csv"))
     figures = {"seconds": cost.seconds, "gb": cost.gigabytes, "recall": found}
-    figures |= {"over_floor": cost.seconds / base.seconds} if base else {}
     figures |= {"worker_gb": cost.worker_gigabytes} if cost.worker_gigabytes else {}
     show(label, **figures, gangs=record["metrics"]["gangs"])
     show("  seconds per stage", **record["seconds"])
     return cost
-
-
-def growth(label: str, full: Cost, tenth: Cost) -> None:
-    show(label, time=full.seconds / tenth.seconds, memory=full.gigabytes / tenth.gigabytes)
-
-
-def local(full: Path, tenth: Path) -> None:
-    run("warm-up", tenth, None)
-    # Single runs differ by a fifth on a shared machine, so take turns and compare the medians.
-    turns = [(floor("load", full / "edges"), run("local", full, None)) for _ in range(3)]
-    base, whole = (sorted(costs)[1] for costs in zip(*turns, strict=True))
-    show("load floor", seconds=base.seconds, gb=base.gigabytes)
-    show("local, the median", seconds=whole.seconds, over_floor=whole.seconds / base.seconds)
-    run("local, effort 0", full, base, "--effort", 0)
-    run("local, top 100", full, base, "--top", 100)
-    growth("local, tenth to full", whole, run("local, a tenth", tenth, None))
 
 
 def text(full: Path, tenth: Path) -> None:
@@ -50,7 +33,7 @@ def text(full: Path, tenth: Path) -> None:
         planted = pd.read_csv(full / "planted.csv")
         planted.assign(vertex="user-" + planted.vertex.astype(str)).to_csv(folder / "planted.csv")
         for engine in ("local", "spark"):
-            run(f"text ids, {engine}", folder, None, "--engine", engine)
+            run(f"text ids, {engine}", folder, "--engine", engine)
 
 
 def shuffles(full: Path, tenth: Path) -> None:
@@ -74,6 +57,6 @@ def cluster(full: Path, tenth: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (local, text, shuffles, cluster)}
+    parts = {part.__name__: part for part in (text, shuffles, cluster)}
     for name in sys.argv[3:] or parts:
         parts[name](Path(sys.argv[1]), Path(sys.argv[2]))
