@@ -139,3 +139,8 @@ def test_a_period_is_scored_with_its_job_s_options_and_its_notes_are_shown():
     assert evaluate(war("ab", "yz"), period)["ham"] == period.run["metrics"]["ham"] == 1
     assert "2001: No edge is negative" in repr(timeline)
     assert "optimal: 2 of 2" in repr(find_timeline(edges, time="year", job="cluster", prove=60))
+
+
+def test_a_plain_step_keeps_numbers_that_could_be_serial_dates():
+    edges = pd.DataFrame({"src": "a", "dst": "b", "weight": -1, "step": [30_000, 31_000, 32_000]})
+    assert find_timeline(edges, time="step", every=1000).groups.period.nunique() == 3

@@ -249,6 +249,7 @@ def find_timeline(
         weights=weights,
         time=time,
         time_format=time_format,
+        plain_spans=any(str(span).strip().isdigit() for span in (every, window)),
     )
     if isinstance(data, Loaded):
         raise InputError("A Network has merged its rows, and keeps no times. Pass its input.")

@@ -49,6 +49,8 @@ class ReadOptions:
     weights: "Scale" = "raw"
     time: str | int | None = None
     time_format: str | None = None
+    # Whether --every or --window is a plain number, which says that numbers are no serial dates.
+    plain_spans: bool = False
 
     def __post_init__(self) -> None:
         check_choice("merge", self.merge, MERGES)

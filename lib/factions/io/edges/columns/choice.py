@@ -61,6 +61,8 @@ def choose(
         time_parser = detect_times(
             where, columns[time].label, columns[time].found, options.time_format
         )
+        if time_parser.kind == "excel" and options.plain_spans and options.time_format is None:
+            time_parser = TimeParser("number")
         if list(names or ()) == PERIOD_HEADER and time == 3:
             time_parser = time_parser.as_periods(columns[time].found)
     others = [column for column in columns[: len(names or columns)] if column.at != time]
