@@ -115,6 +115,8 @@ class TimelineRun:
         notes = [n for n in with_edges[0]["notes"] if all(n in s["notes"] for s in with_edges)]
         # Two spellings of a name may never meet in one period.
         spelling = spelling_warning_for(self.buckets.names()) if self.buckets.text_ids else None
+        if spelling:
+            log.warning("%s", spelling)
         timing = source.time_parser and source.time_parser.warning
         notes = list(dict.fromkeys(filter(None, [timing, spelling, *notes])))
         metrics = {"periods": summaries, "tracks": tracks}

@@ -45,6 +45,8 @@ class AttributeTable(NamedTuple):
             found = Attributes.of(self.where, self.frame, self.name, known := names())
             key, matched = quoted(found.about["key"]), found.about["matched"]
             log.info("Attributes: column %s matches %d of %d vertices.", key, matched, len(known))
+            for warning in (note for note in found.notes if note.startswith("Warning")):
+                log.warning("%s", warning)
             return found
         if (own := getattr(given.source, "attributes", None)) is not None:
             found = Attributes.of(given.label, own, self.name, names(), keyed=True)
