@@ -96,3 +96,10 @@ def test_spark_agrees_in_one_region_and_keeps_tracks_in_many(spark, tmp_path):
     found = find_clusters(spark.createDataFrame(FEWER), **options)
     assert found.run["metrics"]["frustration"] <= clusters.run["metrics"]["frustration"]
     assert found.changes.where("change IN ('born', 'ended')").count() <= 2
+
+
+@pytest.mark.parametrize("left", ["ab", "cd"])
+def test_a_gang_that_has_lost_a_whole_side_ends(left):
+    before = find_gangs(war("ab", "cd"), k="auto")
+    edges = pd.concat([frame([(*left, 1)]), war("wx", "yz")])
+    assert set(find_gangs(edges, k="auto", since=before).members.vertex) == set("wxyz")

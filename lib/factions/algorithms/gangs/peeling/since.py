@@ -41,7 +41,8 @@ def starts_from_members(
     order = order[vertex[order] >= 0]
     sizes = np.unique(group[order], return_counts=True)[1]
     gangs = Gangs.of(sizes, vertex[order], side[order], weight[order], 0 * order, 0 * sizes)
-    return gangs if options.k == "auto" else gangs.take(gangs.side_counts == options.k)
+    sides = gangs.side_counts
+    return gangs.take(sides >= 2 if options.k == "auto" else sides == options.k)
 
 
 def update_gangs(
