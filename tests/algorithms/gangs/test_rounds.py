@@ -93,7 +93,7 @@ def test_min_hashes_agree_as_often_as_neighbourhoods_overlap():
 def test_the_strongest_ties_are_those_of_a_dense_count(seed):
     edges, rng = random_edges(seed, 40, 0.3), np.random.default_rng(seed)
     seed_of, value = rng.permutation(np.arange(40, dtype=np.int32) % 8 - 1), 1 + rng.random(7)
-    floor = (2 * rng.random(40)).astype(np.float32)
+    floor = 2 * rng.random(40)
     inside = seed_of[:, None] == np.arange(7)
     ties = (
         np.where(inside, 1, (dense(edges) != 0) @ (1 * inside) / (1 + inside.sum(axis=0))) * value
@@ -135,6 +135,14 @@ def test_gangs_from_regions_are_sound_on_the_whole_graph(seed, k, min_size, diss
     group = listed.set_index("vertex").group
     inside = edges[edges.src.map(group) == edges.dst.map(group)]
     assert sorted(zip(*found.edges, strict=True)) == sorted(inside.itertuples(index=False))
+
+
+@pytest.mark.parametrize("unit", [2.0**-200, 2.0**200])
+def test_gangs_are_sound_in_any_unit_of_weight(unit):
+    edges = random_edges(0, vertices=90, density=0.15)
+    found = in_rounds(edges.assign(weight=unit * edges.weight), region_edges=150, beta=50 * unit)
+    assert not members(found).vertex.duplicated().any()
+    assert (dense_scores(edges, members(found)).kkt_gap < 1e-3).all()
 
 
 def test_small_regions_keep_planted_gangs_whole():

@@ -6,7 +6,7 @@ import numpy as np
 
 from factions.core.lookup import locate
 from factions.core.matrix import Block
-from factions.core.native import Array, kernel, offsets, uniform
+from factions.core.native import Array, int64, kernel, offsets, uniform
 
 
 @kernel
@@ -21,7 +21,7 @@ def min_hash_neighbours(block: Block, eligible: Array, salt: int) -> Array:
         best = block.first + row
         least = uniform(salt, best)
         for i in range(block.indptr[row], block.indptr[row + 1] if eligible[best] else 0):
-            value = uniform(salt, block.indices[i])
+            value = uniform(salt, int64(block.indices[i]))
             if value < least and eligible[block.indices[i]]:
                 best, least = block.indices[i], value
         chosen[row] = best
@@ -71,7 +71,7 @@ def strongest_ties(block: Block, seeds: Seeds, count: int) -> tuple[Array, ...]:
     """
     seed_of = np.append(seeds.seed, np.int32(-1))
     rows = locate(seeds.vertex, np.arange(block.vertices.start, block.vertices.stop))
-    own, floor = seed_of[rows], np.append(seeds.floor, np.float32(0))[rows]
+    own, floor = seed_of[rows], np.append(seeds.floor, 0)[rows]
     unit = seeds.value / (1 + np.bincount(seeds.seed[seeds.seed >= 0]))
     adjacent = seed_of[locate(seeds.vertex, block.indices)]
     seed, strength = _top_ties(block.indptr, adjacent, own, seeds.value, unit, floor, count)

@@ -162,5 +162,4 @@ def _make_seeds(candidates: Gangs, best: Gangs, final: Gangs) -> Seeds:
     floor[locate(vertex, best.vertex)] = best.objective[best.group]
     used = np.unique(gang[gang >= 0])
     seed = np.where(gang < 0, -1, np.searchsorted(used, gang)).astype(np.int32)
-    value = candidates.objective[used]
-    return Seeds(vertex, seed, floor.astype(np.float32), value.astype(np.float32))
+    return Seeds(vertex, seed, floor, candidates.objective[used])
