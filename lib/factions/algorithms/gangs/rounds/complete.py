@@ -19,7 +19,6 @@ from factions.algorithms.gangs.groups import Gangs
 from factions.algorithms.gangs.rounds import steps
 from factions.algorithms.gangs.rounds.batch import GangBatch
 from factions.algorithms.gangs.rounds.problem import Problem
-from factions.algorithms.gangs.rounds.regions import MAX_REGIONS
 from factions.algorithms.gangs.rounds.storage import StoredGangs
 from factions.core.native import Array
 from factions.core.progress import log, stage
@@ -46,7 +45,8 @@ def complete(problem: Problem, starts: Gangs, peeling: bool) -> StoredGangs:
         with stage("peel" if peeling else "settle"):
             topics, reports = _run_round(problem, stored, state, number)
         added = sum(report.new - report.old for report in reports)
-        peeling &= len(reports) > 1 and (not scarce or added > MIN_PROGRESS * stored.n_gangs)
+        is_split = len(reports) > 1 or any(report.hostile for report in reports)
+        peeling &= is_split and (not scarce or added > MIN_PROGRESS * stored.n_gangs)
         if not (peeling or any(report.old or report.new for report in reports)):
             return stored
         scarce = sum(report.taken - SCARCE_SHARE * report.hostile for report in reports) <= 0
@@ -71,7 +71,9 @@ def _run_round(
     boundary = (blocks + stored.partitions).group_by_key(partial(steps.send_boundary, state), keys)
     claims = (stored.updates + boundary).group_by_key(partial(steps.claim, state), keys)
     rows = (blocks + claims).group_by_key(partial(steps.assign, state), keys)
-    solved = rows.group_by_key(partial(steps.solve, state, number == 0), range(MAX_REGIONS))
+    solved = rows.group_by_key(
+        partial(steps.solve, state, number == 0), range(state.regions_for(problem.edges))
+    )
     return solved.materialize(
         "update", "partition", checkpoint=problem.checkpoint(f"round-{number}")
     )

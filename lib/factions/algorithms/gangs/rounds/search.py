@@ -41,8 +41,9 @@ def search_in_rounds(
             return found
         fresh = found.collect(problem, top)
     gangs = fresh.gangs if previous is None else _merge(problem, previous.gangs, fresh)
-    # The gangs that were left out have freed their members, who may improve the others.
-    return complete(problem._replace(name=None), gangs.take(slice(top)), peeling=False)
+    # The gangs that were left out have freed their members, who may form or improve others.
+    peeling = top is None and fresh.gangs.n_gangs > 0
+    return complete(problem._replace(name=None), gangs.take(slice(top)), peeling)
 
 
 def _merge(problem: Problem, previous: Gangs, fresh: GangBatch) -> Gangs:

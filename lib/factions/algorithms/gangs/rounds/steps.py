@@ -61,17 +61,19 @@ class Round(NamedTuple):
             np.bool_
         )
 
+    def regions_for(self, entries: float) -> int:
+        """Return how many regions take these entries. They are uneven, so half full on average."""
+        return min(max(math.ceil(2 * entries / self.entry_limit), 2), MAX_REGIONS)
+
     def region_limits(self, load: Counter[str]) -> Array:
         """Return the entries that a block may send to each region, and so their number too."""
         budget, blocks = self.options.region_edges, len(self.bounds) - 1
-        unsolved = load["unsolved_members"] * load["member_entries"] / max(load["members"], 1)
+        unsolved = load["unsolved_members"] * load["member_entries"] // max(load["members"], 1)
         edges = unsolved + self.peeling * load["hostile_edges"]
         entries = unsolved + self.peeling * load["hostile_entries"]
         if edges <= budget and entries <= ENTRIES_PER_EDGE * budget:
             return np.array([ENTRIES_PER_EDGE * budget / blocks])
-        # Regions are uneven, so an average one is half full.
-        regions = np.clip(math.ceil(2 * entries / self.entry_limit), 2, MAX_REGIONS)
-        return np.full(regions, self.entry_limit / blocks)
+        return np.full(self.regions_for(entries), self.entry_limit / blocks)
 
 
 class Report(NamedTuple):
@@ -80,7 +82,7 @@ class Report(NamedTuple):
     Attributes:
         old: the number of gangs that it was given.
         new: the number that it has stored in their place.
-        hostile: its number of unclaimed free vertices with a free foe.
+        hostile: its unclaimed vertices with a free foe, or 0 if it was to be the only region.
         taken: the number of members that it has added, less those that it has freed.
         toggled: those vertices themselves.
         sample: the sort keys of a few of its gangs.
