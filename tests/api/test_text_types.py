@@ -127,8 +127,8 @@ def test_the_default_assembly_gives_edges_of_both_signs():
 
 @every_type
 def test_measurements_may_be_text(kind):
-    rising = np.arange(30) ** 2
-    numbers = pd.DataFrame({"a": rising, "b": 3 * rising + 1, "c": -rising})
+    ordered = np.arange(30) ** 2
+    numbers = pd.DataFrame({"a": ordered, "b": 3 * ordered + 1, "c": -ordered})
     edges = build_correlation(typed(numbers.astype(str), kind))
     assert edges.to_numpy().tolist() == [["a", "b", 1], ["a", "c", -1], ["b", "c", -1]]
 

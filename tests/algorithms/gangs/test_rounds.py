@@ -9,7 +9,11 @@ from hypothesis import strategies as st
 
 from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.rounds import ranking
-from factions.algorithms.gangs.rounds.assignment import Seeds, min_hash_neighbours, strongest_ties
+from factions.algorithms.gangs.rounds.assignment import (
+    SeedSets,
+    min_hash_neighbours,
+    strongest_ties,
+)
 from factions.algorithms.gangs.rounds.problem import Problem
 from factions.algorithms.gangs.rounds.regions import Assignment, Region, send_rows
 from factions.algorithms.gangs.rounds.search import search_in_rounds, shuffle_signs
@@ -99,7 +103,7 @@ def test_the_strongest_ties_are_those_of_a_dense_count(seed):
         np.where(inside, 1, (dense(edges) != 0) @ (1 * inside) / (1 + inside.sum(axis=0))) * value
     )
     ties[value < floor[:, None]] = 0
-    seeds = Seeds(np.arange(40), seed_of, floor, value)
+    seeds = SeedSets(np.arange(40), seed_of, floor, value)
     row, chosen, strength = strongest_ties(Block.of(matrix_of(edges)), seeds, 3)
     expected = -np.sort(-ties)[:, :3]
     np.testing.assert_allclose(strength, expected[expected > 0])

@@ -64,13 +64,13 @@ def test_threads_change_nothing_at_any_setting(options):
 
 @pytest.mark.parametrize("options", [*SETTINGS, {"top": 200}, {"effort": 0}], ids=str)
 def test_progress_rises_in_steps_to_the_end(options):
-    heard = []
-    token = progress_callback.set(lambda what, share: heard.append((what, share)))
+    reported = []
+    token = progress_callback.set(lambda what, share: reported.append((what, share)))
     try:
         find_gangs(PLANTED, **options)
     finally:
         progress_callback.reset(token)
-    shares = np.array([share for what, share in heard if what == "mine" and share is not None])
+    shares = np.array([share for what, share in reported if what == "mine" and share is not None])
     assert shares[0] < 0.2 and shares[-1] == 1
     assert (np.diff(shares) >= 0).all() and np.diff(shares).max() < 0.5
 

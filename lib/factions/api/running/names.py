@@ -54,6 +54,6 @@ def _near(wanted: str, names: pa.Array) -> Array:
     for pair in {wanted[at : at + 2] for at in range(max(1, len(wanted) - 1))}:
         shared += pc.match_substring(folded, pair).to_numpy(zero_copy_only=False)
     best = np.argsort(-shared, kind="stable")[:SHORTLIST]
-    place = dict(zip(folded.take(best).to_pylist(), best, strict=True))
-    close = difflib.get_close_matches(wanted, place, SUGGESTIONS, 0.5)
-    return np.array([place[name] for name in close], np.int64)
+    index = dict(zip(folded.take(best).to_pylist(), best, strict=True))
+    close = difflib.get_close_matches(wanted, index, SUGGESTIONS, 0.5)
+    return np.array([index[name] for name in close], np.int64)

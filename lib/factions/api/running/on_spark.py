@@ -89,7 +89,7 @@ class SparkEngine(Engine):
                 )
         for given in inputs if run.tables is not None else ():
             frame = given.source.frame if isinstance(given.source, FrameSource) else None
-            catalog.ResultTables(self.spark, str(run.tables), run.overwrite).check(
+            catalog.CatalogTables(self.spark, str(run.tables), run.overwrite).check(
                 frame, given.paths
             )
 
@@ -145,7 +145,7 @@ class SparkEngine(Engine):
                 name: frames.read_parts(self.workspace, home / name, files[name]) for name in files
             }
             if run.tables:
-                catalog.ResultTables(self.spark, run.tables, run.overwrite).save(found)
+                catalog.CatalogTables(self.spark, run.tables, run.overwrite).save(found)
             if self.gives_frames:
                 return Result(**found, run=record)
         return handover.from_files(home, files, record)

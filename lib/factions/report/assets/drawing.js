@@ -7,14 +7,14 @@ function layOut(sides) {
   const height = two ? Math.min(520, Math.max(330, 44 * longest)) : 620;
   const points = new Map();
   sides.forEach((side, s) => side.forEach((at, i) => {
-    const place = i - (side.length - 1) / 2;
+    const offset = i - (side.length - 1) / 2;
     let x, y, angle = s ? 0 : Math.PI;
     if (two) {
-      y = place * Math.min(44, (height - 30) / longest);
+      y = offset * Math.min(44, (height - 30) / longest);
       x = (s ? 1 : -1) * (205 - (y * y) / 1500);
     } else {
       const share = (2 * Math.PI) / sides.length;
-      angle = Math.PI + share * s + place * Math.min(0.2, (0.65 * share) / side.length);
+      angle = Math.PI + share * s + offset * Math.min(0.2, (0.65 * share) / side.length);
       [x, y] = [195 * Math.cos(angle), 195 * Math.sin(angle)];
     }
     points.set(data.vertex[at], { at, x, y, angle, side: s, edges: [] });

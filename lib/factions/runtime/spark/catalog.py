@@ -60,7 +60,7 @@ def read_delta(spark: SparkSession, folder: StoragePath) -> DataFrame:
 
 
 @dataclass(frozen=True)
-class ResultTables:
+class CatalogTables:
     """The tables in the catalog that hold a result: PREFIX_members, PREFIX_groups and so on."""
 
     spark: SparkSession

@@ -18,7 +18,7 @@ from factions.core.progress import log
 from factions.runtime.protocol import Dataset, Inbox, Materialized, Message, Visit, Work
 from factions.runtime.spark import messages, tasks
 from factions.runtime.spark.messages import Positioned, positioned
-from factions.runtime.spark.storage import MessageTable, Summary
+from factions.runtime.spark.storage import MessageTable, TableSummary
 from factions.runtime.spark.workspace import CHECKPOINT, Workspace
 
 # Raise it when work files change their form, so that a run which finds older ones starts over.
@@ -89,7 +89,7 @@ class SparkDataset:
         }
         return Materialized(stored, summary.driver_messages)
 
-    def _checkpoint(self, name: str, topics: Sequence[str]) -> tuple[MessageTable, Summary]:
+    def _checkpoint(self, name: str, topics: Sequence[str]) -> tuple[MessageTable, TableSummary]:
         """A checkpoint counts once the driver has entered its table in a manifest."""
         folder = self.workspace.root / f"{CHECKPOINT}{FORMAT}-{name}"
         if (manifest := folder / "finished.json").exists():

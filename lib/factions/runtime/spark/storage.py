@@ -26,7 +26,7 @@ from factions.runtime.spark.workspace import Workspace
 _FILE = "file"
 
 
-class Summary(NamedTuple):
+class TableSummary(NamedTuple):
     """A table's number of rows, its topics with values in several rows, and the driver's values."""
 
     rows: int
@@ -44,7 +44,7 @@ class MessageTable(NamedTuple):
         payloads = (f"{topic}_payload binary" for topic in (*self.topics, TO_DRIVER))
         return ", ".join([messages.LABEL_SCHEMA, *payloads])
 
-    def write(self, frame: DataFrame, task: tasks.Task) -> Summary:
+    def write(self, frame: DataFrame, task: tasks.Task) -> TableSummary:
         """Store the rows of messages that a task makes of each partition of a frame."""
         topics = (*self.topics, TO_DRIVER)
 
@@ -56,7 +56,7 @@ class MessageTable(NamedTuple):
         rows = self.workspace.write(tasks.map_partitions(frame, by_topic, self.schema), self.path)
         return self.summarize(rows)
 
-    def summarize(self, rows: int) -> Summary:
+    def summarize(self, rows: int) -> TableSummary:
         """Read the summary through Spark, and check that all written rows are there."""
         in_pieces = "collect_set(IF(piece < 0, topic, NULL))"
         fields = ", ".join([*LABELS, f"{TO_DRIVER}_payload"])
@@ -64,7 +64,7 @@ class MessageTable(NamedTuple):
         stored = self.workspace.read(self.path, self.schema)
         (found,) = stored.coalesce(1).selectExpr("count(*)", in_pieces, for_driver).collect()
         self.workspace.check_rows(found[0], rows)
-        return Summary(rows, found[1], messages.values_by_key(found[2]))
+        return TableSummary(rows, found[1], messages.values_by_key(found[2]))
 
     def read(self) -> dict[str, DataFrame]:
         """Return the rows of each topic, with the columns of `messages.SCHEMA`."""
@@ -76,7 +76,7 @@ class MessageTable(NamedTuple):
             for topic in self.topics
         }
 
-    def _write_directly(self, frame: DataFrame, task: tasks.Task) -> Summary:
+    def _write_directly(self, frame: DataFrame, task: tasks.Task) -> TableSummary:
         """Let tasks write hidden files to a shared disk, and rename those that they report.
 
         This saves the 40 ms that each task takes to set up Hadoop's writer, and a stage.
@@ -94,7 +94,9 @@ class MessageTable(NamedTuple):
                 arrived += count
         self.workspace.check_rows(arrived, written)
         for_driver = messages.values_by_key([row for row in rows if row[0] == TO_DRIVER])
-        return Summary(written, [topic for *_, topics in files for topic in topics], for_driver)
+        return TableSummary(
+            written, [topic for *_, topics in files for topic in topics], for_driver
+        )
 
 
 def _with_topic_columns(batch: pa.RecordBatch, topics: Sequence[str]) -> pa.RecordBatch:

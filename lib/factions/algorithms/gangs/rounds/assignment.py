@@ -50,7 +50,7 @@ def fill_in_turn(block: Block, rank: Array, limit: float) -> Array:
     return region
 
 
-class Seeds(NamedTuple):
+class SeedSets(NamedTuple):
     """Disjoint sets of vertices, each with a value.
 
     For each of the sorted vertices, `seed` has its set, or -1. It is tied to no seed whose value is
@@ -63,7 +63,7 @@ class Seeds(NamedTuple):
     value: Array
 
 
-def strongest_ties(block: Block, seeds: Seeds, count: int) -> tuple[Array, ...]:
+def strongest_ties(block: Block, seeds: SeedSets, count: int) -> tuple[Array, ...]:
     """Return rows, the `count` seeds that each is most tied to, and the strengths of those ties.
 
     A tie is the share of a seed that is adjacent to the row, times the seed's value. A member has

@@ -41,7 +41,7 @@ class Assignment(NamedTuple):
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-class Rows(NamedTuple):
+class HalfRows(NamedTuple):
     """Sorted vertices of one block, with the half of their edges that `_half_rows` selects."""
 
     vertex: Array
@@ -67,7 +67,7 @@ def send_rows(block: Block, assignment: Assignment, limits: Array) -> Iterator[M
             kept[ranked[offsets(np.ceil(costs[ranked]))[:-1] < limit]] = True
             rows, priority = rows[kept], priority[kept]
         vertex = (rows + block.first).astype(np.int32)
-        yield "rows", int(region), Rows(vertex, priority, *_half_rows(block, vertex))
+        yield "rows", int(region), HalfRows(vertex, priority, *_half_rows(block, vertex))
 
 
 @kernel
@@ -102,7 +102,7 @@ class Region(NamedTuple):
     covered: int
 
     @classmethod
-    def assemble(cls, parts: list[Rows], budget: int) -> "Region":
+    def assemble(cls, parts: list[HalfRows], budget: int) -> "Region":
         """Join the rows from all blocks.
 
         Vertices without an edge here are dropped, and so are the lowest priorities beyond `budget`

@@ -16,7 +16,7 @@ import numpy as np
 
 from factions.algorithms.gangs.groups import Gangs, accept_disjoint
 from factions.algorithms.gangs.rounds.assignment import (
-    Seeds,
+    SeedSets,
     fill_in_turn,
     min_hash_neighbours,
     strongest_ties,
@@ -79,7 +79,7 @@ def find_best_gangs(problem: Problem) -> Gangs:
 
 
 def _peel_regions(
-    problem: Problem, number: int, seeds: Seeds | None, good: float
+    problem: Problem, number: int, seeds: SeedSets | None, good: float
 ) -> tuple[dict[int, Gangs], dict[int, int]]:
     """Return the best gangs and the number of vertices of each region, by its key."""
     options, vertices, salt = problem.options, problem.vertices, problem.salt(number)
@@ -124,7 +124,7 @@ def _assign_by_min_hash(block: Block, vertices: int, salt: int, regions: int) ->
     return parts
 
 
-def _assign_to_seeds(block: Block, seeds: Seeds, regions: int) -> list[Assignment]:
+def _assign_to_seeds(block: Block, seeds: SeedSets, regions: int) -> list[Assignment]:
     row, seed, strength = strongest_ties(block, seeds, TIES)
     strongest = np.flatnonzero(np.diff(row, prepend=-1))
     return [
@@ -133,7 +133,7 @@ def _assign_to_seeds(block: Block, seeds: Seeds, regions: int) -> list[Assignmen
     ]
 
 
-def _assign_hubs(block: Block, seeds: Seeds | None, good: float, limit: float) -> Assignment:
+def _assign_hubs(block: Block, seeds: SeedSets | None, good: float, limit: float) -> Assignment:
     """Fill the regions of hubs in turn, by falling degree, with the rows in no good gang."""
     degree = np.diff(block.indptr)
     if seeds is not None:
@@ -151,7 +151,7 @@ def _accept_disjoint(ranked: Gangs) -> Gangs:
     return ranked.take(accept_disjoint(compact, np.ones(len(vertices), np.bool_)))
 
 
-def _make_seeds(candidates: Gangs, best: Gangs, final: Gangs) -> Seeds:
+def _make_seeds(candidates: Gangs, best: Gangs, final: Gangs) -> SeedSets:
     """Make a seed of the members of each ranked candidate that no better candidate has.
 
     A member of a `best` gang joins no weaker seed, and a member of a `final` one joins none.
@@ -162,4 +162,4 @@ def _make_seeds(candidates: Gangs, best: Gangs, final: Gangs) -> Seeds:
     floor[locate(vertex, best.vertex)] = best.objective[best.group]
     used = np.unique(gang[gang >= 0])
     seed = np.where(gang < 0, -1, np.searchsorted(used, gang)).astype(np.int32)
-    return Seeds(vertex, seed, floor, candidates.objective[used])
+    return SeedSets(vertex, seed, floor, candidates.objective[used])

@@ -40,11 +40,11 @@ def check(
     if others and not (options.columns or options.signs or names_a_weight(rating.name or "")):
         advice = "If {0.label} holds the ratings, pass --columns {1.key},{2.key},{0.key}"
         advice = advice.format(others[0], user, item)
-        keep = f"and otherwise --columns {user.key},{item.key},{rating.key}"
+        otherwise = f"and otherwise --columns {user.key},{item.key},{rating.key}"
         if not rating.holds_weights or _describes(rating, item) or _describes(rating, user):
             raise InputError(
                 f"{where}: {rating.label} holds {rating.shown()}, and seems to be a category "
-                f"rather than a rating. {advice}, {keep}"
+                f"rather than a rating. {advice}, {otherwise}"
             )
         notes.append(f"Warning: {rating.label} of {where} is read as the rating. {advice}, {keep}")
     scale = () if options.signs else tuple(sorted(set(rating.numbers)))
