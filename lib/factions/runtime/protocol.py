@@ -16,7 +16,7 @@ Message = tuple[str, int, Any]
 Inbox = defaultdict[str, list[Any]]
 Visit = Callable[[int, Any], Iterable[Message]]
 Work = Callable[[int, Inbox], Iterable[Message]]
-# The topic that `materialize` hands to the driver. It must not grow with the graph.
+# The topic that `materialize` hands to the driver. It must stay far smaller than the graph.
 TO_DRIVER = "driver"
 
 
