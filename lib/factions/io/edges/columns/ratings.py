@@ -46,7 +46,9 @@ def check(
                 f"{where}: {rating.label} holds {rating.shown()}, and seems to be a category "
                 f"rather than a rating. {advice}, {otherwise}"
             )
-        notes.append(f"Warning: {rating.label} of {where} is read as the rating. {advice}, {keep}")
+        notes.append(
+            f"Warning: {rating.label} of {where} is read as the rating. {advice}, {otherwise}"
+        )
     scale = () if options.signs else tuple(sorted(set(rating.numbers)))
     return RatingScale(scale, tuple(notes))
 
