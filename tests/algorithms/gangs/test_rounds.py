@@ -176,11 +176,8 @@ def test_a_few_quarrels_among_many_friends_take_few_rounds(monkeypatch):
 
 def test_a_dense_graph_with_few_foes_loses_no_gangs():
     """A gang that takes in friends may lose its opposition, and its members must get another."""
-    edges, rng = (
-        random_edges(0, vertices=700, density=0.06, weighted=False),
-        np.random.default_rng(0),
-    )
-    edges["weight"] = np.where(rng.random(len(edges)) < 0.05, -1.0, 1.0)
+    edges = random_edges(0, vertices=3000, density=0.015, weighted=False)
+    edges["weight"] = np.where(np.random.default_rng(0).random(len(edges)) < 0.05, -1.0, 1.0)
     found = in_rounds(edges, region_edges=len(edges) // 8)
     assert found.gangs.n_gangs >= 0.95 * in_memory(edges).n_gangs
 
