@@ -39,7 +39,7 @@ def _pythons(process: psutil.Process) -> Iterator[tuple[psutil.Process, bool]]:
     """Every Python of a command, and whether it is one of Spark's workers."""
     for each in (process, *process.children(recursive=True)):
         if "python" in each.name():
-            yield each, "pyspark.daemon" in each.cmdline()
+            yield each, any(word.endswith(".daemon") for word in each.cmdline())
 
 
 def python(*arguments: object) -> Cost:
