@@ -108,15 +108,9 @@ class Region(NamedTuple):
         Vertices without an edge here are dropped, and so are the lowest priorities beyond `budget`
         edges.
         """
-        vertex, priority, lengths, indices = (
-            np.concatenate([part[column] for part in parts]) for column in range(4)
-        )
-        target = locate(vertex, indices)
-        inside = np.flatnonzero(target >= 0)
-        source = np.arange(len(vertex), dtype=np.int32).repeat(lengths)[inside]
-        edges = Entries(source, target[inside], np.concatenate([p.weights for p in parts])[inside])
-        del indices, target, inside
-        parts.clear()  # The matrix needs the room.
+        vertex = np.concatenate([part.vertex for part in parts])
+        priority = np.concatenate([part.priority for part in parts])
+        edges = _edges_among(vertex, parts)
         kept = np.zeros(len(vertex), np.bool_)
         kept[edges.src] = kept[edges.dst] = True
         covered = len(vertex) if len(edges.src) <= budget else 0
@@ -137,3 +131,15 @@ class Region(NamedTuple):
         edges = edges.take(np.argsort(group[edges.src], kind="stable"))
         counts = np.bincount(group[edges.src], minlength=gangs.n_gangs).astype(np.int32)
         return GangBatch(gangs.relabel(self.vertex), counts, edges.relabel(self.vertex))
+
+
+def _edges_among(vertex: Array, parts: list[HalfRows]) -> Entries:
+    """Return the edges between these vertices, by index. It empties `parts`, to free the memory."""
+    targets, found = locate(vertex, np.concatenate([part.indices for part in parts])), []
+    while parts:
+        part = parts.pop()
+        targets, target = np.split(targets, [len(targets) - len(part.indices)])
+        first = np.searchsorted(vertex, part.vertex[0])
+        source = np.arange(first, first + len(part.vertex), dtype=np.int32).repeat(part.lengths)
+        found.append(Entries(source, target, part.weights).take(np.flatnonzero(target >= 0)))
+    return Entries.concat(found)
