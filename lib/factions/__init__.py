@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from factions.core.errors import InputError
 
 if TYPE_CHECKING:
-    from factions.api.build import build_ratings, build_sample, build_wordnet
+    from factions.api.build import build_sample, build_wordnet
     from factions.api.camps import find_camps
     from factions.api.cluster import find_clusters
     from factions.api.compare import compare
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from factions.api.gangs import find_gangs
     from factions.api.generate import generate
     from factions.api.network import Network, load
+    from factions.api.ratings import build_ratings
     from factions.api.results import read_result
     from factions.api.stats import describe
     from factions.api.timeline import find_timeline
@@ -52,7 +53,7 @@ _HOMES = {
     "Network": "api.network",
     "Result": "result",
     "build_correlation": "api.correlate",
-    "build_ratings": "api.build",
+    "build_ratings": "api.ratings",
     "build_sample": "api.build",
     "build_votes": "api.votes",
     "build_wordnet": "api.build",
