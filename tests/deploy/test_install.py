@@ -21,8 +21,9 @@ UV = sys.executable, "-m", "uv", "--quiet"
 WITHOUT_SPARK = [
     *("-m", "not spark and not browser"),
     *sorted(
-        {file.parent for file in ROOT.glob("tests/*/**/test_*.py")}
-        - {ROOT / "tests/deploy", ROOT / "tests/runtime/spark"}
+        file
+        for file in ROOT.glob("tests/*/**/test_*.py")
+        if file.parent not in (ROOT / "tests/deploy", ROOT / "tests/runtime/spark")
     ),
     ROOT / "tests/runtime/spark/test_stores_on_spark.py",
 ]
