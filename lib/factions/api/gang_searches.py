@@ -20,11 +20,11 @@ from factions.algorithms.gangs.growing.sharded import grow_in_shards
 from factions.algorithms.gangs.growing.stored import collect_gangs, store_with_edges
 from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.peeling.since import PreviousGangs
-from factions.algorithms.gangs.rounds.problem import Problem
-from factions.algorithms.gangs.rounds.ranking import RankRange, map_ranges
-from factions.algorithms.gangs.rounds.search import search_in_rounds
-from factions.algorithms.gangs.rounds.storage import StoredGangs
 from factions.algorithms.gangs.search import PreparedGraph
+from factions.algorithms.gangs.waves.problem import Problem
+from factions.algorithms.gangs.waves.ranking import RankRange, map_ranges
+from factions.algorithms.gangs.waves.search import search_in_rounds
+from factions.algorithms.gangs.waves.storage import StoredGangs
 from factions.api.gang_tables import Part, PartSummary, ResultBuilder
 from factions.api.running.handover import PartitionedTable, Tables
 from factions.core.hashing import vertex_hashes

@@ -13,7 +13,7 @@ from factions.algorithms.gangs import scores
 from factions.algorithms.gangs.groups import Gangs
 from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.pieces import compared_gangs
-from factions.algorithms.gangs.rounds.ranking import RankRange
+from factions.algorithms.gangs.waves.ranking import RankRange
 from factions.api.gang_notes import piece_notes, war_notes
 from factions.core.errors import quoted
 from factions.core.ids import id_array, indices_of, lookup_rows

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from factions import Result, evaluate, find_gangs, read_result
-from factions.algorithms.gangs.rounds import ranking
+from factions.algorithms.gangs.waves import ranking
 from factions.datasets import synthetic
 from factions.graph import loading
 from factions.graph.signed import SignedGraph

@@ -6,7 +6,7 @@ from factions.algorithms.gangs.groups import Gangs
 from factions.algorithms.gangs.growing.sharded import grow_in_shards
 from factions.algorithms.gangs.growing.stored import store_with_edges
 from factions.algorithms.gangs.options import GangOptions
-from factions.algorithms.gangs.rounds.problem import Problem
+from factions.algorithms.gangs.waves.problem import Problem
 from networks import war
 
 

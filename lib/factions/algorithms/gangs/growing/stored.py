@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from factions.algorithms.gangs.groups import Gangs
-from factions.algorithms.gangs.rounds.batch import GangBatch, first_members
-from factions.algorithms.gangs.rounds.problem import Problem
-from factions.algorithms.gangs.rounds.ranking import sample_keys
-from factions.algorithms.gangs.rounds.storage import StoredGangs, Update, apply_updates
+from factions.algorithms.gangs.waves.batch import GangBatch, first_members
+from factions.algorithms.gangs.waves.problem import Problem
+from factions.algorithms.gangs.waves.ranking import sample_keys
+from factions.algorithms.gangs.waves.storage import StoredGangs, Update, apply_updates
 from factions.core.lookup import locate
 from factions.core.matrix import Block, Entries
 from factions.graph.shards import edges_within, split_by_key

@@ -15,16 +15,16 @@ from dataclasses import replace
 import numpy as np
 
 from factions.algorithms.gangs.groups import Gangs, accept_disjoint
-from factions.algorithms.gangs.rounds.assignment import (
+from factions.algorithms.gangs.search import search
+from factions.algorithms.gangs.waves.assignment import (
     SeedSets,
     fill_in_turn,
     min_hash_neighbours,
     strongest_ties,
 )
-from factions.algorithms.gangs.rounds.batch import best_first
-from factions.algorithms.gangs.rounds.problem import Problem
-from factions.algorithms.gangs.rounds.regions import MAX_REGIONS, Assignment, Region, send_rows
-from factions.algorithms.gangs.search import search
+from factions.algorithms.gangs.waves.batch import best_first
+from factions.algorithms.gangs.waves.problem import Problem
+from factions.algorithms.gangs.waves.subgraphs import MAX_REGIONS, Assignment, Region, send_rows
 from factions.core.hashing import rehash
 from factions.core.lookup import locate
 from factions.core.matrix import Block

@@ -13,8 +13,8 @@ from factions.algorithms.gangs.rewards import (
     rewards_above,
     top_rewards,
 )
-from factions.algorithms.gangs.rounds.regions import REQUIRED
 from factions.algorithms.gangs.solver.update import ADMITTED_PER_SIDE
+from factions.algorithms.gangs.waves.subgraphs import REQUIRED
 from factions.core.lookup import locate
 from factions.core.matrix import Block, Entries
 from factions.core.native import Array, offsets

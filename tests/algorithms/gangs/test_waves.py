@@ -8,16 +8,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from factions.algorithms.gangs.options import GangOptions
-from factions.algorithms.gangs.rounds import ranking
-from factions.algorithms.gangs.rounds.assignment import (
+from factions.algorithms.gangs.search import search
+from factions.algorithms.gangs.waves import ranking
+from factions.algorithms.gangs.waves.assignment import (
     SeedSets,
     min_hash_neighbours,
     strongest_ties,
 )
-from factions.algorithms.gangs.rounds.problem import FREE, Problem
-from factions.algorithms.gangs.rounds.regions import Assignment, Region, send_rows
-from factions.algorithms.gangs.rounds.search import search_in_rounds
-from factions.algorithms.gangs.search import search
+from factions.algorithms.gangs.waves.problem import FREE, Problem
+from factions.algorithms.gangs.waves.search import search_in_rounds
+from factions.algorithms.gangs.waves.subgraphs import Assignment, Region, send_rows
 from factions.core.hashing import vertex_hashes
 from factions.core.lookup import locate
 from factions.core.matrix import Block, Entries, adjacency_matrix

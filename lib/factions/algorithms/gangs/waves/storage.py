@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from factions.algorithms.gangs.groups import Gangs
-from factions.algorithms.gangs.rounds.batch import GangBatch, first_members
-from factions.algorithms.gangs.rounds.problem import Problem
+from factions.algorithms.gangs.waves.batch import GangBatch, first_members
+from factions.algorithms.gangs.waves.problem import Problem
 from factions.core.native import Array
 from factions.runtime.protocol import TO_DRIVER, Dataset, Inbox, Message
 

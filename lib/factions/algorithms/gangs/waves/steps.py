@@ -10,26 +10,26 @@ import numpy as np
 from factions.algorithms.gangs.groups import Gangs
 from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.peeling.converge import converge, free_vertices
-from factions.algorithms.gangs.rounds.assignment import (
+from factions.algorithms.gangs.search import search
+from factions.algorithms.gangs.solver.adjacency import split_by_sign
+from factions.algorithms.gangs.solver.solve import Solver
+from factions.algorithms.gangs.waves.assignment import (
     count_free_neighbours,
     fill_in_turn,
     min_hash_neighbours,
 )
-from factions.algorithms.gangs.rounds.batch import first_members
-from factions.algorithms.gangs.rounds.problem import ENTRIES_PER_EDGE, FREE
-from factions.algorithms.gangs.rounds.ranking import sample_keys
-from factions.algorithms.gangs.rounds.regions import (
+from factions.algorithms.gangs.waves.batch import first_members
+from factions.algorithms.gangs.waves.problem import ENTRIES_PER_EDGE, FREE
+from factions.algorithms.gangs.waves.ranking import sample_keys
+from factions.algorithms.gangs.waves.storage import apply_updates, member_partitions, send_updates
+from factions.algorithms.gangs.waves.subgraphs import (
     MAX_REGIONS,
     REQUIRED,
     Assignment,
     Region,
     send_rows,
 )
-from factions.algorithms.gangs.rounds.storage import apply_updates, member_partitions, send_updates
-from factions.algorithms.gangs.rounds.violations import find_violations
-from factions.algorithms.gangs.search import search
-from factions.algorithms.gangs.solver.adjacency import split_by_sign
-from factions.algorithms.gangs.solver.solve import Solver
+from factions.algorithms.gangs.waves.violations import find_violations
 from factions.core.hashing import hash_uniform, rehash
 from factions.core.lookup import locate
 from factions.core.matrix import Block, Entries

@@ -12,7 +12,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from factions.algorithms.gangs.groups import Gangs
-from factions.algorithms.gangs.rounds.batch import GangBatch
+from factions.algorithms.gangs.waves.batch import GangBatch
 from factions.core.hashing import rehash
 from factions.core.lookup import locate
 from factions.core.matrix import Block, Entries, adjacency_matrix

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from factions.algorithms.gangs.peeling.around import search_around
-from factions.algorithms.gangs.rounds.batch import GangBatch
-from factions.algorithms.gangs.rounds.problem import ENTRIES_PER_EDGE, Problem
-from factions.algorithms.gangs.rounds.regions import REQUIRED, Assignment, Region, send_rows
 from factions.algorithms.gangs.solver.adjacency import split_by_sign
+from factions.algorithms.gangs.waves.batch import GangBatch
+from factions.algorithms.gangs.waves.problem import ENTRIES_PER_EDGE, Problem
+from factions.algorithms.gangs.waves.subgraphs import REQUIRED, Assignment, Region, send_rows
 from factions.core.hashing import rehash
 from factions.core.lookup import locate
 from factions.core.matrix import Block

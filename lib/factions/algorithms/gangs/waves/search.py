@@ -12,14 +12,14 @@ import numpy as np
 from factions.algorithms.gangs.groups import Gangs
 from factions.algorithms.gangs.peeling.converge import solve_again
 from factions.algorithms.gangs.peeling.since import PreviousGangs, merge_with_previous
-from factions.algorithms.gangs.rounds.around import search_around_in_region
-from factions.algorithms.gangs.rounds.batch import GangBatch
-from factions.algorithms.gangs.rounds.complete import complete
-from factions.algorithms.gangs.rounds.problem import Problem
-from factions.algorithms.gangs.rounds.seeds import find_best_gangs
-from factions.algorithms.gangs.rounds.storage import StoredGangs
 from factions.algorithms.gangs.solver.adjacency import split_by_sign
 from factions.algorithms.gangs.solver.solve import Solver
+from factions.algorithms.gangs.waves.around import search_around_in_region
+from factions.algorithms.gangs.waves.batch import GangBatch
+from factions.algorithms.gangs.waves.complete import complete
+from factions.algorithms.gangs.waves.problem import Problem
+from factions.algorithms.gangs.waves.seeds import find_best_gangs
+from factions.algorithms.gangs.waves.storage import StoredGangs
 from factions.core.hashing import rehash
 from factions.core.matrix import Entries, adjacency_matrix
 from factions.core.native import Array

@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 
 from factions.algorithms.gangs.groups import Gangs
-from factions.algorithms.gangs.rounds.batch import GangBatch, sort_keys
-from factions.algorithms.gangs.rounds.storage import StoredGangs, apply_updates
+from factions.algorithms.gangs.waves.batch import GangBatch, sort_keys
+from factions.algorithms.gangs.waves.storage import StoredGangs, apply_updates
 from factions.core.ids import lookup_rows
 from factions.core.native import Array
 from factions.graph.shards import Shards, send_to_owners

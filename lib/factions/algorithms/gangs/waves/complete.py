@@ -16,10 +16,10 @@ from functools import partial
 import numpy as np
 
 from factions.algorithms.gangs.groups import Gangs
-from factions.algorithms.gangs.rounds import steps
-from factions.algorithms.gangs.rounds.batch import GangBatch
-from factions.algorithms.gangs.rounds.problem import FREE, Problem
-from factions.algorithms.gangs.rounds.storage import StoredGangs, member_partitions
+from factions.algorithms.gangs.waves import steps
+from factions.algorithms.gangs.waves.batch import GangBatch
+from factions.algorithms.gangs.waves.problem import FREE, Problem
+from factions.algorithms.gangs.waves.storage import StoredGangs, member_partitions
 from factions.core.native import Array
 from factions.core.progress import log, stage
 from factions.runtime.protocol import Materialized
