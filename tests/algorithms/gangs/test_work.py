@@ -47,6 +47,16 @@ def test_the_foes_of_one_hub_do_not_all_start_with_it(batches):
     assert len(result.groups) == 1 and sum(batches) < 1000
 
 
+@pytest.mark.parametrize("options", [{}, {"k": 3}, {"k": 4}], ids=str)
+def test_the_solves_beside_two_hubs_do_not_grow_with_their_degree(options, batches):
+    solves = []
+    for degree in (4_000, 40_000):
+        rows = [(0, 1, 1)] + [(hub, v, -1) for hub in (0, 1) for v in range(2, degree)]
+        find_gangs(frame(rows), **options)
+        solves.append(sum(batches) - sum(solves))
+    assert solves[1] <= 2 * solves[0] + 20
+
+
 @pytest.mark.parametrize("options", [{"k": 10}, {"min_size": 5}], ids=str)
 def test_a_war_without_any_friendship_is_found_whole_among_stars(options):
     bipartite = frame([(u, v, -1) for u in range(5) for v in range(5, 10)])

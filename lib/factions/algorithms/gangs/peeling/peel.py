@@ -17,6 +17,7 @@ import numpy as np
 from factions.algorithms.gangs.groups import Gangs, accept_disjoint
 from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.peeling.effort import Effort
+from factions.algorithms.gangs.peeling.hubs import NEVER, Hubs
 from factions.algorithms.gangs.peeling.seeding import Seeds, complete_starts, draw_seeds
 from factions.algorithms.gangs.solver.adjacency import SolverContext, SplitAdjacency, alive_subgraph
 from factions.algorithms.gangs.solver.solve import Solver
@@ -41,7 +42,6 @@ DEAD_SHARE = 0.4
 DRAWS_PER_BATCH = 2**17
 # Progress is estimated from at most this many vertices, since that is done at every level.
 PROGRESS_SAMPLE = 2**15
-NEVER = -(2**30)
 
 
 def level_of(value: Array) -> Array:
@@ -63,6 +63,7 @@ class Peeling:
         self.attempts, self.failures, self.delay = np.zeros((3, graph.vertices), np.int32)
         # The level at which each vertex makes its next start, and the candidates of each level.
         self.due = np.full(graph.vertices, NEVER, np.int32)
+        self.hubs = Hubs(graph, self.effort)
         self.candidates: defaultdict[int, list[Gangs]] = defaultdict(list)
         self.accepted: list[Gangs] = []
         self.n_accepted = 0
@@ -98,15 +99,19 @@ class Peeling:
         """Draw the next seeds of these vertices, and set the level at which each is due."""
         k, attempts = self.options.initial_sides, self.attempts[vertices]
         seeds = draw_seeds(context, self.solver.params, k, vertices, attempts, self.effort.draws)
-        self.delay[vertices] = self._delays(vertices, seeds.short_cycles)
-        levels = level_of(seeds.estimate) + self.effort.start_lead - self.delay[vertices]
-        self.due[vertices] = np.where(seeds.size > 0, levels, NEVER)
+        partners = np.where(seeds.size > 0, seeds.vertex[:, 1], vertices)
+        crowding = self.hubs.crowding(vertices, partners, self.alive)
+        self.delay[vertices] = self._delays(vertices, seeds.short_cycles, crowding)
+        levels = np.minimum(level_of(seeds.estimate), self.hubs.ceilings(partners))
+        due = levels + self.effort.start_lead - self.delay[vertices]
+        self.due[vertices] = np.where((seeds.size > 0) & (levels > NEVER), due, NEVER)
         return seeds
 
-    def _delays(self, vertices: Array, short_cycles: Array) -> Array:
+    def _delays(self, vertices: Array, short_cycles: Array, crowding: Array | int = 1) -> Array:
         """Return the random number of levels that each vertex waits before its next start."""
         lacking = self.options.initial_sides * self.options.min_size - 1
         competitors = np.where(short_cycles > 0, short_cycles + 2, COMPETITORS_PER_MEMBER * lacking)
+        competitors = competitors * crowding
         hashes = self.solver.graph.vertex_hash[vertices]
         waits = -np.log(hash_uniform(hashes, self.attempts[vertices]))
         folds = np.log1p(competitors * waits / self.effort.undelayed_starts)
@@ -118,21 +123,23 @@ class Peeling:
             return
         batches = self._draw_batches(len(due))
         parts = thread_map(lambda batch: self._make_starts(due[batch], level), batches)
-        vertices, short_cycles = (np.concatenate([part[at] for part in parts]) for at in (0, 1))
-        starts = Gangs.concat([starts for _, _, starts in parts])
+        *columns, parts_of_starts = zip(*parts, strict=True)
+        vertices, partners, short_cycles = map(np.concatenate, columns)
+        starts = Gangs.concat(list(parts_of_starts))
         starts = starts.take(has_start := starts.sizes > 0)
         solved = self.solver.solve(starts, self.alive)
 
         found = np.full(len(vertices), NEVER, np.int32)
         found[has_start] = level_of(solved.objective)
+        self.hubs.record(partners, found)
         self._reschedule(vertices, short_cycles, found, level)
         self.due[vertices[~has_start]] = NEVER  # too few foes are left for k sides
         self._postpone_neighbours(vertices, found, level)
         self._count_failures(starts.take(solved.sizes == 0).vertex)
         self._queue_candidates(solved, level)
 
-    def _make_starts(self, vertices: Array, level: int) -> tuple[Array, Array, Gangs]:
-        """Return those of the vertices that are still due, their short cycles, and their starts.
+    def _make_starts(self, vertices: Array, level: int) -> tuple[Array, Array, Array, Gangs]:
+        """Return the vertices that are still due, with their first foes, short cycles and starts.
 
         Batches run side by side, and each writes only to its own vertices' entries.
         """
@@ -140,7 +147,7 @@ class Peeling:
             seeds = self._draw(context, vertices)
             seeds = seeds.take(now := self.due[vertices] >= level)
             starts = complete_starts(context, self.options.initial_sides, seeds)
-        return vertices[now], seeds.short_cycles, starts
+        return vertices[now], seeds.vertex[:, 1], seeds.short_cycles, starts
 
     def _reschedule(self, vertices: Array, short_cycles: Array, found: Array, level: int) -> None:
         """Make each vertex due again near the level that it has `found`, to look for more."""

@@ -24,6 +24,7 @@ from factions.algorithms.gangs.peeling.cliques import (
     toggle_marks,
 )
 from factions.algorithms.gangs.peeling.estimate import CliqueSizes, EdgeFeatures, estimate_objective
+from factions.algorithms.gangs.peeling.hubs import HUB_DEGREE
 from factions.algorithms.gangs.solver.adjacency import SolverContext, SplitAdjacency, prefetch_rows
 from factions.algorithms.gangs.solver.consistency import MAX_SIDES_ALL_OPPOSED
 from factions.algorithms.gangs.solver.update import ENMITY
@@ -131,11 +132,13 @@ def _draw_each(
         for edge in edges:
             prefetch_rows(graph, int64(graph.indices[edge]))
         first, friendship = int64(graph.indices[edges[0]]), _mean_friendship(context, v)
-        _toggle_all_marks(context, v, first, large and len(edges) > 1)
+        is_hub = graph.indptr[2 * first + 2] - graph.indptr[2 * first + 1] > HUB_DEGREE
+        with_cycles = large and len(edges) > 1 and not is_hub  # each draw would walk its row
+        _toggle_all_marks(context, v, first, with_cycles)
         triangles = 0
         for edge in edges:
             u, enmity = int64(graph.indices[edge]), np.float64(graph.strength[edge])
-            cycles = _count_cycles(context, k, first, u) if large and u != first else 0
+            cycles = _count_cycles(context, k, first, u) if with_cycles and u != first else 0
             upper = cliques.count_common_neighbours(context, k, v, u)
             clique.vertex[0], clique.vertex[1] = v, u
             features = EdgeFeatures(enmity, friendship if friendship else enmity, upper, 1 + cycles)
@@ -147,7 +150,7 @@ def _draw_each(
             triangles += _count_triangles(upper)
             if triangles > TRIANGLES_PER_DRAW * len(reservoir.edges):
                 break
-        _toggle_all_marks(context, v, first, large and len(edges) > 1)
+        _toggle_all_marks(context, v, first, with_cycles)
 
 
 @inlined
