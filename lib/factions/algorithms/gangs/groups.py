@@ -125,7 +125,7 @@ class Gangs(NamedTuple):
     def canonical(self) -> "Gangs":
         """Number each gang's sides by their lowest vertex, and sort members by falling weight."""
         group, global_side = self.group, self.global_side
-        lowest = np.full(len(global_side), np.iinfo(np.int32).max)
+        lowest = np.full(self.side_counts.sum(), np.iinfo(np.int32).max)
         np.minimum.at(lowest, global_side, self.vertex)
         order = np.lexsort((self.vertex, -self.weight.round(4), lowest[global_side], group))
         running = np.cumsum(np.diff(global_side[order], prepend=-1) != 0)

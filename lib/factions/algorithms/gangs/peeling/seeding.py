@@ -93,6 +93,23 @@ def complete_starts(context: SolverContext, k: int, seeds: Seeds) -> Gangs:
     return Gangs.of(seeds.size, seeds.vertex[used], seeds.side[used], ones, ones, seeds.estimate)
 
 
+def refill_sides(context: SolverContext, k: int, gangs: Gangs) -> Gangs:
+    """Return the gangs without their dead members, and with new sides if fewer than k are left.
+
+    The order may change. One that runs out of foes has no members.
+    """
+    gangs = gangs.with_members(context.alive[gangs.vertex])
+    gangs = gangs.take(gangs.sizes > 0).canonical()
+    is_short = gangs.side_counts < k
+    short = gangs.take(is_short)
+    vertex, side = np.zeros((2, short.n_gangs, short.sizes.max(initial=0) + k), np.int32)
+    used = np.arange(vertex.shape[1]) < short.sizes[:, None]
+    vertex[used], side[used] = short.vertex, short.side
+    salt = context.graph.vertex_hash[vertex[:, 0]]
+    seeds = Seeds(vertex, side, short.sizes, short.objective, 0 * salt, salt)
+    return Gangs.concat([gangs.take(~is_short), complete_starts(context, k, seeds)])
+
+
 class _Reservoir(NamedTuple):
     """The edges to the foes that a vertex has drawn, and their sampling keys, lowest first."""
 
