@@ -5,17 +5,19 @@ safe in Spark's forked workers and can be capped per task.
 """
 
 import os
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from factions.core.kernels.compiled import Kernel
 from factions.core.kernels.intrinsics import select
@@ -59,10 +61,16 @@ def thread_limit(threads: int | None) -> Iterator[None]:
         return
     token = _thread_cap.set(threads)
     try:
-        with threadpool_limits(threads):
+        with _thread_pools(len(sys.modules)).limit(limits=threads):
             yield
     finally:
         _thread_cap.reset(token)
+
+
+@lru_cache(1)
+def _thread_pools(modules: int) -> ThreadpoolController:
+    """Looking for the libraries takes longer than a short task, so do it only after an import."""
+    return ThreadpoolController()
 
 
 def thread_imap(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
