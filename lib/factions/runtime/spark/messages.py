@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from factions.runtime.protocol import TO_DRIVER, Message
@@ -19,7 +20,7 @@ from factions.runtime.spark.codec import encode
 LABELS = "topic", "key", "position", "piece"
 LABEL_SCHEMA = "topic string, key long, position string, piece int"
 SCHEMA = f"{LABEL_SCHEMA}, payload binary"
-_TYPES = pa.string(), pa.int64(), pa.string(), pa.int32(), pa.binary()
+_TYPES = pa.string(), pa.int64(), pa.string(), pa.int32()
 # Small messages share a batch up to this size.
 BATCH_BYTES = 1 << 22
 # No row is larger. Databricks refuses one of 128 MB, and so does Spark Connect.
@@ -56,8 +57,11 @@ def to_batches(
 
 
 def _batch(rows: list[Sequence[Any]]) -> pa.RecordBatch:
-    columns = map(pa.array, zip(*rows, strict=True), _TYPES)
-    return pa.record_batch(list(columns), [*LABELS, "payload"])
+    *labels, payloads = zip(*rows, strict=True)
+    ends = np.cumsum([0, *map(len, payloads)], dtype=np.int32)
+    buffers = [None, pa.py_buffer(ends), pa.py_buffer(b"".join(payloads))]  # one is not copied
+    payload = pa.Array.from_buffers(pa.binary(), len(rows), buffers)
+    return pa.record_batch([*map(pa.array, labels, _TYPES), payload], [*LABELS, "payload"])
 
 
 def rows_of(batches: Iterable[pa.RecordBatch]) -> Iterator[Sequence[Any]]:
