@@ -85,3 +85,8 @@ def test_keys_are_dealt_in_turn_to_two_tasks_for_each_core(spark, tmp_path, core
     calls = SparkDataset.upload(workspace, [("call", key, None) for key in keys])
     ran = calls.group_by_key(lambda key, _: [("task", key, TaskContext.get().partitionId())], keys)
     assert ran.collect() == [turn % tasks for turn in range(7)]
+
+
+def test_a_cluster_that_grows_on_demand_gets_a_task_for_each_key(spark, tmp_path):
+    growing = mock.Mock(wraps=spark, conf={"spark.dynamicAllocation.enabled": "True"})
+    assert Workspace(growing, StoragePath.of(tmp_path)).tasks_for(500) == 500

@@ -58,13 +58,16 @@ class MessageTable(NamedTuple):
 
     def summarize(self, rows: int) -> TableSummary:
         """Read the summary through Spark, and check that all written rows are there."""
-        in_pieces = "collect_set(IF(piece < 0, topic, NULL))"
-        fields = ", ".join([*LABELS, f"{TO_DRIVER}_payload"])
-        for_driver = f"collect_list(IF(topic = '{TO_DRIVER}', struct({fields}), NULL))"
         stored = self.workspace.read(self.path, self.schema)
-        (found,) = stored.coalesce(1).selectExpr("count(*)", in_pieces, for_driver).collect()
-        self.workspace.check_rows(found[0], rows)
-        return TableSummary(rows, found[1], messages.values_by_key(found[2]))
+        wanted = f"topic = '{TO_DRIVER}' OR piece = -1"
+        columns = [*LABELS, f"{TO_DRIVER}_payload"]
+        found, count = self.workspace.counting(
+            stored.select(*columns), lambda frame: frame.where(wanted).collect()
+        )
+        self.workspace.check_rows(count, rows)
+        in_pieces = [row[0] for row in found if row[3] < 0]
+        for_driver = messages.values_by_key([row for row in found if row[0] == TO_DRIVER])
+        return TableSummary(rows, in_pieces, for_driver)
 
     def read(self) -> dict[str, DataFrame]:
         """Return the rows of each topic, with the columns of `messages.SCHEMA`."""

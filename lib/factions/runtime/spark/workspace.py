@@ -7,11 +7,11 @@ So every table's rows are counted as they are written, and again where they shou
 import posixpath
 import re
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -25,7 +25,11 @@ from factions.core.progress import log
 from factions.io.storage.paths import StoragePath
 from factions.runtime.spark import spill
 
+R = TypeVar("R")
 ATTEMPT, CHECKPOINT = "attempt-", "checkpoint-"
+DYNAMIC = "spark.dynamicAllocation.enabled"
+# Set to false, it makes a mounted folder be used as a store is, through Spark alone.
+DIRECT = "spark.factions.directFiles"
 # A Connect server does not say how many cores it has, so assume a cluster of middling size.
 CONNECT_CORES = 32
 # More tasks would each cost a start, and fewer would leave cores idle beside a slow one.
@@ -144,7 +148,13 @@ class Workspace:
         )
 
     def tasks_for(self, keys: int) -> int:
-        """Return the number of tasks that should share this many keys."""
+        """Return the number of tasks that should share this many keys.
+
+        A cluster that grows on demand counts only the cores that it has so far, and asks for more
+        only if tasks are waiting. So there each key gets a task.
+        """
+        if is_remote(self.spark) or str(self.spark.conf.get(DYNAMIC, "false")).lower() == "true":
+            return keys
         fewest = keys // KEYS_PER_OLD_TASK if self.spark.version < "4.1" else 0
         return min(keys, max(fewest, TASKS_PER_CORE * self.cores()))
 
@@ -157,7 +167,11 @@ class Workspace:
 
         Stores are for Spark alone to reach, and a Connect server may keep Python from the disk.
         """
-        return table.is_local and not is_remote(self.spark)
+        return (
+            table.is_local
+            and not is_remote(self.spark)
+            and self.spark.conf.get(DIRECT, "true") != "false"
+        )
 
     def spill_folder(self, table: StoragePath) -> Path | None:
         """Return where tasks may put a table's large values, if anywhere."""
@@ -181,13 +195,17 @@ class Workspace:
         self, frame: DataFrame, table: StoragePath, options: dict[str, str] = LARGE_ROWS
     ) -> int:
         """Store a frame, and return its row count. Unlike a cache, this outlives an executor."""
+        return self.counting(frame, lambda rows: rows.write.options(**options).parquet(table.uri))[
+            1
+        ]
+
+    def counting(self, frame: DataFrame, action: Callable[[DataFrame], R]) -> tuple[R, int]:
+        """Return what an action on a frame gives, and the frame's number of rows."""
         if is_remote(self.spark) and self.spark.version < "4":  # which cannot observe a write
-            frame.write.options(**options).parquet(table.uri)
-            return frame.count()
+            return action(frame), frame.count()
         seen = Observation()
-        counted = frame.observe(seen, F.count(F.lit(1)).alias("rows"))
-        counted.write.options(**options).parquet(table.uri)
-        return int(seen.get["rows"])
+        found = action(frame.observe(seen, F.count(F.lit(1)).alias("rows")))
+        return found, int(seen.get["rows"])
 
     def read(self, table: StoragePath, schema: Any) -> DataFrame:
         return self.spark.read.schema(schema).parquet(literal(table.uri))
