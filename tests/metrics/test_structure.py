@@ -62,9 +62,8 @@ def test_a_network_without_edges_has_stats():
 
 
 def test_spark_gives_the_same_stats(spark, monkeypatch):
-    from factions.graph import loading
 
-    monkeypatch.setattr(loading, "FEWEST_ENTRIES", 300)
+    monkeypatch.setattr("factions.graph.shards.FEWEST_ENTRIES", 300)
     monkeypatch.setattr(triangles, "EDGES_PER_GROUP", 300)
     edges = random_edges(2, vertices=80, density=0.15)
     edges = pd.concat([edges, edges[:50].rename(columns={"src": "dst", "dst": "src"})])

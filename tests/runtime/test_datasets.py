@@ -91,7 +91,7 @@ def test_shards_transpose_a_matrix_and_share_out_a_table_by_its_ids(empty):
 def test_a_graph_loaded_in_partitions_equals_one_loaded_whole(empty, monkeypatch):
     monkeypatch.setattr(chunks, "CHUNK_ROWS", 160)
     monkeypatch.setattr(numbering, "IDS_PER_RANGE", 150)
-    monkeypatch.setattr(loading, "FEWEST_ENTRIES", 300)
+    monkeypatch.setattr("factions.graph.shards.FEWEST_ENTRIES", 300)
     source = open_source(random_edges(0, vertices=150, density=0.05), ReadOptions())
 
     def read(task, topics):

@@ -23,14 +23,11 @@ from factions.core.native import Array
 from factions.core.progress import stage
 from factions.graph.chunks import Chunk, Chunks, Reader, read_chunks
 from factions.graph.numbering import IdCounts, Numbering, chunk_numbers, number
-from factions.graph.shards import Shards, split_by_key
+from factions.graph.shards import Shards, partitions_for, split_by_key
 from factions.graph.signed import SignedGraph, Whole, count_entries
 from factions.io.edges.rows import Rows, Source, number_rows
 from factions.runtime.protocol import TO_DRIVER, Inbox, Message
 
-# A graph gets this many blocks, unless they would be too small to pay for a task, or too large
-# for a row: the largest takes 30 MB. The blocks depend on the graph alone, never on the cluster.
-BLOCKS, FEWEST_ENTRIES, MOST_ENTRIES = 16, 200_000, 2_500_000
 # This many bytes of a text id fill a block as much as one matrix entry does.
 BYTES_PER_ENTRY = 8
 # Builds a graph from rows that have been read, given its view and whether to count listed pairs.
@@ -61,7 +58,7 @@ def load_partitioned(read: Reader, rule: MergeRule) -> Builder:
     with stage("number"):
         numbering = number(chunks.topics["ids"], chunks.samples["ids"], "indices", _cost)
         total = int(numbering.costs_before[-1])
-        blocks = max(1, round(total / np.clip(total // BLOCKS, FEWEST_ENTRIES, MOST_ENTRIES)))
+        blocks = partitions_for(total)  # from the graph alone, and never from the cluster
         bounds = numbering.bounds(total * np.arange(1, blocks) // blocks)
     return partial(_build_blocks, chunks, numbering, bounds, rule)
 

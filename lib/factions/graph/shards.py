@@ -1,5 +1,6 @@
 """A graph as blocks of rows, and the ways to work on it without holding it whole."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -27,6 +28,20 @@ P = TypeVar("P")
 R = TypeVar("R")
 # Cuts a block into pieces, each with the key of the task that needs it.
 Cut = Callable[[Block], Iterable[tuple[int, P]]]
+# With fewer entries than these, a task or a message costs more than its content.
+ENTRIES_PER_PARTITION, ENTRIES_PER_MESSAGE = 1_000_000, 10_000
+# A smaller graph still gets this many partitions, as long as each has this many entries.
+PARTITIONS, FEWEST_ENTRIES = 16, 200_000
+
+
+def partitions_for(entries: int) -> int:
+    """Return how many partitions a graph with this many matrix entries is worth.
+
+    In a shuffle each sends a message to every other. So their number grows no faster than the
+    square root of the entries, and the messages no faster than the edges.
+    """
+    large = min(entries // ENTRIES_PER_PARTITION, math.isqrt(entries // ENTRIES_PER_MESSAGE))
+    return max(1, large, min(PARTITIONS, round(entries / FEWEST_ENTRIES)))
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,6 @@
-"""The search in rounds of regions. Spark runs this same code on datasets of its own."""
+"""The search in waves. Spark runs this same code on datasets of its own."""
+
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -7,28 +9,30 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import factions
+from factions.algorithms.gangs.groups import Gangs
 from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.search import search
-from factions.algorithms.gangs.waves import ranking
-from factions.algorithms.gangs.waves.assignment import (
-    SeedSets,
-    min_hash_neighbours,
-    strongest_ties,
-)
-from factions.algorithms.gangs.waves.problem import FREE, Problem
-from factions.algorithms.gangs.waves.search import search_in_rounds
-from factions.algorithms.gangs.waves.subgraphs import Assignment, Region, send_rows
+from factions.algorithms.gangs.waves import acceptance, ranking, regions, steps, storage
+from factions.algorithms.gangs.waves import search as waves
+from factions.algorithms.gangs.waves.around import search_around_in_blocks
+from factions.algorithms.gangs.waves.batch import GangBatch
+from factions.algorithms.gangs.waves.problem import Problem
+from factions.algorithms.gangs.waves.rows import sample_items
+from factions.algorithms.gangs.waves.subgraphs import Subgraph, choose_rows
+from factions.api.gang_searches import InWaves
+from factions.api.gang_tables import ResultBuilder
 from factions.core.hashing import vertex_hashes
 from factions.core.lookup import locate
-from factions.core.matrix import Block, Entries, adjacency_matrix
+from factions.core.matrix import Entries, adjacency_matrix
 from factions.datasets import synthetic
 from factions.graph.shards import Shards
-from factions.runtime.local import LocalDataset
 from networks import camps, dense, dense_scores, frame, inconsistencies, random_edges, sets, war
 
+SETTINGS = [{}, {"k": 3}, {"k": 5}, {"k": "auto"}, {"min_size": 3}]
 
-def members(batch):
-    gangs = batch.gangs
+
+def members(gangs):
     columns = gangs.group, gangs.side, gangs.vertex, gangs.weight
     return pd.DataFrame(dict(zip(["group", "side", "vertex", "weight"], columns, strict=True)))
 
@@ -43,14 +47,14 @@ def shards_of(edges, blocks=3):
     return Shards.of(matrix, blocks, pa.array(np.arange(matrix.shape[0])))
 
 
-def problem_of(edges, blocks=3, **options):
-    shards = shards_of(edges, blocks)
-    return Problem(shards.blocks, shards.bounds, len(edges), GangOptions(**options))
+def batch_in_waves(shards, previous=None, **options):
+    stored = waves.search_in_waves(Problem(shards, GangOptions(**options)), previous)
+    assert stored.warning is None
+    return GangBatch.concat(stored.batches(shards).collect()).best()
 
 
-def in_rounds(edges, anchors=None, **options):
-    problem = problem_of(edges, **options)
-    return search_in_rounds(problem, anchors).collect(problem, None)
+def in_waves(edges, blocks=3, **options):
+    return batch_in_waves(shards_of(edges, blocks), **options).gangs
 
 
 def in_memory(edges, **options):
@@ -59,145 +63,173 @@ def in_memory(edges, **options):
     return search(matrix, vertex_hash, GangOptions(**options))
 
 
-@pytest.fixture
-def region_sizes(monkeypatch):
-    sizes, assemble = [], Region.assemble
-
-    def measured(parts, budget):
-        region = assemble(parts, budget)
-        sizes.append(region.matrix.nnz // 2)
-        return region
-
-    monkeypatch.setattr(Region, "assemble", measured)
-    return sizes
-
-
-@given(seed=st.integers(0, 1000), blocks=st.integers(1, 5), has_gangs=st.booleans())
-def test_a_region_is_the_subgraph_that_its_vertices_induce(seed, blocks, has_gangs):
-    edges, chosen = random_edges(seed, 40, 0.3), np.random.default_rng(seed).random(40) < 0.5
-    parts, free = [], np.random.default_rng(seed + 1).random(40 * has_gangs) < 0.5
-    for block in shards_of(edges, blocks).blocks.collect():
-        rows = np.flatnonzero(chosen[block.vertices])
-        sent = send_rows(block, Assignment(rows, 0 * rows, 1.0 + 0 * rows), np.array([1e9]), free)
-        parts += [value for _, _, value in sent]
-    region = Region.assemble(parts, len(edges))
-    chosen &= dense(edges)[:, chosen].any(axis=1)
-    assert list(region.vertex) == list(np.flatnonzero(chosen))
-    assert (region.matrix.toarray() == dense(edges)[np.ix_(chosen, chosen)]).all()
-
-
-def test_min_hashes_agree_as_often_as_neighbourhoods_overlap():
-    edges = frame([(0, v, 1) for v in range(2, 10)] + [(1, v, -1) for v in range(6, 14)])
-    block, everyone = Block.of(matrix_of(edges)), np.ones(14, np.bool_)
-    chosen = np.array([min_hash_neighbours(block, everyone, salt) for salt in range(1000)])
-    assert (chosen[:, 0] == chosen[:, 1]).mean() == pytest.approx(4 / 14, abs=0.05)
-
-
-@given(seed=st.integers(0, 1000))
-def test_the_strongest_ties_are_those_of_a_dense_count(seed):
-    edges, rng = random_edges(seed, 40, 0.3), np.random.default_rng(seed)
-    seed_of, value = rng.permutation(np.arange(40, dtype=np.int32) % 8 - 1), 1 + rng.random(7)
-    floor = 2 * rng.random(40)
-    inside = seed_of[:, None] == np.arange(7)
-    ties = (
-        np.where(inside, 1, (dense(edges) != 0) @ (1 * inside) / (1 + inside.sum(axis=0))) * value
-    )
-    ties[value < floor[:, None]] = 0
-    seeds = SeedSets(np.arange(40), seed_of, floor, value)
-    row, chosen, strength = strongest_ties(Block.of(matrix_of(edges)), seeds, 3)
-    expected = -np.sort(-ties)[:, :3]
-    np.testing.assert_allclose(strength, expected[expected > 0])
-    np.testing.assert_allclose(strength, ties[row, chosen])
-
-
-@pytest.mark.parametrize(("k", "share", "seed"), [(2, 8, 0), (2, 100, 1), (3, 8, 2)])
-def test_regions_keep_to_their_budget_and_find_about_as_many_gangs(k, share, seed, region_sizes):
-    edges = random_edges(seed, vertices=400, density=0.05)
-    found = in_rounds(edges, k=k, region_edges=len(edges) // share)
-    scores = dense_scores(edges, members(found))
-    assert scores.kkt_gap.max() < 1e-3 and scores.all_opposed.all()
-    assert found.gangs.n_gangs >= 0.85 * in_memory(edges, k=k).n_gangs
-    assert len(region_sizes) > 1 and max(region_sizes) <= len(edges) // share
-
-
-@settings(max_examples=15)
+@settings(max_examples=20)
 @given(
     seed=st.integers(0, 1000),
-    k=st.sampled_from([2, 3, "auto"]),
+    k=st.sampled_from([2, 3, 5, "auto"]),
     min_size=st.integers(1, 3),
     dissent=st.sampled_from([0, 1, 3]),
     top=st.sampled_from([None, 4]),
     weighted=st.booleans(),
 )
-def test_gangs_from_regions_are_sound_on_the_whole_graph(seed, k, min_size, dissent, top, weighted):
+def test_gangs_are_sound_on_the_whole_graph(seed, k, min_size, dissent, top, weighted):
     edges = random_edges(seed, vertices=90, density=0.15, weighted=weighted)
-    found = in_rounds(edges, k=k, min_size=min_size, dissent=dissent, top=top, region_edges=150)
-    listed = members(found)
+    found = batch_in_waves(shards_of(edges), k=k, min_size=min_size, dissent=dissent, top=top)
+    listed = members(found.gangs)
     assert not listed.vertex.duplicated().any() and found.gangs.n_gangs <= (top or 90)
-    assert (dense_scores(edges, listed, min_size=min_size, dissent=dissent).kkt_gap < 1e-3).all()
+    if len(listed):
+        scores = dense_scores(edges, listed, min_size=min_size, dissent=dissent)
+        assert (scores.kkt_gap < 1e-3).all()
     assert not (dissent and inconsistencies(edges, listed))
     group = listed.set_index("vertex").group
     inside = edges[edges.src.map(group) == edges.dst.map(group)]
     assert sorted(zip(*found.edges, strict=True)) == sorted(inside.itertuples(index=False))
 
 
-@pytest.mark.parametrize("unit", [2.0**-200, 2.0**200])
+@pytest.mark.parametrize("unit", [2.0**-200, 2.0**200, 128])
 def test_gangs_are_sound_in_any_unit_of_weight(unit):
-    edges = random_edges(0, vertices=90, density=0.15)
-    found = in_rounds(edges.assign(weight=unit * edges.weight), region_edges=150, beta=50 * unit)
-    assert not members(found).vertex.duplicated().any()
-    assert (dense_scores(edges, members(found)).kkt_gap < 1e-3).all()
-
-
-def test_a_graph_may_have_more_blocks_than_there_are_partitions_of_gangs():
-    edges = random_edges(1, vertices=320, density=0.02)
-    assert len(problem_of(edges, blocks=600).keys) > FREE
-    listed = members(in_rounds(edges, blocks=600, region_edges=len(edges) - 1))
-    assert len(listed) > 100 and not listed.vertex.duplicated().any()
+    edges = random_edges(0, vertices=90, density=0.15, weighted=unit != 128)
+    listed = members(in_waves(edges.assign(weight=unit * edges.weight), beta=50 * unit))
+    assert len(listed) > 45 and not listed.vertex.duplicated().any()
     assert (dense_scores(edges, listed).kkt_gap < 1e-3).all()
 
 
-def test_small_regions_keep_planted_gangs_whole():
+@pytest.mark.parametrize("solver", ["plain", "proximal"])
+def test_the_baselines_give_sound_gangs_too(solver):
+    edges = random_edges(0, vertices=30, density=0.15)
+    listed = members(in_waves(edges, solver=solver))
+    assert listed.group.nunique() > 2 and (dense_scores(edges, listed).kkt_gap < 1e-3).all()
+
+
+@pytest.mark.parametrize("options", SETTINGS, ids=str)
+def test_neither_the_blocks_nor_the_bands_of_bids_change_a_gang(options, monkeypatch):
+    edges = random_edges(1, vertices=300, density=0.04, weighted=False)
+    one = members(in_waves(edges, blocks=1, **options))
+    monkeypatch.setattr(acceptance, "VERTICES_PER_BAND", 200)
+    monkeypatch.setattr(acceptance, "SAMPLED_ONE_IN", 4)
+    monkeypatch.setattr("factions.graph.shards.FEWEST_ENTRIES", 300)
+    assert len(one) and members(in_waves(edges, blocks=13, **options)).equals(one)
+
+
+def test_a_new_vertex_that_shifts_every_number_moves_only_the_gangs_near_it():
+    edges = random_edges(2, vertices=1500, density=0.006, weighted=False)
+
+    def named(edges):
+        matrix, names = factions.load(edges)._graph.whole
+        gangs = batch_in_waves(Shards.of(matrix, 3, names)).gangs
+        return set(camps(members(gangs.relabel(names.to_numpy()))))
+
+    before, after = named(edges), named(pd.concat([edges, frame([(-1, 700, -1)])]))
+    assert len(before & after) > 0.9 * len(before)
+
+
+def test_a_graph_that_dwarfs_its_regions_gives_as_many_gangs_and_as_good():
+    """An edge in 2,500 is what a region of the default size would hold of ten billion."""
+    edges = synthetic.planted_gangs(16_000, 200_000, 20, [2], 6, 0.9, 0.2, seed=0).edges
+    found, local = in_waves(edges, blocks=16, region_edges=80), in_memory(edges)
+    assert found.n_gangs >= 0.95 * local.n_gangs
+    for best in (100, 1000):
+        assert found.objective[:best].mean() >= 0.98 * local.objective[:best].mean()
+
+
+@pytest.mark.parametrize("options", SETTINGS, ids=str)
+def test_each_of_many_copies_gives_what_the_local_search_finds_in_one(options):
+    tile = random_edges(3, vertices=200, density=0.06, weighted=False)
+    copies = (tile.assign(src=tile.src * 8 + c, dst=tile.dst * 8 + c) for c in range(8))
+    found, local = in_waves(pd.concat(copies), **options), in_memory(tile, **options)
+    assert found.n_gangs >= 0.85 * 8 * local.n_gangs
+    assert found.objective[:40].mean() >= 0.95 * local.objective[:5].mean()
+
+
+def test_planted_gangs_are_found_whole():
     edges, truth = synthetic.planted_gangs(5000, 30_000, 12, [2], 6, 1.0, 0.2, seed=1)
-    assert set(camps(members(in_rounds(edges, region_edges=3000)))[:12]) == set(camps(truth))
-    assert set(camps(members(in_rounds(edges, region_edges=3000, top=12)))) == set(camps(truth))
-
-
-def test_a_hub_with_a_million_neighbours_keeps_to_the_budget(region_sizes):
-    fans = np.arange(10, 1_000_010)
-    star = pd.DataFrame({"src": 0, "dst": fans, "weight": np.where(fans % 3, 1.0, -1.0)})
-    found = in_rounds(pd.concat([war(range(5), range(5, 10)), star]), region_edges=50_000)
-    assert camps(members(found)) == [sets(range(5), range(5, 10))]
-    assert max(region_sizes) <= 50_000
-
-
-def test_a_few_quarrels_among_many_friends_take_few_rounds(monkeypatch):
-    rounds, materialize = [], LocalDataset.materialize
-    monkeypatch.setattr(
-        LocalDataset, "materialize", lambda *a, **k: rounds.append(1) or materialize(*a, **k)
-    )
-    ring = frame([(v, (v + step) % 9000, 1) for v in range(9000) for step in (1, 50, 700)])
-    quarrels = frame([(v, v + 3333, -1) for v in range(0, 4600, 23)])
-    found = in_rounds(pd.concat([ring, quarrels]), region_edges=2000)
-    assert found.gangs.n_gangs == len(quarrels) and len(rounds) <= 10
+    assert set(camps(members(in_waves(edges)))[:12]) == set(camps(truth))
+    assert set(camps(members(in_waves(edges, top=12)))) == set(camps(truth))
 
 
 def test_a_dense_graph_with_few_foes_loses_no_gangs():
     """A gang that takes in friends may lose its opposition, and its members must get another."""
     edges = random_edges(0, vertices=3000, density=0.015, weighted=False)
     edges["weight"] = np.where(np.random.default_rng(0).random(len(edges)) < 0.05, -1.0, 1.0)
-    found = in_rounds(edges, region_edges=len(edges) // 8)
-    assert found.gangs.n_gangs >= 0.95 * in_memory(edges).n_gangs
+    assert in_waves(edges).n_gangs >= 0.95 * in_memory(edges).n_gangs
+
+
+def test_previous_gangs_stay_unless_a_fresh_one_is_clearly_better():
+    rivals = frame([(0, 1, -1), (1, 2, -1), (3, 4, -1), (4, 5, -2)])
+    previous = Gangs.from_seeds(np.array([[0, 1], [3, 4]]))
+    for seed in range(5):
+        found = batch_in_waves(shards_of(rivals), previous, seed=seed).gangs
+        assert camps(members(found)) == [sets([4], [5]), sets([0], [1])]
+
+
+@pytest.mark.parametrize("options", [{}, {"k": 10}], ids=str)
+def test_what_a_hub_sends_grows_no_faster_than_its_degree(options, monkeypatch):
+    sent, solve = [], steps.solve
+
+    def counted(wave, key, inbox):
+        sent[-1] += sum(
+            len(part.weight) for t in ("probes", "answers", "whole") for part in inbox[t]
+        )
+        return solve(wave, key, inbox)
+
+    monkeypatch.setattr(steps, "solve", counted)
+    for degree in (2_000, 20_000):
+        sent.append(0)
+        rows = [(0, 1, 1)] + [(hub, v, -1) for hub in (0, 1) for v in range(2, degree)]
+        in_waves(frame(rows), blocks=1, **options)
+    assert 0 < sent[1] < 12 * sent[0]
+
+
+def test_a_search_that_is_cut_short_says_so_in_its_notes(monkeypatch):
+    monkeypatch.setattr(waves, "MAX_WAVES", 5)
+    graph, options = (
+        factions.load(random_edges(0, vertices=300, density=0.05))._graph,
+        GangOptions(),
+    )
+    builder = ResultBuilder(options, 0.5, graph.counts, False, None, [])
+    _, summaries = InWaves(graph, graph.shards, options).run(builder, None, None)
+    assert builder.notes(summaries)[0].startswith("Warning: the search stopped after 5 waves")
+
+
+@settings(max_examples=10)
+@given(seed=st.integers(0, 1000))
+def test_a_fetched_region_is_the_subgraph_that_its_vertices_induce(seed):
+    edges, induced, of = random_edges(seed, 40, 0.3), [], regions.Fetched.of
+
+    def checked(*arguments):
+        fetched = of(*arguments)
+        vertex, region = fetched.regions.vertex, np.arange(len(fetched.regions.hash))
+        region = region.repeat(fetched.regions.lengths)
+        shown = np.outer(fetched.is_shown, fetched.is_shown) & (region[:, None] == region)
+        expected = dense(edges)[np.ix_(vertex, vertex)] * shown
+        induced.append((fetched.matrix.toarray() == expected).all())
+        return fetched
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(regions.Fetched, "of", checked)
+        in_waves(edges, blocks=2)
+    assert induced and all(induced)
+
+
+def test_items_are_drawn_in_proportion_to_their_strength():
+    weight, records = np.array([-1.0, 5, -3, -4]), np.zeros(4000, int)
+    draw = partial(sample_items, np.array([4]), weight, weight < 0, records, salts=np.arange(4000))
+    shares = np.bincount(draw(counts=records + 1)[1]) / 4000
+    assert shares == pytest.approx([1 / 8, 0, 3 / 8, 4 / 8], abs=0.03)
+    assert list(np.bincount(draw(counts=records + 9)[1])) == [4000, 0, 4000, 4000]
 
 
 def test_ranges_of_ranks_make_up_the_whole_ranking(monkeypatch):
     monkeypatch.setattr(ranking, "MEMBERS_PER_RANGE", 100)
-    monkeypatch.setattr(ranking, "SAMPLED_ONE_IN", 10)
-    edges = random_edges(4, vertices=800, density=0.015, weighted=False)
-    stored = search_in_rounds(problem := problem_of(edges, region_edges=1000))
-    sent, count = ranking.map_ranges(shards_of(edges), stored, lambda key, r: [("r", key, r)])
-    ranges, whole = sent.collect(), members(stored.collect(problem, None))
-    parts = [members(r.batch).assign(group=lambda t, r=r: t.group + r.gangs_before) for r in ranges]
+    for module in (ranking, storage):
+        monkeypatch.setattr(module, "SAMPLED_ONE_IN", 10)
+    shards = shards_of(random_edges(4, vertices=800, density=0.015, weighted=False))
+    stored = waves.search_in_waves(Problem(shards, GangOptions()))
+    sent, count = ranking.map_ranges(shards, stored, lambda key, r: [("r", key, r)])
+    ranges, whole = sent.collect(), members(stored.collect(shards))
+    parts = [
+        members(r.batch.gangs).assign(group=lambda t, r=r: t.group + r.gangs_before) for r in ranges
+    ]
     assert len(ranges) == count > 3 and pd.concat(parts, ignore_index=True).equals(whole)
     assert [r.members_before for r in ranges] == [0, *np.cumsum(list(map(len, parts)))[:-1]]
     assert all(r.names.to_pylist() == sorted(r.batch.gangs.vertex) for r in ranges)
@@ -212,11 +244,30 @@ def test_each_block_gets_the_rows_about_its_own_vertices(ids):
     assert found == {v: np.searchsorted(split.bounds, v, side="right") - 1 for v in (5, 300, 799)}
 
 
-def test_around_widens_its_region_to_the_whole_gang():
+@given(seed=st.integers(0, 1000), blocks=st.integers(1, 5))
+def test_a_subgraph_is_what_its_vertices_induce_within_its_budget(seed, blocks):
+    edges, chosen = random_edges(seed, 40, 0.3), np.random.default_rng(seed).random(40) < 0.5
+    parts = shards_of(edges, blocks).scan(lambda b: choose_rows(b, 1.0 * chosen[b.vertices], 1e9))
+    assert Subgraph.assemble(parts, 10).matrix.nnz <= 20
+    vertex, matrix = Subgraph.assemble(parts, len(edges))
+    chosen &= dense(edges)[:, chosen].any(axis=1)
+    assert list(vertex) == list(np.flatnonzero(chosen))
+    assert (matrix.toarray() == dense(edges)[np.ix_(chosen, chosen)]).all()
+
+
+def test_around_widens_its_subgraph_to_the_whole_gang():
     edges, truth = synthetic.planted_gangs(2000, 10_000, 3, [2], 6, 1.0, 0.2, seed=0)
-    wanted = truth[truth.group == 1]
-    found = in_rounds(edges, wanted.vertex.values[:1], region_edges=300)
+    wanted, shards = truth[truth.group == 1], shards_of(edges)
+    problem = Problem(shards, GangOptions(region_edges=300))
+    found = search_around_in_blocks(problem, wanted.vertex.values[:1]).collect(shards)
     assert camps(members(found)) == camps(wanted)
+
+
+def test_a_hub_with_a_million_neighbours_hides_no_gang():
+    fans = np.arange(10, 1_000_010)
+    star = pd.DataFrame({"src": 0, "dst": fans, "weight": np.where(fans % 3, 1.0, -1.0)})
+    found = in_waves(pd.concat([war(range(5), range(5, 10)), star]))
+    assert camps(members(found)) == [sets(range(5), range(5, 10))]
 
 
 @given(st.sets(st.integers(0, 3000)), st.lists(st.integers(0, 4000)))

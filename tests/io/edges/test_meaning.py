@@ -89,10 +89,9 @@ def test_rows_merge_and_weights_scale_as_asked(rows, merge, weights):
 
 @pytest.mark.parametrize(("merge", "weights"), [("last", "raw"), ("sum", "log")])
 def test_spark_merges_alike_across_blocks_and_files(merge, weights, spark, tmp_path, monkeypatch):
-    from factions.graph import loading
     from factions.runtime.spark.workspace import Workspace
 
-    monkeypatch.setattr(loading, "FEWEST_ENTRIES", 100)
+    monkeypatch.setattr("factions.graph.shards.FEWEST_ENTRIES", 100)
     rng = np.random.default_rng(0)
     rows = frame(
         {

@@ -4,7 +4,6 @@ import pytest
 from factions import find_clusters
 from factions.api.running import links
 from factions.datasets import blocks
-from factions.graph import loading
 from networks import assert_same_result, frame, random_edges, refused
 from partitions import assert_standing, dense_scores
 
@@ -19,7 +18,7 @@ def test_the_engines_agree(spark, method, k):
 
 
 def test_regions_come_within_two_percent_and_are_scored_map_side(spark, monkeypatch):
-    monkeypatch.setattr(loading, "FEWEST_ENTRIES", len(EDGES) // 2)
+    monkeypatch.setattr("factions.graph.shards.FEWEST_ENTRIES", len(EDGES) // 2)
     result = find_clusters(spark.createDataFrame(EDGES), region_edges=len(EDGES) // 8)
     expected, metrics = dense_scores(EDGES, result.members.toPandas()), result.run["metrics"]
     assert {name: metrics[name] for name in expected} == pytest.approx(expected)
@@ -30,7 +29,7 @@ def test_regions_come_within_two_percent_and_are_scored_map_side(spark, monkeypa
 @pytest.mark.parametrize(("seed", "k"), [(0, None), (1, 2), (2, 4)])
 def test_support_and_margin_are_those_of_moving_each_vertex(spark, monkeypatch, seed, k):
     edges = random_edges(seed, 30)
-    monkeypatch.setattr(loading, "FEWEST_ENTRIES", len(edges) // 2)
+    monkeypatch.setattr("factions.graph.shards.FEWEST_ENTRIES", len(edges) // 2)
     people = spark.createDataFrame(
         [(float(v), f"P{v}") for v in range(30)], "id double, name string"
     )
@@ -41,7 +40,7 @@ def test_support_and_margin_are_those_of_moving_each_vertex(spark, monkeypatch, 
 
 def test_the_engines_record_the_same_waverers_of_a_large_result(spark, monkeypatch):
     monkeypatch.setattr(links, "MAPPED_VERTICES", 10)
-    monkeypatch.setattr(loading, "FEWEST_ENTRIES", len(EDGES) // 2)
+    monkeypatch.setattr("factions.graph.shards.FEWEST_ENTRIES", len(EDGES) // 2)
     local, spread = (find_clusters(EDGES, effort=0, engine=e).run for e in ("local", "spark"))
     assert local["waverers"] and spread["waverers"] == local["waverers"]
 

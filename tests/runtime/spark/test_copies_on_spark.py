@@ -1,11 +1,10 @@
 from factions import find_clusters, measure_balance
-from factions.graph import loading
 from factions.metrics import triangles
 from networks import assert_same_result, dense, random_edges, triangles_by_negatives
 
 
 def test_spark_gives_the_same_balance(spark, monkeypatch):
-    monkeypatch.setattr(loading, "FEWEST_ENTRIES", 100)
+    monkeypatch.setattr("factions.graph.shards.FEWEST_ENTRIES", 100)
     monkeypatch.setattr(triangles, "EDGES_PER_GROUP", 100)
     edges = random_edges(0, 30, 0.5)
     found = measure_balance(edges, engine="spark")

@@ -2,14 +2,13 @@ import pandas as pd
 
 from factions import load, predict_signs, rank_vertices
 from factions.algorithms.predict import model
-from factions.graph import loading
 from networks import planted_camps, shuffled
 
 
 def test_the_engines_agree_to_the_last_digit(spark, monkeypatch, tmp_path):
     arcs = shuffled(planted_camps(2, size=20, neutrals=1)[0]).astype({"src": str, "dst": str})
     pairs = pd.DataFrame({"src": ["39", "new", "0", "0"], "dst": ["1", "5", "0", "25"]})
-    monkeypatch.setattr(loading, "FEWEST_ENTRIES", len(arcs) // 2)
+    monkeypatch.setattr("factions.graph.shards.FEWEST_ENTRIES", len(arcs) // 2)
     monkeypatch.setitem(model.BOOSTING, "max_iter", 10)
     with load(arcs, directed=True, engine="spark") as network:
         ranking = rank_vertices(network, out=tmp_path / "ranks.parquet")

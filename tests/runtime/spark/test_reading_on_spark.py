@@ -38,7 +38,7 @@ def test_many_chunks_ranges_and_blocks_number_the_vertices_as_one_machine_does(
     spelling, workspace, tmp_path, monkeypatch
 ):
     monkeypatch.setattr(numbering, "IDS_PER_RANGE", 150)
-    monkeypatch.setattr(loading, "FEWEST_ENTRIES", 400)
+    monkeypatch.setattr("factions.graph.shards.FEWEST_ENTRIES", 400)
     edges = random_edges(0, vertices=200, density=0.05)
     for part in range(3):
         rows = edges[part::3].copy()
