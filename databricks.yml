@@ -30,7 +30,7 @@ resources:
       tasks:
         - task_key: gangs
           environment_key: factions
-          max_retries: 2 # a retry resumes from the last finished round
+          max_retries: 2 # a retry resumes from the last finished wave
           python_wheel_task:
             package_name: factions
             entry_point: factions

@@ -17,7 +17,7 @@ import psutil
 from factions.runtime.spark.jars import spark_home
 from networks import ROOT
 
-GANGS = ["--region-edges", 2500]  # a few rounds
+GANGS = ["--region-edges", 2500, "--top", 40]  # a few waves
 WORKER_PYTHON = os.path.realpath(sys.executable)  # what the virtual environment is made from
 PATIENCE = 600
 ENVIRONMENT = {

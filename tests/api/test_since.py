@@ -88,9 +88,9 @@ def test_spark_agrees_in_one_region_and_keeps_tracks_in_many(spark, tmp_path):
     before = find_gangs(EDGES)
     found = find_gangs(FEWER, since=before, engine="spark")
     assert_same_result(found, find_gangs(FEWER, since=before))
-    rounds = find_gangs(FEWER, since=before, engine="spark", region_edges=600)
-    assert rounds.groups.track.isin(before.groups.group).sum() > 0.8 * len(before.groups)
-    assert dense_scores(FEWER, rounds.members).kkt_gap.max() < 1e-3
+    waves = find_gangs(FEWER, since=before, engine="spark", region_edges=600)
+    assert waves.groups.track.isin(before.groups.group).sum() > 0.8 * len(before.groups)
+    assert dense_scores(FEWER, waves.members).kkt_gap.max() < 1e-3
     clusters = find_clusters(EDGES)
     options = {"since": clusters, "engine": "spark", "region_edges": 900, "effort": 0}
     found = find_clusters(spark.createDataFrame(FEWER), **options)

@@ -20,7 +20,7 @@ def reference(network, tmp_path_factory):
     compile_kernels()  # for --ship-env to carry
     out = tmp_path_factory.mktemp("reference") / "out"
     log = submit("gangs", network, "--out", out, *GANGS, "--master", "local[2]").finish()
-    assert "Round 2 is finished" in log
+    assert "Wave 2 is finished" in log
     return members(out)
 
 

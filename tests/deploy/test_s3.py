@@ -21,7 +21,7 @@ def test_a_killed_driver_leaves_the_earlier_result_whole_and_resumes(
     command += ["--work-dir", "s3://bucket/work", "--overwrite", *GANGS]
 
     run = submit(*command, *conf(s3.settings), **s3.keyless)
-    run.wait_for("Round 1 is finished")
+    run.wait_for("Wave 1 is finished")
     run.kill()
     assert "Warning: Spark will commit" in run.log and "__magic" not in s3.process.log
     assert_same_result(read_result(s3.download("100%25 [gangs]", tmp_path / "killed")), earlier)

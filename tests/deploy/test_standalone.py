@@ -27,16 +27,16 @@ def test_workers_without_the_package_give_the_same_members(
 
 def test_losing_an_executor_changes_nothing(standalone, network, reference, tmp_path):
     run = submit("gangs", network, "--out", tmp_path / "out", *GANGS, *standalone.options)
-    run.wait_for("Round 1 is finished")
+    run.wait_for("Wave 1 is finished")
     max(standalone.executors(), key=lambda process: process.create_time()).kill()
     assert "Lost executor" in run.finish()
     assert members(tmp_path / "out").equals(reference)
 
 
-def test_a_killed_driver_resumes_from_its_last_round(standalone, network, reference, tmp_path):
+def test_a_killed_driver_resumes_from_its_last_wave(standalone, network, reference, tmp_path):
     command = "gangs", network, "--out", tmp_path / "out", *GANGS, *standalone.options
     run = submit(*command)
-    run.wait_for("Round 1 is finished")
+    run.wait_for("Wave 1 is finished")
     run.kill()
     with pytest.raises(InputError, match="unfinished"):
         read_result(tmp_path / "out")

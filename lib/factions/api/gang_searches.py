@@ -1,4 +1,4 @@
-"""The three places to search for gangs: this process, one task, or rounds of regions.
+"""The three places to search for gangs: this process, one task, or waves of small regions.
 
 Each class has the same two methods. `run` returns the result's tables, and a summary of each of
 their parts. `best_gangs` makes the very same search from scratch, as on a copy of the graph, and
@@ -15,34 +15,35 @@ import pyarrow as pa
 from factions import __version__
 from factions.algorithms.gangs.groups import Gangs
 from factions.algorithms.gangs.growing.grow import grow_gangs, initial_owners
-from factions.algorithms.gangs.growing.search import search_and_grow
+from factions.algorithms.gangs.growing.search import search_and_grow, solve_apart
 from factions.algorithms.gangs.growing.sharded import grow_in_shards
-from factions.algorithms.gangs.growing.stored import collect_gangs, store_with_edges
+from factions.algorithms.gangs.growing.stored import store_with_edges
 from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.peeling.since import PreviousGangs
 from factions.algorithms.gangs.search import PreparedGraph
+from factions.algorithms.gangs.waves.around import search_around_in_blocks
 from factions.algorithms.gangs.waves.problem import Problem
 from factions.algorithms.gangs.waves.ranking import RankRange, map_ranges
-from factions.algorithms.gangs.waves.search import search_in_rounds
+from factions.algorithms.gangs.waves.search import search_in_waves
 from factions.algorithms.gangs.waves.storage import StoredGangs
 from factions.api.gang_tables import Part, PartSummary, ResultBuilder
 from factions.api.running.handover import PartitionedTable, Tables
 from factions.core.hashing import vertex_hashes
 from factions.core.native import Array
-from factions.core.progress import stage
+from factions.core.progress import log, stage
 from factions.graph.shards import Shards
 from factions.graph.signed import SignedGraph, Whole
 from factions.io.results.folder import TABLES
 from factions.runtime.protocol import TO_DRIVER, Dataset, Inbox, Message
 
 
-def choose_search(graph: SignedGraph, options: GangOptions) -> "InMemory | InOneTask | InRounds":
+def choose_search(graph: SignedGraph, options: GangOptions) -> "InMemory | InOneTask | InWaves":
     """Return the search for where the graph is, and for whether it fits one region."""
     if graph.whole is not None:
         return InMemory(graph.whole, options, graph.memo)
     if graph.counts["edges"] <= options.region_edges:
         return InOneTask(graph.shards, options)
-    return InRounds(graph, graph.shards, options)
+    return InWaves(graph, graph.shards, options)
 
 
 @dataclass(frozen=True)
@@ -123,32 +124,21 @@ class InOneTask:
 
 
 @dataclass(frozen=True)
-class InRounds:
-    """The search of a graph that stays in blocks."""
+class InWaves:
+    """The search of a graph that stays in blocks. `warnings` gathers what it has left undone."""
 
     graph: SignedGraph
     shards: Shards
     options: GangOptions
     has_checkpoints: bool = True
-
-    @property
-    def problem(self) -> Problem:
-        # Checkpoints are named by the edges themselves: a path, a size or a time outlives a change.
-        blocks, bounds = self.shards.blocks, self.shards.bounds
-        run = repr((__version__, self.options, self.graph.digest, bounds.tolist()))
-        name = hashlib.sha256(run.encode()).hexdigest()[:32] if self.has_checkpoints else None
-        return Problem(blocks, bounds, self.graph.counts["edges"], self.options, name)
+    warnings: list[str] = field(default_factory=list)
 
     def best_gangs(self, anchors: Array | None, count: int | None) -> Gangs:
-        stored = replace(self, has_checkpoints=False)._find(anchors, None)
-        if count is None:
-            return collect_gangs(self.problem, stored)
-        return stored.collect(self.problem, count).gangs
+        return replace(self, has_checkpoints=False)._find(anchors, None).collect(self.shards, count)
 
     def _find(self, anchors: Array | None, previous: PreviousGangs | None) -> StoredGangs:
         def search(options: GangOptions) -> Gangs:
-            problem = replace(self, options=options).problem
-            return collect_gangs(problem, search_in_rounds(problem, anchors, previous))
+            return self._search(options, anchors, previous).collect(self.shards)
 
         def grow(cores: Gangs, reserved: Array) -> Gangs:
             with stage("grow"):
@@ -156,8 +146,28 @@ class InRounds:
 
         if self.options.grow:
             gangs = search_and_grow(self.shards, search, grow, self.options, anchors, previous)
-            return store_with_edges(self.problem, gangs)
-        return search_in_rounds(self.problem, anchors, previous)
+        elif previous is not None and previous.unchanged:
+            gangs = solve_apart(self.shards, previous.gangs, self.options)
+        else:
+            return self._search(self.options, anchors, previous)
+        return store_with_edges(self.shards, gangs.take(gangs.sizes > 0))
+
+    def _search(
+        self, options: GangOptions, anchors: Array | None, previous: PreviousGangs | None
+    ) -> StoredGangs:
+        # Checkpoints are named by the edges themselves: a path, a size or a time outlives a change.
+        run = repr((__version__, options, self.graph.digest, self.shards.bounds.tolist()))
+        name = hashlib.sha256(run.encode()).hexdigest()[:32]
+        resumes = self.has_checkpoints and previous is None
+        problem = Problem(self.shards, options, name if resumes else None)
+        if anchors is not None:
+            stored = search_around_in_blocks(problem, anchors)
+        else:
+            stored = search_in_waves(problem, None if previous is None else previous.gangs)
+        if stored.warning:
+            log.warning("%s", stored.warning)
+            self.warnings.append(stored.warning)
+        return stored
 
     def run(
         self, builder: ResultBuilder, truth: pa.Table | None, previous: PreviousGangs | None
@@ -168,6 +178,7 @@ class InRounds:
         stored = self._find(builder.anchors, previous)
         with stage("score"):
             tables, (first, *rest) = _store_parts(*map_ranges(self.shards, stored, work, truth))
+            first = first._replace(notes=self.warnings + first.notes)
             return tables, [builder.with_piece_notes(first, self.shards), *rest]
 
 

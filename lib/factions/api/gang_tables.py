@@ -71,7 +71,7 @@ class ResultBuilder:
         return summary._replace(notes=summary.notes + notes, best=None)
 
     def build_range(self, ranks: RankRange) -> Part:
-        """Score a range of gangs on their own edges. The rounds have shown that no outsider beats
+        """Score a range of gangs on their own edges. The waves have shown that no outsider beats
         a member, so outsiders add nothing to the KKT gap."""
         gangs, (src, dst, weight) = ranks.batch.gangs.canonical(), ranks.batch.edges
         member = np.argsort(gangs.vertex)

@@ -114,7 +114,7 @@ def find_gangs(
         "plain" is the paper's algorithm as printed, and "proximal" is its baseline. Both are slow,
         and are meant for comparison.
     region_edges : int
-        On Spark, the largest number of edges that one task searches.
+        On Spark, a graph with more edges than this is searched in waves, and not by one task.
     seed : int
         The random seed. The same edges, options and seed give the same result.
     coverage : float

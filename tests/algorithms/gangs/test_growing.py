@@ -9,7 +9,7 @@ from factions.algorithms.gangs.groups import Gangs
 from factions.algorithms.gangs.growing import sharded
 from factions.algorithms.gangs.growing.grow import grow_gangs, initial_owners
 from factions.algorithms.gangs.options import GangOptions
-from factions.api.gang_searches import InRounds
+from factions.api.gang_searches import InWaves
 from factions.api.gang_tables import ResultBuilder
 from factions.api.running.handover import collect_table
 from factions.core.matrix import Entries, adjacency_matrix
@@ -57,13 +57,13 @@ def grown_from(edges, cores, share=0.5):
     return pd.DataFrame(columns | {"weight": found.weight})
 
 
-def in_rounds(edges, anchors=None, **options):
+def in_waves(edges, anchors=None, **options):
     """The tables of the search that Spark runs on a large graph."""
     graph = factions.load(edges)._graph
     asked = GangOptions(region_edges=400, grow=0.5, **options)
     shards = Shards.of(graph.whole.matrix, 3, graph.whole.names)
     builder = ResultBuilder(asked, 0.5, graph.counts, False, anchors, [])
-    tables, _ = InRounds(graph, shards, asked).run(builder, None, None)
+    tables, _ = InWaves(graph, shards, asked).run(builder, None, None)
     return {name: collect_table(table).to_pandas() for name, table in tables.items()}
 
 
@@ -209,7 +209,7 @@ def test_rounds_grow_the_planted_gangs_in_tasks_that_keep_to_the_budget(monkeypa
 
     monkeypatch.setattr(sharded, "grow_gangs", measured)
     edges, truth = planted()
-    tables = in_rounds(edges)
+    tables = in_waves(edges)
     members, group = tables["members"], tables["members"].set_index("vertex").group
     assert set(camps(members)[:3]) == truth
     assert members.vertex.is_unique
@@ -220,7 +220,7 @@ def test_rounds_grow_the_planted_gangs_in_tasks_that_keep_to_the_budget(monkeypa
 
 def test_rounds_grow_around_a_vertex():
     edges, truth = planted()
-    (gang,) = camps(in_rounds(edges, np.array([0]), around=(0,))["members"])
+    (gang,) = camps(in_waves(edges, np.array([0]), around=(0,))["members"])
     assert gang in truth
     assert 0 in frozenset.union(*gang)
 
@@ -228,7 +228,7 @@ def test_rounds_grow_around_a_vertex():
 def test_nothing_to_grow_still_gives_the_column():
     friends = frame([(0, 1, 1.0), (1, 2, 1.0)])
     assert list(factions.find_gangs(friends, grow=0.5).members)[-1] == "core"
-    assert list(in_rounds(friends)["members"])[-1] == "core"
+    assert list(in_waves(friends)["members"])[-1] == "core"
 
 
 @pytest.mark.parametrize("share", [0, 1.5, True, "half"])

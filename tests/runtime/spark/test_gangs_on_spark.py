@@ -3,10 +3,11 @@ import logging
 import pandas as pd
 import pytest
 
-from factions import Result, evaluate, find_gangs, read_result
+from factions import Result, evaluate, find_gangs, load, read_result
+from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.waves import ranking
+from factions.api.gang_searches import InWaves
 from factions.datasets import synthetic
-from factions.graph import loading
 from factions.graph.signed import SignedGraph
 from factions.runtime.spark.dataset import SparkDataset
 from networks import (
@@ -56,6 +57,13 @@ def test_one_region_equals_the_local_engine(spark, tmp_path):
     }
 
 
+def test_executors_find_the_same_gangs_as_threads_do(in_regions):
+    graph = load(EDGES)._graph
+    gangs = InWaves(graph, graph.shards, GangOptions()).best_gangs(None, None)
+    members = pd.DataFrame({"group": gangs.group, "side": gangs.side, "vertex": gangs.vertex})
+    assert camps(in_regions.members) == camps(members)
+
+
 def test_many_regions_give_kkt_points_of_the_whole_graph(in_regions):
     assert "seed" in in_regions.run["seconds"]
     assert_sound_gangs(EDGES, in_regions)
@@ -64,7 +72,7 @@ def test_many_regions_give_kkt_points_of_the_whole_graph(in_regions):
 def test_executors_write_each_table_in_parts_that_dataframes_read_lazily(
     spark, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(loading, "FEWEST_ENTRIES", len(EDGES) // 2)
+    monkeypatch.setattr("factions.graph.shards.FEWEST_ENTRIES", len(EDGES) // 2)
     monkeypatch.setattr(ranking, "MEMBERS_PER_RANGE", 4_000)
     monkeypatch.setattr(SignedGraph, "names", property(lambda _: pytest.fail("all ids collected")))
     truth = pd.DataFrame({"vertex": range(300), "label": [v % 3 for v in range(300)]})

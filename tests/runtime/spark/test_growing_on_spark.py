@@ -6,7 +6,6 @@ from factions.algorithms.gangs.groups import Gangs
 from factions.algorithms.gangs.growing.sharded import grow_in_shards
 from factions.algorithms.gangs.growing.stored import store_with_edges
 from factions.algorithms.gangs.options import GangOptions
-from factions.algorithms.gangs.waves.problem import Problem
 from networks import war
 
 
@@ -17,7 +16,6 @@ def test_executors_grow_a_gang_whole_and_keep_its_edges(spark):
     with factions.load(edges, engine="spark") as network:
         shards = network._graph.shards
         grown = grow_in_shards(shards, cores, options, np.empty(0, np.int32))
-        problem = Problem(shards.blocks, shards.bounds, len(edges), options)
-        stored = store_with_edges(problem, grown).collect(problem, None)
+        (stored,) = store_with_edges(shards, grown).batches(shards).collect()
     assert dict(zip(grown.vertex, grown.side, strict=True)) == {v: v // 4 for v in range(8)}
     assert stored.edge_counts.tolist() == [len(gang)]

@@ -33,13 +33,12 @@ def search_and_grow(
     `search` returns cores, and `grow` takes them with the vertices that must stay in their cores.
     """
     if previous is not None and previous.unchanged:
-        solved = _solve_apart(shards, previous.gangs, options)
+        solved = solve_apart(shards, previous.gangs, options)
         return previous.whole._replace(objective=solved.objective)
     top = options.top
     while True:
         top = top and top * CORES_PER_GANG
         cores = search(replace(options, top=top))
-        # Dissolved gangs can leave a search in rounds a few short of its `top`.
         has_more = top is not None and 2 * cores.n_gangs > top
         if previous is not None:
             cores = _with_previous(shards, cores, previous.gangs, options)
@@ -100,12 +99,12 @@ def _with_previous(shards: Shards, cores: Gangs, previous: Gangs, options: GangO
     again, and must not end the gangs that they overlap. A new core also loses a tie.
     """
     old, new = _member_hashes(previous), _member_hashes(cores)
-    solved = _solve_apart(shards, previous.take(~np.isin(old, new)), options)
+    solved = solve_apart(shards, previous.take(~np.isin(old, new)), options)
     objective = cores.objective * np.where(np.isin(new, old), 1, 1 - 3 * TIE_TOLERANCE)
     return Gangs.concat([cores._replace(objective=objective), solved.take(solved.sizes > 0)])
 
 
-def _solve_apart(shards: Shards, cores: Gangs, options: GangOptions) -> Gangs:
+def solve_apart(shards: Shards, cores: Gangs, options: GangOptions) -> Gangs:
     """Solve disjoint cores again in the driver, which receives only the edges within them."""
     group = np.full(shards.vertices, -1, np.int32)
     group[cores.vertex] = cores.group

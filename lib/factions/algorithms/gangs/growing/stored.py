@@ -1,4 +1,4 @@
-"""Bring the gangs of a search in rounds to the driver, and hand them back once they have grown."""
+"""Hand gangs from the driver back to the executors, for scoring and writing."""
 
 from collections.abc import Iterator
 
@@ -6,32 +6,18 @@ import numpy as np
 
 from factions.algorithms.gangs.groups import Gangs
 from factions.algorithms.gangs.waves.batch import GangBatch, first_members
-from factions.algorithms.gangs.waves.problem import Problem
-from factions.algorithms.gangs.waves.ranking import sample_keys
-from factions.algorithms.gangs.waves.storage import StoredGangs, Update, apply_updates
+from factions.algorithms.gangs.waves.storage import StoredGangs, sample_keys
 from factions.core.lookup import locate
 from factions.core.matrix import Block, Entries
-from factions.graph.shards import edges_within, split_by_key
-from factions.runtime.protocol import TO_DRIVER, Inbox, Message
+from factions.graph.shards import Shards, edges_within, split_by_key
+from factions.runtime.protocol import Inbox, Message
 
 
-def collect_gangs(problem: Problem, stored: StoredGangs) -> Gangs:
-    """Return all the stored gangs, without their edges."""
-
-    def send(key: int, inbox: Inbox) -> Iterator[Message]:
-        yield TO_DRIVER, key, apply_updates(inbox["update"]).gangs
-
-    return Gangs.concat(stored.updates.group_by_key(send, problem.keys).collect())
-
-
-def store_with_edges(problem: Problem, gangs: Gangs) -> StoredGangs:
-    """Return the gangs in their partitions, where the blocks send the edges within them."""
-    vertices, keys = problem.vertices, len(problem.partitions)
-    member, member_group, partition = (
-        gangs.vertex,
-        gangs.group.astype(np.int32),
-        first_members(gangs) % keys,
-    )
+def store_with_edges(shards: Shards, gangs: Gangs) -> StoredGangs:
+    """Return disjoint gangs in partitions, to which the blocks send the edges within them."""
+    vertices, keys = shards.vertices, len(shards.keys)
+    member, member_group = gangs.vertex, gangs.group.astype(np.int32)
+    partition = first_members(gangs) % keys
 
     def send(_: int, block: Block) -> Iterator[Message]:
         group = np.full(vertices, -1, np.int32)
@@ -41,13 +27,12 @@ def store_with_edges(problem: Problem, gangs: Gangs) -> StoredGangs:
         yield from (("edges", key, part) for key, part in enumerate(parts) if len(part.src))
 
     def attach(key: int, inbox: Inbox) -> Iterator[Message]:
-        own, edges = apply_updates(inbox["update"]).gangs, Entries.concat(inbox["edges"])
+        (own,), edges = inbox["gangs"], Entries.concat(inbox["edges"])
         order = np.argsort(own.vertex)
         group = own.group[order[locate(own.vertex[order], edges.src)]]
         counts = np.bincount(group, minlength=own.n_gangs).astype(np.int32)
-        batch = GangBatch(own, counts, edges.take(np.argsort(group, kind="stable")))
-        yield "update", key, Update(np.empty(0, np.int32), batch)
+        yield "gangs", key, GangBatch(own, counts, edges.take(np.argsort(group, kind="stable")))
 
-    stored = StoredGangs.of(problem, GangBatch.without_edges(gangs))
-    updates = (stored.updates + problem.blocks.map(send)).group_by_key(attach, problem.keys)
-    return stored._replace(updates=updates, samples=[sample_keys(gangs)])
+    parts = (("gangs", int(key), gangs.take(partition == key)) for key in np.unique(partition))
+    sent = shards.blocks.parallelize(parts) + shards.blocks.map(send)
+    return StoredGangs([sent.group_by_key(attach, shards.keys)], [sample_keys(gangs)])

@@ -1,1 +1,1 @@
-"""The search for gangs in a graph that no one machine holds. `search.py` gives its outline."""
+"""The search for gangs in a graph that stays in blocks. `search.py` gives its outline."""

@@ -3,10 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
 
 from factions.algorithms.gangs.groups import Gangs, quantize_objective
-from factions.core.matrix import Entries
+from factions.core.matrix import Block, Entries
 from factions.core.native import Array, concat_ranges, offsets
+from factions.graph.shards import edges_within
 
 _SORT_KEY = np.dtype([("objective", float), ("vertex", np.int64)])
 
@@ -29,10 +31,7 @@ def best_first(gangs: Gangs) -> Array:
 
 
 class GangBatch(NamedTuple):
-    """Disjoint gangs, and the edges within each, gang after gang.
-
-    A gang with an edge count of 0 comes from the driver, and has yet to be solved in a region.
-    """
+    """Gangs, and the edges within each, gang after gang."""
 
     gangs: Gangs
     edge_counts: Array
@@ -41,6 +40,16 @@ class GangBatch(NamedTuple):
     @classmethod
     def without_edges(cls, gangs: Gangs) -> "GangBatch":
         return cls(gangs, np.zeros(gangs.n_gangs, np.int32), Entries.concat([]))
+
+    @classmethod
+    def within(cls, matrix: sp.csr_array, gangs: Gangs, vertex: Array) -> "GangBatch":
+        """Return disjoint gangs of a subgraph whose row i is vertex[i] of the whole graph."""
+        group = np.full(len(vertex), -1, np.int32)
+        group[gangs.vertex] = gangs.group
+        edges = edges_within(Block.of(matrix), group)
+        edges = edges.take(np.argsort(group[edges.src], kind="stable"))
+        counts = np.bincount(group[edges.src], minlength=gangs.n_gangs).astype(np.int32)
+        return cls(gangs.relabel(vertex), counts, edges.relabel(vertex))
 
     @classmethod
     def concat(cls, parts: "list[GangBatch]") -> "GangBatch":

@@ -8,16 +8,13 @@ import pyarrow as pa
 
 from factions.algorithms.gangs.groups import Gangs
 from factions.algorithms.gangs.waves.batch import GangBatch, sort_keys
-from factions.algorithms.gangs.waves.storage import StoredGangs, apply_updates
+from factions.algorithms.gangs.waves.storage import SAMPLED_ONE_IN, StoredGangs
 from factions.core.ids import lookup_rows
-from factions.core.native import Array
 from factions.graph.shards import Shards, send_to_owners
 from factions.runtime.protocol import Dataset, Inbox, Message
 
 # A range of ranks has about this many members, and is one file of each table.
 MEMBERS_PER_RANGE = 200_000
-# The driver sees the sort key of one gang for each so many members.
-SAMPLED_ONE_IN = MEMBERS_PER_RANGE // 100
 
 
 class RankRange(NamedTuple):
@@ -31,12 +28,6 @@ class RankRange(NamedTuple):
     labels: pa.Table | None
     gangs_before: int
     members_before: int
-
-
-def sample_keys(gangs: Gangs) -> Array:
-    """Return the sort keys of a few gangs, from which the driver chooses the ranges."""
-    members = np.arange(0, len(gangs.vertex), SAMPLED_ONE_IN)
-    return np.asarray(sort_keys(gangs)[gangs.group[members]])
 
 
 def map_ranges(
@@ -55,7 +46,7 @@ def map_ranges(
     )
 
     def split(key: int, inbox: Inbox) -> Iterator[Message]:
-        batch = apply_updates(inbox["update"])
+        batch = GangBatch.concat(inbox["gangs"])
         which = np.searchsorted(splitters, sort_keys(batch.gangs), side="right")
         yield from (("part", key, (to, batch.take(which == to))) for to in np.unique(which))
         yield from send_to_owners("asked", bounds, batch.gangs.vertex, which[batch.gangs.group])
@@ -80,6 +71,6 @@ def map_ranges(
         before = np.sum(inbox["before"], axis=0).tolist()
         return work(key, RankRange(batch.best(), names, known, *before))
 
-    asked = stored.updates.group_by_key(split, shards.keys) + shards.names
+    asked = stored.batches(shards).group_by_key(split, shards.keys) + shards.names
     asked = asked if labels is None else asked + shards.partition_by_id(labels)
     return asked.group_by_key(name, shards.keys).group_by_key(assemble, range(count)), count

@@ -1,57 +1,83 @@
-"""Find the gangs of a graph in blocks, with the same steps for any options.
+"""Find the gangs of a graph in blocks, in waves of small regions.
 
-1. `seeds.py` finds the best gangs in overlapping regions, around seeds that the driver chooses.
-2. `complete.py` peels the rest in disjoint regions, and tests every gang against the whole graph.
-3. `ranking.py` sorts the gangs, so that executors can score and write them.
+A region holds one seed or one candidate, with a few dozen vertices that might join it. No step
+depends on the size of the graph, so the quality does not either. A wave does four things:
 
-Every choice follows from the numbers of the vertices and `--seed`, and none from the cluster.
+1. The candidates are accepted greedily (`acceptance.py`). The best become final once no free
+   vertex would improve them, and their members leave the graph.
+2. The other candidates, and the seeds that the driver has chosen (`schedule.py`), fetch their
+   regions (`regions.py`).
+3. The solver climbs in each region (`climbing.py`), and the members' rows show which outsiders
+   to try in the next wave (`outsiders.py`).
+4. Free vertices draw foes, which gives the next seeds (`seeding.py`).
+
+The search ends when no candidate or seed is left, and every vertex with a free foe has had its
+tries. `steps.py` has the tasks, and `ranking.py` sorts the gangs for scoring and writing.
 """
+
+import math
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from factions.algorithms.gangs.groups import Gangs
-from factions.algorithms.gangs.peeling.converge import solve_again
-from factions.algorithms.gangs.peeling.since import PreviousGangs, merge_with_previous
-from factions.algorithms.gangs.solver.adjacency import split_by_sign
-from factions.algorithms.gangs.solver.solve import Solver
-from factions.algorithms.gangs.waves.around import search_around_in_region
-from factions.algorithms.gangs.waves.batch import GangBatch
-from factions.algorithms.gangs.waves.complete import complete
-from factions.algorithms.gangs.waves.problem import Problem
-from factions.algorithms.gangs.waves.seeds import find_best_gangs
+from factions.algorithms.gangs.waves import steps
+from factions.algorithms.gangs.waves.acceptance import accept
+from factions.algorithms.gangs.waves.batch import first_members
+from factions.algorithms.gangs.waves.candidates import Candidates
+from factions.algorithms.gangs.waves.problem import Problem, Wave
+from factions.algorithms.gangs.waves.rows import owners
+from factions.algorithms.gangs.waves.schedule import Schedule
 from factions.algorithms.gangs.waves.storage import StoredGangs
 from factions.core.hashing import rehash
-from factions.core.matrix import Entries, adjacency_matrix
 from factions.core.native import Array
-from factions.graph.shards import edges_within
-from factions.runtime.protocol import TO_DRIVER
+from factions.core.progress import log, report_progress, stage
+from factions.core.words import pluralize
+from factions.runtime.protocol import Message
+
+# A search takes about 20 waves, and up to 70 for large gangs, so this is only a guard.
+MAX_WAVES = 200
 
 
-def search_in_rounds(
-    problem: Problem, anchors: Array | None = None, previous: PreviousGangs | None = None
-) -> StoredGangs:
-    """Return disjoint gangs: those around the `anchors`, or else all. `previous` is for --since."""
-    if anchors is not None:
-        return StoredGangs.of(problem, search_around_in_region(problem, anchors))
-    top, fresh = problem.options.top, GangBatch.concat([])
-    if previous is None or not previous.unchanged:
-        found = complete(problem, find_best_gangs(problem), peeling=True)
-        if previous is None and found.n_gangs <= (top or found.n_gangs):
-            return found
-        fresh = found.collect(problem, top)
-    gangs = fresh.gangs if previous is None else _merge(problem, previous.gangs, fresh)
-    # The gangs that were left out have freed their members, who may form or improve others.
-    peeling = top is None and fresh.gangs.n_gangs > 0
-    return complete(problem._replace(name=None), gangs.take(slice(top)), peeling)
+def search_in_waves(problem: Problem, previous: Gangs | None = None) -> StoredGangs:
+    """Return disjoint gangs. The `previous` ones of --since compete with a bonus."""
+    shards, options = problem.shards, problem.options
+    schedule = Schedule(Wave(0, shards.bounds, shards.bounds, options, math.inf, math.inf, 0.0, 0))
+    sent, top = shards.blocks + shards.names, options.top or 2**62
+    if previous is not None:
+        sent += sent.parallelize(_send_previous(previous, shards.bounds))
+    stored = StoredGangs([], [])
+    for number in range(MAX_WAVES):
+        wave = schedule.wave
+        answered = sent.group_by_key(partial(steps.answer, wave), wave.keys)
+        solved = answered.group_by_key(partial(steps.solve, wave), wave.keys)
+        checkpoint = problem.name and f"{problem.name}-wave-{number}"
+        with stage("mine" if number else "seed"):
+            topics, reports = solved.materialize("state", "bids", "gangs", checkpoint=checkpoint)
+        schedule.advance(reports)
+        if schedule.last["gangs"]:
+            stored.parts.append(topics["gangs"])
+            stored.samples.extend(report.gang_sample for report in reports)
+        found = schedule.total["gangs"]
+        log.info("Wave %d is finished: %s so far.", number + 1, pluralize(found, "gang"))
+        if found >= top or not schedule.left:
+            return stored
+        report_progress("mine", max(found / top, 1 - schedule.last["drawing"] / schedule.hostile))
+        wave, sample = schedule.wave, np.concatenate([report.bid_sample for report in reports])
+        inputs = topics["state"] + accept(topics["bids"], sample, wave, top - found)
+        sent = inputs.group_by_key(partial(steps.ask, wave), wave.keys)
+    candidates, drawing = schedule.last["candidates"], schedule.last["drawing"]
+    warning = (
+        f"Warning: the search stopped after {MAX_WAVES} waves, with {candidates:,} candidates "
+        f"unfinished and {drawing:,} vertices still to try. Its gangs are sound, but some are "
+        "missing. Use --engine local if the graph fits one machine."
+    )
+    return stored._replace(warning=warning)
 
 
-def _merge(problem: Problem, previous: Gangs, fresh: GangBatch) -> Gangs:
-    """Weigh previous gangs against fresh ones in the driver, each on its own edges alone."""
-    group = np.full(problem.vertices, -1, np.int32)
-    group[previous.vertex] = previous.group
-    inside = problem.blocks.map(lambda key, block: [(TO_DRIVER, key, edges_within(block, group))])
-    matrix = adjacency_matrix(Entries.concat([*inside.collect(), fresh.edges]), len(group))
-    vertex_hash = rehash(np.arange(len(group)), problem.salt(0))
-    solver = Solver(split_by_sign(matrix, vertex_hash), problem.options)
-    kept = solve_again(solver, previous, np.zeros(len(group), np.bool_)).ranked(vertex_hash)
-    return merge_with_previous(solver, kept, fresh.gangs).ranked(vertex_hash)
+def _send_previous(gangs: Gangs, bounds: Array) -> Iterator[Message]:
+    """Send each gang to the partition of its first member."""
+    candidates = Candidates.previous(gangs, rehash(np.arange(gangs.n_gangs), 0))
+    key = owners(bounds, first_members(gangs))
+    return (("candidates", int(to), candidates.take(key == to)) for to in np.unique(key))
