@@ -15,8 +15,9 @@ from factions.algorithms.cluster.search.resolution import in_regions
 from factions.algorithms.dac.chains import contract_chains
 from factions.algorithms.gangs import warm_up
 from factions.algorithms.gangs.options import GangOptions
-from factions.api.gang_searches import InRounds
+from factions.api.gang_searches import InWaves
 from factions.api.gang_tables import ResultBuilder
+from factions.core import packing
 from factions.core.kernels import ahead, compiled
 from factions.core.native import thread_count
 from factions.core.progress import log
@@ -95,14 +96,15 @@ def _gangs() -> None:
         result = factions.find_gangs(network, top=9, **options)
     factions.evaluate(network, result)
     factions.find_gangs(network, since=result)
-    for around in ((), (1,)):
+    # The waves keep whole weights in a byte, and have kernels for both kinds.
+    for around, unit in [((), 1.0), ((), 0.5), ((1,), 1.0)]:
         asked = GangOptions(region_edges=100, around=around, grow=None if around else 0.5)
         anchors = np.array(around) if around else None
-        search = InRounds(
-            network._graph, Shards.of(whole.matrix, names=whole.names, partitions=3), asked
-        )
+        shards = Shards.of(unit * whole.matrix.sign(), names=whole.names, partitions=3)
         builder = ResultBuilder(asked, 0.5, network.counts, False, anchors, [])
-        search.run(builder, None, None)
+        InWaves(network._graph, shards, asked).run(builder, None, None)
+    for kind in packing.KINDS:
+        packing.unpack(*packing.pack(np.ones(1, kind)), 1, kind)
 
 
 def _others() -> None:

@@ -20,6 +20,7 @@ import pyarrow as pa
 import scipy.sparse as sp
 from numpy.lib.format import descr_to_dtype, dtype_to_descr
 
+from factions.core import packing
 from factions.core.errors import InputError
 from factions.core.native import Array
 
@@ -79,7 +80,7 @@ def _split(value: Any) -> tuple[Any, ...] | None:
     if kind in (dict, Counter):
         return kind.__name__.lower(), *(part for pair in value.items() for part in pair)
     if fields := _fields(kind):
-        return "record", f"{kind.__module__}.{kind.__name__}", *(getattr(value, f) for f in fields)
+        return "record", _name(kind), *(getattr(value, f) for f in fields)
     match value:
         case np.generic():
             return "scalar", np.asarray(value)
@@ -162,12 +163,57 @@ def _record(name: str, values: tuple[Any, ...]) -> Any:
     return record
 
 
+def _name(kind: type) -> str:
+    return f"{kind.__module__}.{kind.__name__}"
+
+
+def _is_columns(value: Any) -> bool:
+    """Return whether a value is a ragged table of plain numbers.
+
+    A shuffle sends one from every partition to every other, so they have a quicker form.
+    """
+    kind: Any = type(value)
+    return "lengths" in _fields(kind) and all(
+        type(column) is np.ndarray and column.ndim == 1 and column.dtype.kind in "biuf"
+        for column in value
+    )
+
+
+def _write_columns(columns: Any, arrays: list[Any]) -> list[Any]:
+    """Add the columns' bytes to `arrays`, and return a description of each."""
+    described = []
+    for column in columns:
+        described.append([column.dtype.str, len(column)])
+        if len(column) > FEWEST_NARROWED and column.dtype in packing.KINDS:
+            column, *packed = packing.pack(column)
+            described[-1] += packed
+        arrays.append(np.ascontiguousarray(column))
+    return described
+
+
+def _read_column(stream: BinaryIO, kind: str, count: int, *packed: int) -> Array:
+    if not packed:
+        return _read_bytes(stream, count * np.dtype(kind).itemsize).view(kind)
+    least, width = packed
+    words = _read_bytes(stream, 4 * packing.words_for(count, width)).view(np.uint32)
+    return packing.unpack(words, least, width, count, np.dtype(kind))
+
+
+def _read_bytes(stream: BinaryIO, count: int) -> Array:
+    raw = np.empty(count, np.uint8)
+    if count and stream.readinto(raw.data) != count:  # type: ignore[attr-defined]
+        raise ValueError("it ends too soon")
+    return raw
+
+
 def encode(value: Any) -> bytes:
     arrays: list[Any] = []
 
     def describe(value: Any) -> Any:
         if type(value) in _SCALARS:
             return value
+        if _is_columns(value):
+            return ["columns", _name(type(value)), *_write_columns(value, arrays)]
         if (parts := _split(value)) is not None:
             return [parts[0], *map(describe, parts[1:])]
         arrays.append(value.ravel().view(np.uint8).data)
@@ -188,12 +234,12 @@ def read(stream: BinaryIO) -> Any:
         if type(described) is not list:
             return described
         kind, *parts = described
+        if kind == "columns":
+            return _record(parts[0], tuple(_read_column(stream, *each) for each in parts[1:]))
         if kind != "raw":
             return _BUILDERS[kind](*map(build, parts))
         dtype, shape = descr_to_dtype(build(parts[0])), parts[1]
-        raw = np.empty(math.prod(shape) * dtype.itemsize, np.uint8)
-        if len(raw) and stream.readinto(raw.data) != len(raw):  # type: ignore[attr-defined]
-            raise ValueError("it ends too soon")
+        raw = _read_bytes(stream, math.prod(shape) * dtype.itemsize)
         return raw.view(dtype).reshape(shape)  # NumPy refuses to view bytes as objects
 
     try:

@@ -22,7 +22,7 @@ from factions.runtime.spark.storage import MessageTable, TableSummary
 from factions.runtime.spark.workspace import CHECKPOINT, Workspace
 
 # Raise it when work files change their form, so that a run which finds older ones starts over.
-FORMAT = 5
+FORMAT = 6
 # Makes messages from the rows of one partition, in a task.
 Step = Callable[[Iterator[pa.RecordBatch]], Iterable[Positioned]]
 
