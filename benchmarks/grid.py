@@ -1,7 +1,8 @@
 """`gangs` at many settings: grid.py DATA SYNTHETIC [grid|sides|edges|interrupt ...]
 
 SYNTHETIC holds big/, big10/, half/, double/ and fourfold/, which are folders with edges/ (Parquet)
-and planted.csv, and the files dense.parquet and social.parquet. docs/benchmarks.md describes them.
+and planted.csv, and the files dense.parquet and social.parquet. graphs.py and social.py write them,
+and dense.parquet is the folder edges/ of the former.
 
 Times are of whole commands. A floor is the median of three loads, taken among those commands.
 """

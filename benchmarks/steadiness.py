@@ -10,7 +10,7 @@ from factions import find_gangs
 from factions.datasets import synthetic
 from measure import edge_file, show
 
-DRAWS, DROPPED, NEWCOMERS = 5, 0.001, 100
+DRAWS, DROPPED, NEWCOMERS = 20, 0.001, 100
 
 
 def persisting(earlier: pd.DataFrame, later: pd.DataFrame) -> float:
