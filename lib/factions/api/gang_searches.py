@@ -25,6 +25,7 @@ from factions.algorithms.gangs.waves.around import search_around_in_blocks
 from factions.algorithms.gangs.waves.problem import Problem
 from factions.algorithms.gangs.waves.ranking import RankRange, map_ranges
 from factions.algorithms.gangs.waves.search import search_in_waves
+from factions.algorithms.gangs.waves.since import update_in_waves
 from factions.algorithms.gangs.waves.storage import StoredGangs
 from factions.api.gang_tables import Part, PartSummary, ResultBuilder
 from factions.api.running.handover import PartitionedTable, Tables
@@ -158,12 +159,14 @@ class InWaves:
         # Checkpoints are named by the edges themselves: a path, a size or a time outlives a change.
         run = repr((__version__, options, self.graph.digest, self.shards.bounds.tolist()))
         name = hashlib.sha256(run.encode()).hexdigest()[:32]
-        resumes = self.has_checkpoints and previous is None
-        problem = Problem(self.shards, options, name if resumes else None)
+        problem = Problem(self.shards, options, name if self.has_checkpoints else None)
         if anchors is not None:
             stored = search_around_in_blocks(problem, anchors)
+        elif previous is not None:
+            gangs, warning = update_in_waves(problem, previous.gangs)
+            stored = store_with_edges(self.shards, gangs)._replace(warning=warning)
         else:
-            stored = search_in_waves(problem, None if previous is None else previous.gangs)
+            stored = search_in_waves(problem)
         if stored.warning:
             log.warning("%s", stored.warning)
             self.warnings.append(stored.warning)

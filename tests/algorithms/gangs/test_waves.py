@@ -19,6 +19,7 @@ from factions.algorithms.gangs.waves.around import search_around_in_blocks
 from factions.algorithms.gangs.waves.batch import GangBatch
 from factions.algorithms.gangs.waves.problem import Problem
 from factions.algorithms.gangs.waves.rows import sample_items
+from factions.algorithms.gangs.waves.since import update_in_waves
 from factions.algorithms.gangs.waves.subgraphs import Subgraph, choose_rows
 from factions.api.gang_searches import InWaves
 from factions.api.gang_tables import ResultBuilder
@@ -47,8 +48,8 @@ def shards_of(edges, blocks=3):
     return Shards.of(matrix, blocks, pa.array(np.arange(matrix.shape[0])))
 
 
-def batch_in_waves(shards, previous=None, **options):
-    stored = waves.search_in_waves(Problem(shards, GangOptions(**options)), previous)
+def batch_in_waves(shards, **options):
+    stored = waves.search_in_waves(Problem(shards, GangOptions(**options)))
     assert stored.warning is None
     return GangBatch.concat(stored.batches(shards).collect()).best()
 
@@ -158,8 +159,17 @@ def test_previous_gangs_stay_unless_a_fresh_one_is_clearly_better():
     rivals = frame([(0, 1, -1), (1, 2, -1), (3, 4, -1), (4, 5, -2)])
     previous = Gangs.from_seeds(np.array([[0, 1], [3, 4]]))
     for seed in range(5):
-        found = batch_in_waves(shards_of(rivals), previous, seed=seed).gangs
-        assert camps(members(found)) == [sets([4], [5]), sets([0], [1])]
+        found = update_in_waves(Problem(shards_of(rivals), GangOptions(seed=seed)), previous)[0]
+        assert set(camps(members(found))) == {sets([4], [5]), sets([0], [1])}
+
+
+@pytest.mark.parametrize("top", [None, 30])
+def test_nearly_all_previous_gangs_outlast_a_small_change_and_stay_sound(top):
+    edges = random_edges(2, vertices=1000, density=0.01, weighted=False)
+    fewer, before = edges[np.arange(len(edges)) % 500 != 1], in_waves(edges, top=top)
+    after, warning = update_in_waves(Problem(shards_of(fewer), GangOptions(top=top)), before)
+    assert len(set(camps(members(before))) & set(camps(members(after)))) >= 0.9 * before.n_gangs
+    assert warning is None and (dense_scores(fewer, members(after)).kkt_gap < 1e-3).all()
 
 
 @pytest.mark.parametrize("options", [{}, {"k": 10}], ids=str)
