@@ -37,7 +37,7 @@ class Hubs:
     def crowding(self, vertices: Array, foes: Array, alive: Array) -> Array:
         """Return the factor by which an alive hub multiplies the competitors of these starts."""
         near = np.stack([self.heaviest[vertices], self.heaviest[foes], self.own[foes]])
-        return np.asarray(np.where(alive[self.vertex], self.size, 1)[near].max(axis=0))
+        return np.asarray(np.where(alive[self.vertex[near]], self.size[near], 1).max(axis=0))
 
     def ceilings(self, foes: Array) -> Array:
         """Return the highest level at which a start against each of these foes is worth solving."""
