@@ -1,13 +1,11 @@
 """When the vertices of a peel-off start, and start again."""
 
-import numpy as np
-import pandas as pd
 import pytest
 import scipy.sparse as sp
 
 from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.peeling.effort import Effort
-from factions.algorithms.gangs.peeling.peel import NEVER, Peeling, peel
+from factions.algorithms.gangs.peeling.peel import NEVER, Peeling
 from factions.algorithms.gangs.solver.adjacency import split_by_sign
 from networks import dense, frame, vertex_hash, war
 
@@ -29,10 +27,3 @@ def test_more_effort_starts_earlier_and_more_often():
     raised = {name for name in Effort._fields if getattr(more, name) > getattr(less, name)}
     assert raised == set(Effort._fields) - {"restart_gap"}
     assert more.restart_gap < less.restart_gap
-
-
-def test_only_the_marked_vertices_start_but_any_may_join():
-    matrix = dense(pd.concat([war(range(3), range(3, 6)), war(range(6, 10), range(10, 14))]))
-    graph = split_by_sign(sp.csr_array(matrix), vertex_hash(len(matrix)))
-    gangs = peel(graph, GangOptions(), may_start=np.arange(14) == 4)
-    assert gangs.n_gangs == 1 and sorted(gangs.vertex) == list(range(6))

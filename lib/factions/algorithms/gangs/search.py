@@ -46,22 +46,12 @@ class PreparedGraph:
         return update_gangs(self.graph, options, previous, fresh)
 
 
-def search(
-    adjacency: sp.csr_array,
-    vertex_hash: Array,
-    options: GangOptions,
-    min_objective: float = 0,
-    may_start: Array | bool = True,
-) -> Gangs:
-    """Return disjoint gangs, best first.
-
-    The search stops at `options.top` gangs. The default solver also stops once it expects no more
-    gangs with an objective of at least `min_objective`, and starts only where `may_start` is set.
-    """
+def search(adjacency: sp.csr_array, vertex_hash: Array, options: GangOptions) -> Gangs:
+    """Return disjoint gangs, best first. The search stops at `options.top` gangs."""
     if options.solver in BASELINES:
         return _peel_baseline(adjacency, vertex_hash, options)
     # Keep no reference to the split graph, so that `peel` can free it as it shrinks.
-    return peel(split_by_sign(adjacency, vertex_hash), options, min_objective, may_start)
+    return peel(split_by_sign(adjacency, vertex_hash), options)
 
 
 def _peel_baseline(adjacency: sp.csr_array, vertex_hash: Array, options: GangOptions) -> Gangs:

@@ -23,15 +23,15 @@ def free_vertices(gangs: Gangs, vertices: int) -> Array:
     return free
 
 
-def converge(solver: Solver, gangs: Gangs, settled: Gangs | None = None) -> Gangs:
+def converge(solver: Solver, gangs: Gangs) -> Gangs:
     """Return the gangs as KKT points against the vertices that are in no gang, best first.
 
     If two want the same vertex, one that keeps all its members gets it, since a member who is
-    dropped may unsettle other gangs in turn. Otherwise the earlier in the list does. The `settled`
-    gangs are KKT points already, and are solved again only if a neighbour of theirs is dropped.
+    dropped may unsettle other gangs in turn. Otherwise the earlier in the list does. A gang that
+    has settled is solved again only if a neighbour of its members is dropped.
     """
-    graph, settled = solver.graph, Gangs.concat([]) if settled is None else settled
-    free = free_vertices(Gangs.concat([settled, gangs]), graph.vertices)
+    graph, settled = solver.graph, Gangs.concat([])
+    free = free_vertices(gangs, graph.vertices)
     for _ in range(MAX_PASSES):
         if not gangs.n_gangs:
             break

@@ -78,14 +78,14 @@ class Peeling:
         waiting = step * np.flatnonzero(self.due[::step] > NEVER)
         return float((self.foes[waiting] / (1.0 + self.attempts[waiting])).sum())
 
-    def schedule(self, may_start: Array | bool = True) -> None:
-        """Estimate a start for each marked vertex that has a foe, to learn when it is due."""
+    def schedule(self) -> None:
+        """Estimate a start for each vertex that has a foe, to learn when it is due."""
 
         def draw(batch: slice) -> None:
             with self.solver.thread_context(self.alive) as context:
                 self._draw(context, hostile[batch])
 
-        hostile = np.flatnonzero((self.foes > 0) & may_start)
+        hostile = np.flatnonzero(self.foes)
         batches = self._draw_batches(len(hostile))
         for done, _ in enumerate(thread_imap(draw, batches)):
             report_progress("seed", done / len(batches))
@@ -215,26 +215,18 @@ def _postpone(
             due[u] = min(due[u], ceilings[at] - delay[u])
 
 
-def peel(
-    graph: SplitAdjacency,
-    options: GangOptions,
-    min_objective: float = 0,
-    may_start: Array | bool = True,
-) -> Gangs:
-    """Find disjoint gangs in a graph or a region of one, and return them best first.
+def peel(graph: SplitAdjacency, options: GangOptions) -> Gangs:
+    """Find disjoint gangs in a graph, and return them best first.
 
-    Unlike the paper, it stops once no opposition is left. It also stops at `options.top` gangs, and
-    once the threshold is below `min_objective`. Any vertex can join a gang, but only those marked
-    in `may_start` begin a search for one.
+    Unlike the paper, it stops once no opposition is left. It also stops at `options.top` gangs.
     """
     peeling = Peeling(graph, options)
     vertex_hash = graph.vertex_hash
     del graph  # so that its memory is freed as the graph shrinks
-    peeling.schedule(may_start)
+    peeling.schedule()
     initial_work = peeling.work_left() or 1
-    lowest = max(int(level_of(np.array(min_objective))), NEVER + 1)
     wanted = options.top or np.inf
-    while (level := peeling.next_level()) >= lowest and peeling.n_accepted < wanted:
+    while (level := peeling.next_level()) > NEVER and peeling.n_accepted < wanted:
         peeling.solve_due(level)
         peeling.accept(level)
         found = min(peeling.n_accepted / wanted, 1)
