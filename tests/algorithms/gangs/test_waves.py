@@ -24,6 +24,7 @@ from factions.algorithms.gangs.waves.subgraphs import Subgraph, choose_rows
 from factions.api.gang_searches import InWaves
 from factions.api.gang_tables import ResultBuilder
 from factions.core.hashing import vertex_hashes
+from factions.core.kernels import interpreted
 from factions.core.lookup import locate
 from factions.core.matrix import Entries, adjacency_matrix
 from factions.datasets import synthetic
@@ -110,6 +111,15 @@ def test_neither_the_blocks_nor_the_bands_of_bids_change_a_gang(options, monkeyp
     monkeypatch.setattr(acceptance, "SAMPLED_ONE_IN", 4)
     monkeypatch.setattr("factions.graph.shards.FEWEST_ENTRIES", 300)
     assert len(one) and members(in_waves(edges, blocks=13, **options)).equals(one)
+
+
+@pytest.mark.parametrize(("weighted", "k"), [(False, 2), (True, 4)])
+def test_interpreted_kernels_give_the_gangs_of_compiled_ones(weighted, k):
+    edges, found = random_edges(5, vertices=24, density=0.25, weighted=weighted), []
+    for interpreting in (True, False):
+        with interpreted.force(interpreting):
+            found.append(members(in_waves(edges, blocks=1, k=k)))
+    assert len(found[0]) and found[0].equals(found[1])
 
 
 def test_a_new_vertex_that_shifts_every_number_moves_only_the_gangs_near_it():

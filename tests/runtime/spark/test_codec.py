@@ -12,6 +12,7 @@ import scipy.sparse as sp
 from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.waves.regions import WholeRows
 from factions.core.errors import InputError
+from factions.core.kernels import interpreted
 from factions.core.matrix import Entries
 from factions.runtime.spark.codec import decode, encode
 
@@ -39,11 +40,14 @@ def test_arrays_travel_as_narrow_as_they_can_and_arrive_unchanged(values, bytes_
 
 
 @pytest.mark.parametrize(("low", "bits"), [(7, 0), (-3, 1), (5, 13), (0, 25), (-(2**31), 32)])
-def test_a_ragged_table_takes_the_bits_that_its_ranges_need(low, bits):
+@pytest.mark.parametrize("interpreting", [False, True])
+def test_a_ragged_table_takes_the_bits_that_its_ranges_need(low, bits, interpreting):
     neighbour = (low + np.append(DRAWS * 2 % 2**bits, [0, 2**bits - 1])).astype(np.int32)
     signs = np.where(neighbour % 2, 1, -1).astype(np.int8)
     rows = WholeRows(np.array([0.5]), np.array([len(signs)]), neighbour, signs)
-    for sent, arrived in zip(rows, decode(packed := encode(rows)), strict=True):
+    with interpreted.force(interpreting):
+        unpacked = decode(packed := encode(rows))
+    for sent, arrived in zip(rows, unpacked, strict=True):
         np.testing.assert_array_equal(arrived, sent, strict=True)
     assert len(packed) < (bits + 2) / 8 * len(signs) + 400
 
