@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 import factions
-from factions.api.periods import PeriodMiner
+from factions.analyses.timeline.periods import PeriodMiner
 from measure import edge_file, show
 
 GRAPHS, DRAWS, SHARE = ("bitcoin", "wordnet", "wikielect", "slashdot"), 3, 0.01

@@ -18,7 +18,7 @@ from factions.algorithms.gangs.groups import Gangs
 from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.waves.problem import Problem
 from factions.algorithms.gangs.waves.search import search_in_waves
-from factions.api.gang_searches import InMemory
+from factions.analyses.gangs.searches import InMemory
 from factions.graph.shards import Shards, partitions_for
 from factions.graph.signed import Whole
 from factions.metrics.planted import recall

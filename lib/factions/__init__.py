@@ -6,25 +6,25 @@ from typing import TYPE_CHECKING, Any
 from factions.core.errors import InputError
 
 if TYPE_CHECKING:
-    from factions.api.balance import measure_balance
-    from factions.api.build import build_sample, build_wordnet
-    from factions.api.camps import find_camps
-    from factions.api.cluster import find_clusters
-    from factions.api.compare import compare
-    from factions.api.compile import compile_kernels
-    from factions.api.correlate import build_correlation
-    from factions.api.dac import find_dacs
-    from factions.api.evaluate import evaluate
-    from factions.api.gangs import find_gangs
-    from factions.api.generate import generate
-    from factions.api.network import Network, load
-    from factions.api.predict import predict_signs
-    from factions.api.rank import rank_vertices
-    from factions.api.ratings import build_ratings
-    from factions.api.results import read_result
-    from factions.api.stats import describe
-    from factions.api.timeline import find_timeline
-    from factions.api.votes import build_votes
+    from factions.analyses.balance import measure_balance
+    from factions.analyses.build.correlation import build_correlation
+    from factions.analyses.build.networks import build_sample, build_wordnet
+    from factions.analyses.build.ratings import build_ratings
+    from factions.analyses.build.votes import build_votes
+    from factions.analyses.camps.find import find_camps
+    from factions.analyses.cluster.compare import compare
+    from factions.analyses.cluster.find import find_clusters
+    from factions.analyses.compile import compile_kernels
+    from factions.analyses.dac.find import find_dacs
+    from factions.analyses.evaluate import evaluate
+    from factions.analyses.gangs.find import find_gangs
+    from factions.analyses.generate import generate
+    from factions.analyses.predict import predict_signs
+    from factions.analyses.rank import rank_vertices
+    from factions.analyses.stats import describe
+    from factions.analyses.timeline.find import find_timeline
+    from factions.pipeline.network import Network, load
+    from factions.pipeline.results import read_result
     from factions.result import Result
 
 __version__ = "1.0.0"
@@ -56,28 +56,28 @@ __all__ = [
 
 # Loaded on first use, so that `--help` and Spark's workers import only what they need.
 _HOMES = {
-    "Network": "api.network",
+    "Network": "pipeline.network",
     "Result": "result",
-    "build_correlation": "api.correlate",
-    "build_ratings": "api.ratings",
-    "build_sample": "api.build",
-    "build_votes": "api.votes",
-    "build_wordnet": "api.build",
-    "compare": "api.compare",
-    "compile_kernels": "api.compile",
-    "describe": "api.stats",
-    "evaluate": "api.evaluate",
-    "find_camps": "api.camps",
-    "find_clusters": "api.cluster",
-    "find_dacs": "api.dac",
-    "find_gangs": "api.gangs",
-    "find_timeline": "api.timeline",
-    "generate": "api.generate",
-    "load": "api.network",
-    "measure_balance": "api.balance",
-    "predict_signs": "api.predict",
-    "rank_vertices": "api.rank",
-    "read_result": "api.results",
+    "build_correlation": "analyses.build.correlation",
+    "build_ratings": "analyses.build.ratings",
+    "build_sample": "analyses.build.networks",
+    "build_votes": "analyses.build.votes",
+    "build_wordnet": "analyses.build.networks",
+    "compare": "analyses.cluster.compare",
+    "compile_kernels": "analyses.compile",
+    "describe": "analyses.stats",
+    "evaluate": "analyses.evaluate",
+    "find_camps": "analyses.camps.find",
+    "find_clusters": "analyses.cluster.find",
+    "find_dacs": "analyses.dac.find",
+    "find_gangs": "analyses.gangs.find",
+    "find_timeline": "analyses.timeline.find",
+    "generate": "analyses.generate",
+    "load": "pipeline.network",
+    "measure_balance": "analyses.balance",
+    "predict_signs": "analyses.predict",
+    "rank_vertices": "analyses.rank",
+    "read_result": "pipeline.results",
 }
 
 

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from factions import evaluate, find_gangs, find_timeline, read_result
-from factions.api import periods
+from factions.analyses.timeline import periods
 from forms import write
 from networks import assert_same_result, refused, war
 from timelines import planted_timeline, reported, scores

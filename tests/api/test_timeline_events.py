@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from factions import find_camps, find_clusters, find_timeline
-from factions.api import periods
+from factions.analyses.timeline import periods
 from networks import assert_same_result, assert_sound_gangs, frame, planted_camps, random_edges, war
 
 EDGES = random_edges(2, vertices=150, density=0.12, weighted=False)

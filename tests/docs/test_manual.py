@@ -84,7 +84,7 @@ def test_the_citation_has_the_version_of_the_package():
 def test_the_files_and_names_that_the_design_points_to_exist():
     text, package = text_of("docs/design.md"), ROOT / "lib/factions"
     for path in re.findall(r"`([\w/]+(?:/|\.py))`", text):
-        assert any((base / path).exists() for base in (ROOT, package, package / "api")), path
+        assert any((base / path).exists() for base in (ROOT, package)), path
     steps = re.findall(r"^\| \d+ \| `(.+?)` \| (.+?) \|", text, re.MULTILINE)
     assert 0 < len(steps) <= 10
     for path, names in steps:

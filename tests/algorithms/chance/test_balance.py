@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from factions import load, measure_balance
-from factions.api.chance import fit_null, hash_vertices
 from factions.core.kernels import interpreted
 from factions.graph.shards import stacked
 from factions.metrics import triangles
+from factions.pipeline.chance import fit_null, hash_vertices
 from networks import (
     dense,
     disliked_network,

@@ -8,9 +8,9 @@ import pytest
 
 from factions import find_camps, find_clusters, find_gangs, find_timeline, load
 from factions.algorithms.chance.copies import Resampling
-from factions.api.running.copies import search_copies
 from factions.core.progress import progress_callback, report_progress
 from factions.datasets import synthetic
+from factions.pipeline.copies import search_copies
 from networks import (
     assert_same_result,
     disliked_network,

@@ -9,11 +9,11 @@ from factions.algorithms.gangs.groups import Gangs
 from factions.algorithms.gangs.growing import sharded
 from factions.algorithms.gangs.growing.grow import grow_gangs, initial_owners
 from factions.algorithms.gangs.options import GangOptions
-from factions.api.gang_searches import InWaves
-from factions.api.gang_tables import ResultBuilder
-from factions.api.running.handover import collect_table
+from factions.analyses.gangs.searches import InWaves
+from factions.analyses.gangs.tables import ResultBuilder
 from factions.core.matrix import Entries, adjacency_matrix
 from factions.graph.shards import Shards
+from factions.pipeline.handover import collect_table
 from networks import (
     assert_same_result,
     camps,

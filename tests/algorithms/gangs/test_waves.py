@@ -21,8 +21,8 @@ from factions.algorithms.gangs.waves.problem import Problem
 from factions.algorithms.gangs.waves.rows import sample_items
 from factions.algorithms.gangs.waves.since import update_in_waves
 from factions.algorithms.gangs.waves.subgraphs import Subgraph, choose_rows
-from factions.api.gang_searches import InWaves
-from factions.api.gang_tables import ResultBuilder
+from factions.analyses.gangs.searches import InWaves
+from factions.analyses.gangs.tables import ResultBuilder
 from factions.core.hashing import vertex_hashes
 from factions.core.kernels import interpreted
 from factions.core.lookup import locate

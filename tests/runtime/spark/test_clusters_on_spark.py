@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 
 from factions import find_clusters
-from factions.api.running import links
 from factions.datasets import blocks
+from factions.pipeline import links
 from networks import assert_same_result, frame, random_edges, refused
 from partitions import assert_standing, dense_scores
 

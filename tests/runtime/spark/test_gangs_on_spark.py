@@ -6,7 +6,7 @@ import pytest
 from factions import Result, evaluate, find_gangs, load, read_result
 from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.waves import ranking
-from factions.api.gang_searches import InWaves
+from factions.analyses.gangs.searches import InWaves
 from factions.datasets import synthetic
 from factions.graph.signed import SignedGraph
 from factions.runtime.spark.dataset import SparkDataset

@@ -1,0 +1,1 @@
+"""The public functions, each with what is particular to its question."""

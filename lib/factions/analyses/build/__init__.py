@@ -1,0 +1,1 @@
+"""`build`: signed networks from other data."""

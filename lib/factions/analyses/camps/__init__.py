@@ -1,0 +1,1 @@
+"""`camps`: the large camps that polarise a network."""

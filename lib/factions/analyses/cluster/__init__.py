@@ -1,0 +1,1 @@
+"""`cluster` and `compare`: divisions of the whole network."""

@@ -1,0 +1,1 @@
+"""`dac`: direct antagonistic communities."""

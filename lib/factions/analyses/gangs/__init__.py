@@ -1,0 +1,1 @@
+"""`gangs`: small, tight groups at war."""

@@ -1,0 +1,1 @@
+"""`timeline`: any analysis on each period of a dated network."""

@@ -1,0 +1,137 @@
+"""Mine the periods of a timeline in order, track their groups, and write one result."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import takewhile
+from typing import Any
+
+import pyarrow as pa
+
+from factions import __version__
+from factions.algorithms.tracking.changes import assign_tracks, count_changes, members_of
+from factions.algorithms.tracking.periods import Period
+from factions.analyses.timeline.periods import PeriodMiner, PeriodResult, mine_periods
+from factions.analyses.timeline.rows import Buckets
+from factions.core.errors import InputError
+from factions.core.progress import log, report_progress
+from factions.io.results import folder
+from factions.io.storage.paths import StoragePath
+from factions.io.tables.spellings import spelling_warning_for
+from factions.pipeline.handover import TableStream
+from factions.pipeline.job import Job
+from factions.result import Result
+
+
+@dataclass
+class TimelineRun:
+    """One run of a timeline. Periods of up to `small_rows` rows are mined as single tasks."""
+
+    job: Job
+    buckets: Buckets
+    periods: list[Period]
+    miner: PeriodMiner
+    small_rows: int
+
+    def result(self, options: dict[str, Any]) -> Result[Any]:
+        """Write each period's tables as soon as it is mined, and the record of the run last."""
+        job = self.job
+        record: dict[str, Any] = {}
+        attributes = job.attribute_table.match_vertices(self.buckets.names, job.source.given)
+
+        def parts() -> Iterator[dict[str, pa.Table]]:
+            tracked = None
+            summaries: list[dict[str, Any]] = []
+            for period, found in self._mine_or_resume():
+                summaries.append({"period": period.name, "span": period.span})
+                if found is None or not found.has_edges:
+                    continue  # a period without edges ends no track
+                members, groups = found.tables["members"], found.tables["groups"]
+                tracked, changes = assign_tracks(tracked, members_of(members), len(groups))
+                kept = "input", "metrics", "notes", "waverers"
+                summaries[-1] |= {name: found.run[name] for name in kept if name in found.run}
+                summaries[-1]["changes"] = count_changes(changes)
+                tables = found.tables | {
+                    "members": members if attributes is None else attributes.joined(members),
+                    "groups": groups.append_column("track", pa.array(tracked.track)),
+                    "changes": changes,
+                }
+                yield {
+                    name: table.add_column(0, "period", pa.repeat(period.name, len(table)))
+                    for name, table in tables.items()
+                }
+            if tracked is None:
+                raise InputError(f"{job.source.given.label}: no period has an edge.")
+            record.update(self._record(options, summaries, tracked.next_track))
+            if attributes is not None:
+                record.update(attributes=attributes.about, notes=attributes.notes + record["notes"])
+
+        return job.engine.hand_over(TableStream(parts()), record, job.run, job.claim)
+
+    def _mine_or_resume(self) -> Iterator[tuple[Period, PeriodResult | None]]:
+        """Yield each period with its result, or with None if it has no rows."""
+        checkpoints = self._checkpoint_paths()
+        finished = takewhile(lambda name: (checkpoints[name] / folder.RUN).exists(), checkpoints)
+        if done := set(finished):
+            log.info("Resuming, with %d of the periods done.", len(done))
+        left = [period for period in self.periods if period.buckets and period.name not in done]
+        saved, fresh = None, None
+        for number, period in enumerate(self.periods):
+            report_progress(period.name, number / len(self.periods))
+            checkpoint, found = checkpoints.get(period.name), None
+            if checkpoint is not None and period.name in done:
+                found = PeriodResult(*folder.read_checkpoint(checkpoint))
+                saved = (period, found) if found.has_edges else saved
+            elif period.buckets:
+                fresh = fresh or mine_periods(
+                    self.job.engine, self.buckets, left, self.miner, self.small_rows, saved
+                )
+                try:
+                    found = next(fresh)
+                except InputError as error:
+                    raise InputError(f"From period {period.name} on: {error.for_shell}") from None
+                if checkpoint is not None:
+                    folder.write_checkpoint(checkpoint, found.tables, found.run)
+                log.info("Period %s is finished.", period.name)
+            yield period, found
+
+    def _checkpoint_paths(self) -> dict[str, StoragePath]:
+        """Return where the result of each period with rows is saved, in order.
+
+        It is under a hash of the options and of all rows up to that period, on which it may depend.
+        """
+        if self.job.claim is None:
+            return {}
+        miner, paths = self.miner, {}
+        key = __version__, miner.job.__name__, miner.options, miner.reading, miner.text_ids
+        digest = hashlib.sha256(repr(key).encode())
+        for period in self.periods:
+            if period.buckets:
+                digest.update(repr([self.buckets.digests[b] for b in period.buckets]).encode())
+                paths[period.name] = self.job.claim.unfinished / "periods" / digest.hexdigest()[:32]
+        return paths
+
+    def _record(
+        self, options: dict[str, Any], summaries: list[dict[str, Any]], tracks: int
+    ) -> dict[str, Any]:
+        """Return the content of run.json. Of the periods' notes it has those that all share."""
+        source, label, _ = self.job.source.given
+        with_edges = [summary for summary in summaries if "input" in summary]
+        if source.unsigned_error and not any(s["input"]["negative"] for s in with_edges):
+            raise InputError(source.unsigned_error)
+        read = {
+            "source": label,
+            "read_as": source.read_as,
+            "directed": with_edges[0]["input"]["directed"],
+            "rows": self.buckets.rows.total() + self.buckets.bad_rows,
+            "bad_rows": self.buckets.bad_rows,
+        }
+        notes = [n for n in with_edges[0]["notes"] if all(n in s["notes"] for s in with_edges)]
+        # Two spellings of a name may never meet in one period.
+        spelling = spelling_warning_for(self.buckets.names()) if self.buckets.text_ids else None
+        if spelling:
+            log.warning("%s", spelling)
+        timing = source.time_parser and source.time_parser.warning
+        notes = list(dict.fromkeys(filter(None, [timing, spelling, *notes])))
+        metrics = {"periods": summaries, "tracks": tracks}
+        return self.job.record("timeline", options, read, metrics, notes)

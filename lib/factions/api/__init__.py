@@ -1,1 +1,0 @@
-"""The public functions. Each reads, mines, scores and writes, on either engine."""

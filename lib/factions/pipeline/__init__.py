@@ -1,0 +1,1 @@
+"""What every analysis goes through: open the engine, read, repeat on copies, compare, write."""

@@ -1,0 +1,69 @@
+"""--attributes and --name: read before the work starts, and matched once the vertices are known."""
+
+from collections.abc import Callable, Set
+from typing import Any, NamedTuple
+
+import pandas as pd
+import pyarrow as pa
+
+from factions.core.errors import InputError, quoted
+from factions.core.progress import log
+from factions.io.records.attributes import OURS, Attributes
+from factions.io.tables.files import is_location
+from factions.io.tables.options import ReadOptions
+from factions.io.tables.reader import read_table
+from factions.pipeline.engines import Engine, Recognised
+from factions.pipeline.options import VertexTables
+
+
+def _read(table: Any, encoding: str | None) -> pd.DataFrame:
+    """--encoding describes the network, so it applies here only if the table needs one too."""
+    try:
+        return read_table(table, ReadOptions())
+    except InputError:
+        if encoding is None:
+            raise
+        return read_table(table, ReadOptions(encoding=encoding))
+
+
+class AttributeTable(NamedTuple):
+    """The table that --attributes names, if any. `where` is what messages call it."""
+
+    where: str
+    frame: pd.DataFrame | None
+    name: str | None
+    has_core: bool = False
+
+    @classmethod
+    def of(cls, tables: VertexTables, encoding: str | None, engine: Engine) -> "AttributeTable":
+        given = tables.attributes
+        frame = None if given is None else _read(engine.fetch(given), encoding)
+        where = str(given) if is_location(given) else "the attributes"
+        return cls(where, frame, tables.name, tables.has_core)
+
+    def match_vertices(
+        self, names: Callable[[], pa.Array], given: Recognised, reserved: Set[str] = OURS
+    ) -> Attributes | None:
+        """Match the table's rows to the vertices. Without a table, use the input's attributes.
+
+        `reserved` has the names of the columns that the attributes will stand beside.
+        """
+        reserved = {*reserved, "core"} if self.has_core else reserved
+        if self.frame is not None:
+            found = Attributes.of(
+                self.where, self.frame, self.name, known := names(), reserved=reserved
+            )
+            key, matched = quoted(found.about["key"]), found.about["matched"]
+            log.info("Attributes: column %s matches %d of %d vertices.", key, matched, len(known))
+            for warning in (note for note in found.notes if note.startswith("Warning")):
+                log.warning("%s", warning)
+            return found
+        if (own := getattr(given.source, "attributes", None)) is not None:
+            found = Attributes.of(
+                given.label, own, self.name, names(), keyed=True, reserved=reserved
+            )
+            found.about["key"] = None
+            return found
+        if self.name is not None:
+            raise InputError("--name is a column of --attributes, and there are none.")
+        return None

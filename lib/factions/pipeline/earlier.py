@@ -1,0 +1,113 @@
+"""The result that --since names."""
+
+import os
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import scipy.sparse as sp
+
+from factions.algorithms.tracking.changes import Tracked, members_of
+from factions.core.arrow import from_frame
+from factions.core.errors import InputError
+from factions.core.ids import indices_of
+from factions.core.matrix import Block, adjacency_matrix
+from factions.core.native import Array
+from factions.graph.signed import SignedGraph, Whole
+from factions.io.results import folder
+from factions.pipeline.engines import Engine
+from factions.pipeline.links import links_among
+from factions.result import Result
+
+
+@dataclass(frozen=True)
+class EarlierResult:
+    """What a job needs of an earlier result. `label` is what messages call it.
+
+    A result folder does not hold its `network`, so only a timeline can give that.
+    """
+
+    label: str
+    members: pa.Table
+    groups: pa.Table
+    run: dict[str, Any]
+    changes: pa.Table | None = None
+    links: pa.Table | None = None
+    network: Whole | None = None
+
+    @classmethod
+    def of(cls, since: Any, job: str, engine: Engine) -> "EarlierResult":
+        if isinstance(since, cls):
+            found = since
+        elif isinstance(since, Result):
+            frames = {n: getattr(since, n) for n in ("members", "groups", "changes", "links")}
+            tables = {n: from_frame(engine.fetch(f)) for n, f in frames.items() if f is not None}
+            found = cls.of_tables("the earlier result", tables, since.run)
+        elif isinstance(since, str | os.PathLike):
+            found = cls.of_tables(str(since), *folder.read_folder(since))
+        else:
+            raise InputError(f"--since takes a result or its folder, not a {type(since).__name__}.")
+        if found.run["job"] != job:
+            raise InputError(
+                f"--since: {found.label} is a result of {found.run['job']}, not of {job}."
+            )
+        return found
+
+    @classmethod
+    def of_tables(
+        cls,
+        label: str,
+        tables: dict[str, pa.Table],
+        run: dict[str, Any],
+        network: Whole | None = None,
+    ) -> "EarlierResult":
+        changes, links = tables.get("changes"), tables.get("links")
+        return cls(label, tables["members"], tables["groups"], run, changes, links, network)
+
+    @property
+    def tracked(self) -> Tracked:
+        """Its groups with their tracks, which are the group numbers if it has no tracks."""
+        groups = self.groups.sort_by(self.groups.column_names[0])
+        track = groups["track" if "track" in groups.column_names else 0].to_numpy()
+        used = track if self.changes is None else np.append(track, self.changes["track"].to_numpy())
+        unused = self.run.get("since", {}).get("next_track", used.max(initial=-1) + 1)
+        return Tracked(members_of(self.members), track, int(unused), self.changes)
+
+    def vertices(self, names: pa.Array) -> Array:
+        """Return the index of each of its members in `names`, or -1 for one that is absent."""
+        return indices_of(names, self.members["vertex"].combine_chunks())
+
+    def difference(self, graph: SignedGraph, region_edges: int) -> sp.csr_array | None:
+        """Return the weights of a graph less the earlier ones, if the driver can hold both."""
+        if self.network is None or (now := in_driver(graph, region_edges)) is None:
+            return None
+        edges = Block.of(self.network.matrix).entries(False)
+        edges = edges.relabel(indices_of(now.names, self.network.names))
+        before = adjacency_matrix(edges.take((edges.src >= 0) & (edges.dst >= 0)), len(now.names))
+        return now.matrix - before
+
+    def is_unchanged(self, graph: SignedGraph, options: Any) -> bool:
+        """Return whether it came from the same edges and options, and so can be reused."""
+        given = {n: list(v) if isinstance(v, tuple) else v for n, v in asdict(options).items()}
+        before = self.run["options"]
+        # Copies add figures to a result, and leave its groups as they are.
+        searching = given.keys() - {"shuffles", "null", "resamples"}
+        same = self.run["input"].get("digest") == graph.digest
+        same = same and all(before.get(name) == given[name] for name in searching)
+        return bool(same and np.all(self.vertices(graph.names) >= 0) and self._has_links_of(graph))
+
+    def _has_links_of(self, graph: SignedGraph) -> bool:
+        """The digest ignores ids, so two small graphs of one shape differ only in named edges."""
+        if self.links is None or not len(self.links):
+            return True
+        ends = [self.links[end].combine_chunks() for end in ("src", "dst")]
+        now = links_among(graph, pa.concat_arrays(ends))
+        return all(now[name].equals(self.links[name]) for name in now.column_names)
+
+
+def in_driver(graph: SignedGraph, region_edges: int) -> Whole | None:
+    """Return a graph in memory, unless it is in blocks and larger than one region."""
+    if graph.whole is None and graph.counts["edges"] > region_edges:
+        return None
+    return Whole(graph.whole_matrix(), graph.names)

@@ -1,0 +1,48 @@
+"""Hand over the result of a job that makes one table and no result folder."""
+
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from factions.core.progress import log, stage
+from factions.io.results.spreadsheets import escape_formulas
+from factions.io.results.writing import write_table, write_tables
+from factions.pipeline.handover import as_pandas
+from factions.pipeline.job import Job
+
+
+def finish_table(job: Job, table: pa.Table, notes: list[str], **attrs: Any) -> pd.DataFrame:
+    """Write the table to the job's file, if it has one, and return it with its notes in `attrs`.
+
+    Warnings about the input and among `notes` are logged.
+    """
+    frame, notes = as_pandas(table), [*job.notes, *_direction_notes(job), *notes]
+    for warning in (note for note in notes if note.startswith("Warning")):
+        log.warning("%s", warning)
+    if job.file is not None:
+        with stage("write"):
+            if job.file.base.endswith(".parquet"):
+                write_tables(job.file, table.schema, [table])
+            else:
+                write_table(job.file, escape_formulas(_as_cells(frame, table.schema)))
+    frame.attrs.update(attrs, directed=job.view == "arcs", notes=notes)
+    return frame
+
+
+def _direction_notes(job: Job) -> list[str]:
+    """Rows that merge are often ratings in both directions, which the user may want kept apart."""
+    merged = job.graph.counts["merged_rows"]
+    if job.view != "edges" or job.source.directed is not None or not merged:
+        return []
+    return [
+        f"Warning: the rows were read as undirected edges, and {merged:,} of them merged or "
+        "cancelled. If a row is one vertex's rating of another, pass --directed. If not, "
+        "--undirected silences this."
+    ]
+
+
+def _as_cells(frame: pd.DataFrame, schema: pa.Schema) -> pd.DataFrame:
+    """Spell out the lists, records and bytes that attributes may hold, which CSV cannot."""
+    opaque = (f.name for f in schema if pa.types.is_nested(f.type) or "binary" in str(f.type))
+    return frame.assign(**{name: frame[name].map(str, na_action="ignore") for name in opaque})
