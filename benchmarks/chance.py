@@ -21,7 +21,7 @@ import pandas as pd
 import scipy.sparse as sp
 
 from factions import Result, find_camps, find_clusters, find_gangs, load, measure_balance
-from factions.core.copy_options import NULLS
+from factions.core.search_options import NULLS
 from factions.graph.shards import Shards
 from factions.metrics.triangles import count_triangles
 from measure import edge_file, floor, loaded, python, show, timed

@@ -3,7 +3,7 @@
 from typing import Any
 
 from factions.algorithms.chance.balance import compare_balance
-from factions.core.copy_options import NULLS, USUAL_SHUFFLES, CopyOptions
+from factions.core.search_options import NULLS, USUAL_SHUFFLES, CopyOptions
 from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table
 from factions.io.storage.paths import Location
 from factions.io.tables.options import ReadOptions

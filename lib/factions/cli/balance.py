@@ -8,7 +8,7 @@ import click
 import factions
 from factions.cli import flags
 from factions.cli.terminal import print_table, reporting, say
-from factions.core.copy_options import USUAL_SHUFFLES
+from factions.core.search_options import USUAL_SHUFFLES
 
 SIGNIFICANT = 0.05
 # Disliked vertices alone can leave a network this much short of its copies' unbalanced triangles,

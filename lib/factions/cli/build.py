@@ -5,11 +5,11 @@ from typing import Any
 import click
 
 import factions
+from factions.builders.options import METHODS, TRANSFORMS, CorrelationOptions, RatingOptions
 from factions.cli import flags
 from factions.cli.generate import out
 from factions.cli.terminal import reporting, say
 from factions.core.words import pluralize
-from factions.datasets.options import METHODS, TRANSFORMS, CorrelationOptions, RatingOptions
 
 
 @click.group()

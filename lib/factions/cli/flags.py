@@ -8,8 +8,8 @@ import click
 
 from factions.algorithms.cluster.options import ClusterOptions
 from factions.algorithms.gangs.options import GangOptions
-from factions.core.copy_options import NULLS, CopyOptions
 from factions.core.errors import InputError
+from factions.core.search_options import NULLS, CopyOptions
 from factions.io.tables.options import FORMATS, MERGES, SCALES, ReadOptions
 
 Command = Callable[..., Any]

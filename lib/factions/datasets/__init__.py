@@ -1,1 +1,1 @@
-"""Generators of synthetic networks, builders of real ones, and the bundled samples."""
+"""Generators of synthetic networks, and the samples."""

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factions.core.copy_options import CopyOptions
 from factions.core.defaults import REGION_EDGES
 from factions.core.errors import InputError, check_number, check_whole
 from factions.core.native import Array
+from factions.core.search_options import CopyOptions
 
 # By default, the smallest camp must have this fraction of an even share, which is 1/k.
 DEFAULT_RELATIVE_SHARE = 0.6

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from factions.core.copy_options import CopyOptions
 from factions.core.defaults import REGION_EDGES
 from factions.core.errors import InputError, check_choice, check_number, check_whole
+from factions.core.search_options import CopyOptions
 
 OBJECTIVES = {"potts": 0.0, "modularity": 1.0}  # with the resolution at which each is usually run
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from factions.core.copy_options import CopyOptions
 from factions.core.defaults import REGION_EDGES
 from factions.core.errors import InputError, check_choice, check_number, check_whole
+from factions.core.search_options import CopyOptions
 
 SOLVERS = ("tuned", "plain", "proximal")
 # The share of vertices at which the paper reports MAC, MAO and HAM (section 5.1).

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from factions.analyses.build.pairs import checked_out, pair_network, pair_table
+from factions.builders.correlation import correlated_variables
+from factions.builders.diagnostics import diagnose
+from factions.builders.options import CorrelationOptions
+from factions.builders.transforms import out_of_domain
 from factions.core.errors import InputError, quoted
 from factions.core.progress import log
 from factions.core.types import Columns
-from factions.datasets.correlation import correlated_variables
-from factions.datasets.diagnostics import diagnose
-from factions.datasets.options import CorrelationOptions
-from factions.datasets.transforms import out_of_domain
 from factions.io.records.measurements import Measurements, read_measurements
 from factions.io.records.options import Codes, RecordOptions, as_list
 from factions.io.records.vote_codes import listed

@@ -5,9 +5,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from factions.analyses.build.networks import collect_edges
+from factions.builders.options import CorrelationOptions
+from factions.builders.significance import SignificantPairs
 from factions.core.progress import log
-from factions.datasets.options import CorrelationOptions
-from factions.datasets.significance import SignificantPairs
 from factions.io.records.vote_codes import listed
 from factions.io.results.writing import check_target
 from factions.io.storage.paths import Location, StoragePath

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from factions.analyses.build.networks import collect_edges
+from factions.builders.options import RatingOptions
+from factions.builders.ratings import rated_edges
 from factions.core.errors import InputError
 from factions.core.native import thread_limit
 from factions.core.progress import log
 from factions.core.types import Columns, EngineName, Merge, Scale, Signs, TableLike
-from factions.datasets.options import RatingOptions
-from factions.datasets.ratings import rated_edges
 from factions.io.edges.columns.ratings import RatingScale
 from factions.io.records.missing import suspected_codes
 from factions.io.results.writing import check_target

@@ -8,12 +8,12 @@ import pyarrow as pa
 
 from factions.algorithms.tracking.periods import TimeGrid
 from factions.analyses.build.pairs import checked_out, pair_network, pair_table
+from factions.builders.options import CorrelationOptions
+from factions.builders.voting import MEASURES
 from factions.core.arrow import from_series
 from factions.core.errors import InputError, check_choice, quoted
 from factions.core.progress import log, track_steps
 from factions.core.types import Columns, Signs
-from factions.datasets.options import CorrelationOptions
-from factions.datasets.voting import MEASURES
 from factions.io.records.options import Codes, RecordOptions, as_list
 from factions.io.records.vote_codes import is_vote, listed
 from factions.io.records.vote_columns import RowTimes, Votes

@@ -11,8 +11,8 @@ from factions.algorithms.camps.scores import CampSums
 from factions.analyses.camps.copies import camp_p_value, camp_stability
 from factions.analyses.camps.notes import camp_notes
 from factions.analyses.linked_graph import LinkedGraph
-from factions.core.copy_options import CopyOptions, NullName
 from factions.core.progress import log, stage
+from factions.core.search_options import CopyOptions, NullName
 from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table, TableLike
 from factions.io.storage.paths import Location
 from factions.io.tables.options import ReadOptions

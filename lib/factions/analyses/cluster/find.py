@@ -9,9 +9,9 @@ from factions.algorithms.cluster.partition import number_by_size
 from factions.analyses.cluster.copies import check_shuffles, cluster_p_value, cluster_stability
 from factions.analyses.cluster.searches import check_provable, cluster_vertices, prove_bound
 from factions.analyses.linked_graph import LinkedGraph
-from factions.core.copy_options import CopyOptions, NullName
 from factions.core.errors import InputError
 from factions.core.progress import stage
+from factions.core.search_options import CopyOptions, NullName
 from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table, TableLike
 from factions.core.words import pluralize
 from factions.io.storage.paths import Location

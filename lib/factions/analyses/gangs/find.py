@@ -13,8 +13,8 @@ from factions.algorithms.gangs.warm_up import compiling_ahead
 from factions.analyses.gangs.copies import best_of_shuffles, with_stability
 from factions.analyses.gangs.searches import choose_search
 from factions.analyses.gangs.tables import ResultBuilder
-from factions.core.copy_options import CopyOptions, NullName
 from factions.core.errors import check_number
+from factions.core.search_options import CopyOptions, NullName
 from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table, TableLike, Vertex
 from factions.graph.signed import SignedGraph
 from factions.io.storage.paths import Location

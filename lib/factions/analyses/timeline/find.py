@@ -15,10 +15,10 @@ from factions.analyses.gangs.find import find_gangs
 from factions.analyses.timeline.periods import PeriodMiner
 from factions.analyses.timeline.rows import Buckets
 from factions.analyses.timeline.run import TimelineRun
-from factions.core.copy_options import NullName
 from factions.core.defaults import REGION_EDGES
 from factions.core.errors import InputError, check_choice, flag
 from factions.core.progress import log, stage
+from factions.core.search_options import NullName
 from factions.core.types import Columns, EngineName, Graph, Merge, Scale, Signs, Table, TableLike
 from factions.io.storage.paths import Location
 from factions.io.tables.options import ReadOptions

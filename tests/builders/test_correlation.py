@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 from factions import InputError, build_correlation, build_votes
-from factions.datasets import correlation, significance, voting
-from factions.datasets.options import CorrelationOptions
+from factions.builders import correlation, significance, voting
+from factions.builders.options import CorrelationOptions
 from factions.io.tables import limits
 
 

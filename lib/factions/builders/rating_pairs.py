@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from factions.builders.options import RatingOptions
 from factions.core.matrix import Block, Entries
 from factions.core.native import Array, ensure_capacity, kernel
-from factions.datasets.options import RatingOptions
 
 # A mean that equals the threshold but for rounding is not above it.
 ROUNDING = 1e-9

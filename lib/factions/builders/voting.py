@@ -6,9 +6,8 @@ That shuffle keeps how lopsided each item was, so unanimous items make no friend
 import numpy as np
 from scipy import stats
 
-from factions.core.native import Array
-from factions.datasets.options import CorrelationOptions
-from factions.datasets.significance import (
+from factions.builders.options import CorrelationOptions
+from factions.builders.significance import (
     FLAT,
     BlockScores,
     SignificantPairs,
@@ -17,6 +16,7 @@ from factions.datasets.significance import (
     shared_sums,
     significant_pairs,
 )
+from factions.core.native import Array
 
 
 def correlated_voters(votes: Array, options: CorrelationOptions) -> SignificantPairs:

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from factions.builders.options import CorrelationOptions
 from factions.core.native import Array
 from factions.core.progress import report_progress
-from factions.datasets.options import CorrelationOptions
 
 # A block of this many columns and rows takes 16 MiB.
 BLOCK_COLUMNS, BLOCK_ROWS = 512, 4_096

@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from factions.builders.options import RatingOptions
+from factions.builders.rating_pairs import Comparison
 from factions.core.errors import InputError, quoted
 from factions.core.ids import number_ids
 from factions.core.matrix import Entries
 from factions.core.native import Array
-from factions.datasets.options import RatingOptions
-from factions.datasets.rating_pairs import Comparison
 from factions.graph.chunks import Chunk, Reader, read_chunks
 from factions.graph.numbering import IdCounts, Numbering, chunk_numbers, number
 from factions.graph.shards import split_by_key

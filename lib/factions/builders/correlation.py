@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special, stats
 
-from factions.core.native import Array
-from factions.datasets.diagnostics import RARE, most_common
-from factions.datasets.options import CorrelationOptions
-from factions.datasets.significance import (
+from factions.builders.diagnostics import RARE, most_common
+from factions.builders.options import CorrelationOptions
+from factions.builders.significance import (
     BlockScores,
     SignificantPairs,
     centred,
@@ -18,7 +17,8 @@ from factions.datasets.significance import (
     shared_sums,
     significant_pairs,
 )
-from factions.datasets.transforms import log_counts, transformed
+from factions.builders.transforms import log_counts, transformed
+from factions.core.native import Array
 
 # Gives the correlations of two blocks of columns, and the numbers of rows that their pairs share.
 Correlator = Callable[[slice, slice], tuple[Array, Array | int]]

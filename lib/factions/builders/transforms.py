@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from factions.builders.significance import known_means
 from factions.core.native import Array
-from factions.datasets.significance import known_means
 
 PSEUDOCOUNT = 0.5
 

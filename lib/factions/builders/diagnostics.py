@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import special
 
+from factions.builders.options import CorrelationOptions
+from factions.builders.significance import centred
+from factions.builders.transforms import transformed
 from factions.core.native import Array
 from factions.core.words import pluralize
-from factions.datasets.options import CorrelationOptions
-from factions.datasets.significance import centred
-from factions.datasets.transforms import transformed
 
 # A variable that has one value in this share of its rows records rare events.
 RARE = 0.75

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from factions.datasets import ratings as recipe
+from factions.builders import ratings as recipe
 from factions.graph import chunks, numbering
 from networks import random_edges
 

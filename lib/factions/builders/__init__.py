@@ -1,0 +1,1 @@
+"""Signed networks from votes, measurements and ratings."""
