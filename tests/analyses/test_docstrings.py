@@ -40,10 +40,9 @@ def test_every_parameter_and_the_returned_value_are_described(name):
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
-def test_the_text_stands_in_the_source_and_every_parameter_is_used(name):
-    function = FUNCTIONS[name]
+def test_every_parameter_is_used(name):
+    function = inspect.unwrap(FUNCTIONS[name])
     (definition,) = ast.parse(textwrap.dedent(inspect.getsource(function))).body
-    assert ast.get_docstring(definition) == inspect.getdoc(function)
     used = {node.id for node in ast.walk(definition) if isinstance(node, ast.Name)}
     assert used >= inspect.signature(function).parameters.keys()
 

@@ -1,25 +1,30 @@
 """Predict the signs of ties that have not been seen."""
 
 from collections.abc import Iterable
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from factions.algorithms.predict.prediction import Prediction, predict
-from factions.core.errors import InputError, check_whole, quoted
+from factions.core.errors import InputError, quoted
 from factions.core.native import Array
 from factions.core.progress import log
-from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table, TableLike, Vertex
+from factions.core.search_options import SeedOptions
+from factions.core.types import Table, TableLike, Vertex
 from factions.core.words import pluralize
 from factions.io.records.pairs import Pairs, PairTable
-from factions.io.storage.paths import Location
 from factions.io.tables.files import is_location
 from factions.io.tables.options import ReadOptions
 from factions.pipeline.inputs import ARCS_IF_DIRECTED
 from factions.pipeline.job import start
+from factions.pipeline.keywords import (
+    TableKeywords,
+)
 from factions.pipeline.network import Data
-from factions.pipeline.options import RunOptions, VertexTables
+from factions.pipeline.options import NETWORK, FileOptions
+from factions.pipeline.signatures import takes
 from factions.pipeline.single_table import finish_table
 
 # A useful AUC is at least this, and this many standard deviations above that of random signs.
@@ -28,30 +33,13 @@ USEFUL_AUC, DEVIATIONS = 0.6, 3
 MIRRORED_SHARE = 0.95
 
 
+@takes(SeedOptions, FileOptions, *NETWORK)
 def predict_signs(
     data: Data[Table],
     pairs: TableLike | Iterable[tuple[Vertex, Vertex]],
     *,
-    seed: int = 0,
-    out: Location | None = None,
-    overwrite: bool = False,
-    engine: EngineName | None = None,
-    work_dir: Location | None = None,
-    threads: int | None = None,
-    directed: bool | None = None,
-    format: str | None = None,
-    delimiter: str | None = None,
-    encoding: str | None = None,
-    header: bool | None = None,
-    columns: Columns | None = None,
-    decimal: str | None = None,
-    comments: str | None = None,
-    skip_lines: int | None = None,
-    sheet: str | None = None,
-    skip_bad_rows: bool = False,
-    signs: Signs | None = None,
-    merge: Merge = ReadOptions.merge,
-    weights: Scale = ReadOptions.weights,
+    seed: int = SeedOptions.seed,
+    **shared: Unpack[TableKeywords],
 ) -> pd.DataFrame:
     """Give the probability that a tie between each pair of vertices would be positive.
 
@@ -65,46 +53,6 @@ def predict_signs(
     pairs : path, DataFrame or iterable
         Rows of `source, target`. Other columns are ignored. `columns` applies here too, if the
         table has those columns.
-    seed : int
-        The random seed. The same edges, options and seed give the same result.
-    out : path or URI, optional
-        A file to write the table to. Its name ends in .csv, .csv.gz or .parquet.
-    overwrite : bool
-        Whether to replace what an earlier run wrote to `out`.
-    engine : {"local", "spark"}, optional
-        Where to run. The default is Spark for a Spark DataFrame, and otherwise local.
-    work_dir : path or URI, optional
-        A folder for Spark's work files, which the whole cluster must be able to reach.
-    threads : int, optional
-        The number of cores to use on this machine. The default is all of them.
-    directed : bool, optional
-        Whether a row is an arc or an undirected edge. The default is what the input states.
-    format : str, optional
-        The file format, such as "edges", "matrix" or "graphml". It is detected by default.
-    delimiter : str, optional
-        One character, or "tab", "comma", "semicolon", "pipe" or "space". It is detected by default.
-    encoding : str, optional
-        The text encoding, such as "utf-8" or "cp1251". It is detected by default.
-    header : bool, optional
-        Whether the first row names the columns. It is detected by default.
-    columns : str or sequence, optional
-        The columns SOURCE,TARGET[,WEIGHT[,SIGN]], by name or by position from 1.
-    decimal : {".", ","}, optional
-        The decimal mark. It is detected by default.
-    comments : str, optional
-        The characters that start a comment line, or "none". The default is "#%".
-    skip_lines : int, optional
-        The number of lines above the table. It is detected by default.
-    sheet : str, optional
-        The sheet, variable or archive member to read, in a file that has several.
-    skip_bad_rows : bool
-        Whether to count and skip unreadable rows instead of raising an error.
-    signs : str or mapping, optional
-        What words or codes in the sign column mean, such as "activates=+,2=-,*=drop".
-    merge : {"mean", "sum", "last"}
-        How several rows for one pair of vertices become one weight.
-    weights : {"raw", "sign", "log"}
-        Whether merged weights are kept, reduced to their signs, or scaled to log(1 + size).
 
     Returns
     -------
@@ -131,28 +79,9 @@ def predict_signs(
     >>> predict_signs(edges, [(0, 2), (0, 1)]).probability.round().tolist()
     [1.0, 0.0]
     """
-    check_whole("seed", seed, 0)
-    run = RunOptions(
-        out=out, overwrite=overwrite, engine=engine, work_dir=work_dir, threads=threads
-    )
-    reading = ReadOptions(
-        directed=directed,
-        format=format,
-        delimiter=delimiter,
-        encoding=encoding,
-        header=header,
-        columns=columns,
-        decimal=decimal,
-        comments=comments,
-        skip_lines=skip_lines,
-        sheet=sheet,
-        skip_bad_rows=skip_bad_rows,
-        signs=signs,
-        merge=merge,
-        weights=weights,
-    )
-    vertex_tables = VertexTables(pairs=pairs)
-    with start(data, run, reading, vertex_tables, ARCS_IF_DIRECTED, single_table=True) as job:
+    options = SeedOptions(seed=seed)
+    with start(data, shared, [pairs], ARCS_IF_DIRECTED, single_table=True) as job:
+        reading = ReadOptions.of(shared)
         given = PairTable.read(job.engine.fetch(pairs), reading, job.source.given.source.end_names)
         graph = job.graph
         ties = graph.counts["positive"], graph.counts["negative"]
@@ -163,7 +92,7 @@ def predict_signs(
         # A vertex without a tie is as unknown as one that is not there.
         vertices = asked.vertices(graph.names)
         src, dst = vertices = np.where(graph.linked[vertices], vertices, -1)
-        found = predict(graph.shards, job.view == "arcs", ties, src, dst, int(seed))
+        found = predict(graph.shards, job.view == "arcs", ties, src, dst, int(options.seed))
         log.info("Cross-validated AUC: %.3f.", found.auc)
         table = pa.table({"src": asked.src, "dst": asked.dst, "probability": found.probability})
         notes += [*_auc_notes(found), *_pair_notes(asked, vertices, found.tied)]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from factions.builders.options import CorrelationOptions
+from factions.builders.options import PairTestOptions
 from factions.core.native import Array
 from factions.core.progress import report_progress
 
@@ -42,7 +42,7 @@ class BlockScores(NamedTuple):
 def significant_pairs(
     columns: int,
     score: Callable[[slice, slice], BlockScores],
-    options: CorrelationOptions,
+    options: PairTestOptions,
     t_test: bool = True,
 ) -> SignificantPairs:
     """Return the pairs that pass the measure's own test and, with `t_test`, that of a correlation.

@@ -6,7 +6,7 @@ That shuffle keeps how lopsided each item was, so unanimous items make no friend
 import numpy as np
 from scipy import stats
 
-from factions.builders.options import CorrelationOptions
+from factions.builders.options import PairTestOptions
 from factions.builders.significance import (
     FLAT,
     BlockScores,
@@ -19,7 +19,7 @@ from factions.builders.significance import (
 from factions.core.native import Array
 
 
-def correlated_voters(votes: Array, options: CorrelationOptions) -> SignificantPairs:
+def correlated_voters(votes: Array, options: PairTestOptions) -> SignificantPairs:
     """Return the pairs whose votes correlate, once each item's mean is taken from them.
 
     `votes` has items by voters, with NaN for an absence. Centring on m voters makes strangers
@@ -44,7 +44,7 @@ def correlated_voters(votes: Array, options: CorrelationOptions) -> SignificantP
     return significant_pairs(votes.shape[1], score, options)
 
 
-def agreeing_voters(votes: Array, options: CorrelationOptions) -> SignificantPairs:
+def agreeing_voters(votes: Array, options: PairTestOptions) -> SignificantPairs:
     """Return the pairs who cast the same vote more often, or less often, than chance would.
 
     The weight is the share of like votes, scaled so that never is -1, chance 0 and always 1.

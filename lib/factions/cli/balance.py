@@ -6,9 +6,11 @@ from typing import Any
 import click
 
 import factions
+from factions.analyses.options import BalanceOptions
 from factions.cli import flags
 from factions.cli.terminal import print_table, reporting, say
 from factions.core.search_options import USUAL_SHUFFLES
+from factions.pipeline.options import NETWORK
 
 SIGNIFICANT = 0.05
 # Disliked vertices alone can leave a network this much short of its copies' unbalanced triangles,
@@ -39,15 +41,8 @@ VERDICTS = {
 
 @click.command(epilog=flags.READING_NOTE)
 @flags.network
-@click.option(
-    "--shuffles",
-    default=USUAL_SHUFFLES,
-    help="The number of copies under each null. 19 can reach a p-value of 0.05, and 99 of 0.01.",
-)
 @flags.as_json
-@flags.seed
-@flags.running
-@flags.reading
+@flags.of(BalanceOptions, *NETWORK)
 def balance(data: str, as_json: bool, **options: Any) -> None:
     """Test whether the network is more balanced than chance.
 

@@ -5,11 +5,19 @@ from typing import Any
 import click
 
 import factions
-from factions.builders.options import METHODS, TRANSFORMS, CorrelationOptions, RatingOptions
+from factions.builders.options import (
+    CorrelationOptions,
+    RatingOptions,
+    VoteOptions,
+)
 from factions.cli import flags
-from factions.cli.generate import out
 from factions.cli.terminal import reporting, say
+from factions.core.options import Options
 from factions.core.words import pluralize
+from factions.datasets.options import SampleOptions
+from factions.io.records.options import RecordOptions
+from factions.io.tables.options import ReadOptions, TextOptions
+from factions.pipeline.options import NETWORK, FileOptions
 
 
 @click.group()
@@ -19,7 +27,7 @@ def build() -> None:
 
 @build.command()
 @click.argument("dict_dir")
-@out
+@flags.of(FileOptions, **flags.WRITING)
 def wordnet(dict_dir: str, out: str, overwrite: bool) -> None:
     """Adjectives: synonyms are +1 and antonyms -1.
 
@@ -32,23 +40,7 @@ def wordnet(dict_dir: str, out: str, overwrite: bool) -> None:
 @build.command(epilog="The flags from --directed on apply to both files, but --columns to RATINGS.")
 @click.argument("friends")
 @click.argument("ratings")
-@out
-@click.option(
-    "--threshold",
-    default=RatingOptions.threshold,
-    help="Users are foes if their mean absolute difference is above this.",
-)
-@click.option(
-    "--min-shared", default=RatingOptions.min_shared, help="Items that both must have rated."
-)
-@click.option(
-    "--max-raters",
-    default=RatingOptions.max_raters,
-    help="An item with more raters counts in comparisons, but starts none. This bounds the work.",
-)
-@click.option("--friend-columns", help="SOURCE,TARGET in FRIENDS, by name or position.")
-@flags.running
-@flags.reading
+@flags.of(RatingOptions, FileOptions, *NETWORK, **flags.WRITING)
 def ratings(**options: Any) -> None:
     """The Douban recipe: friends are +1, and users who rate unalike -1.
 
@@ -62,10 +54,7 @@ def ratings(**options: Any) -> None:
 
 @build.command(epilog=flags.READING_NOTE)
 @flags.network
-@out
-@click.option("--vertices", type=int, required=True, help="How many to visit.")
-@flags.seed
-@flags.reading
+@flags.of(SampleOptions, FileOptions, ReadOptions, **flags.WRITING)
 def sample(**options: Any) -> None:
     """A sub-network: the edges among vertices met breadth-first along friendships."""
     with reporting():
@@ -74,41 +63,10 @@ def sample(**options: Any) -> None:
     say(f"{edges} in {options['out']}")
 
 
-_testing = flags.together(
-    click.option(
-        "--fdr",
-        default=CorrelationOptions.fdr,
-        help="The false-discovery rate: the share of edges that may be chance.",
-    ),
-    click.option(
-        "--min-shared",
-        default=CorrelationOptions.min_shared,
-        help="Items or observations that a pair must share to be tested.",
-    ),
-)
-_table = flags.together(
-    click.option("--ignore", metavar="COLUMNS", help="Columns to leave out, by name or position."),
-    click.option(
-        "--transpose/--no-transpose",
-        default=None,
-        help="Whether the voters are the columns, or the variables the rows.",
-    ),
-    click.option(
-        "--missing",
-        metavar="CODE",
-        multiple=True,
-        callback=lambda _, __, codes: ",".join(codes) or None,
-        help="What stands for a missing value, such as 999. May be repeated.",
-    ),
-    click.option("--delimiter", help="A character, or tab, comma, semicolon, pipe or space."),
-    click.option("--encoding", help="Such as utf-8, utf-16 or cp1251."),
-    click.option("--header/--no-header", default=None, help="Whether the first row names columns."),
-    click.option(
-        "--comments", help="Characters that start a comment line, or none.  [default: #%]"
-    ),
-    click.option("--skip-lines", type=int, help="Lines above the table."),
-    click.option("--sheet", help="The sheet or member, of a file with several."),
-)
+def _table_flags(own: type[Options]) -> Any:
+    """Return the flags of a builder. --missing may be repeated, and may list several codes."""
+    missing = {"callback": lambda _, __, codes: ",".join(codes) or None}
+    return flags.of(own, FileOptions, RecordOptions, TextOptions, missing=missing, **flags.WRITING)
 
 
 def _say_kept(counts: Any, out: str) -> None:
@@ -118,25 +76,7 @@ def _say_kept(counts: Any, out: str) -> None:
 
 @build.command()
 @click.argument("table")
-@out
-@click.option(
-    "--measure",
-    type=click.Choice(["correlation", "agreement"]),
-    default="correlation",
-    help="The correlation of two voters' votes, or their share of like votes against chance.",
-)
-@_testing
-@click.option("--time", metavar="COLUMN", help="Build a network for each period of this column.")
-@click.option("--every", metavar="SPAN", help="Such as 1y, 6m or 2w.  [default: 1y, or each label]")
-@click.option("--time-format", metavar="PATTERN", help="Such as %d/%m/%Y, as for timeline.")
-@click.option("--merge", type=click.Choice(["last"]), help="Of a changed vote, keep the last.")
-@click.option(
-    "--columns", help="VOTER,ITEM,VOTE, by name or position. A+B is a key of two columns."
-)
-@click.option(
-    "--signs", metavar="MAP", help="Yes, no, abstention and absence: '1=+,2=-,3=0,*=drop'."
-)
-@_table
+@_table_flags(VoteOptions)
 def votes(**options: Any) -> None:
     """Voters who vote alike are friends, and those who vote apart are foes.
 
@@ -155,23 +95,7 @@ def votes(**options: Any) -> None:
 
 @build.command()
 @click.argument("table")
-@out
-@click.option(
-    "--method",
-    type=click.Choice(METHODS),
-    default=CorrelationOptions.method,
-    help="Correlate the values, or their ranks if they are skewed.",
-)
-@click.option(
-    "--transform",
-    type=click.Choice(TRANSFORMS),
-    default=CorrelationOptions.transform,
-    help="diff for series with a trend, log-diff for prices, clr for counts or shares of a whole.",
-)
-@_testing
-@click.option("--columns", help="The variables, by name or position.  [default: all numbers]")
-@click.option("--decimal", metavar="[.|,]", help="The decimal mark.")
-@_table
+@_table_flags(CorrelationOptions)
 def correlation(**options: Any) -> None:
     """Variables are joined by their correlation, where it is significant.
 

@@ -8,31 +8,12 @@ import factions
 from factions.algorithms.camps.options import CampOptions
 from factions.cli import flags
 from factions.cli.terminal import print_result, reporting
+from factions.pipeline.options import ANALYSIS
 
 
 @click.command(epilog=flags.READING_NOTE)
 @flags.network
-@flags.result
-@flags.since
-@flags.attributes
-@click.option("-k", default=CampOptions.k, help="The number of camps.")
-@click.option(
-    "--min-share",
-    type=float,
-    help="The least share of all members in the smallest camp.  [default: 0.6 / k]",
-)
-@click.option(
-    "--min-enmity",
-    default=CampOptions.min_enmity,
-    help="The least share of the net agreement that comes from enmity between camps. Each camp's "
-    "own friendship must give 0.4 / k times as much. 0 lifts both rules.",
-)
-@flags.copies
-@flags.effort
-@flags.region_edges
-@flags.seed
-@flags.running
-@flags.reading
+@flags.of(CampOptions, *ANALYSIS, **flags.WRITING)
 def camps(data: str, **options: Any) -> None:
     """Find the large camps that polarise the network, and leave the neutral out.
 

@@ -5,53 +5,16 @@ from typing import Any
 import click
 
 import factions
-from factions.algorithms.cluster.options import METHODS, OBJECTIVES, ClusterOptions
+from factions.algorithms.cluster.options import ClusterOptions
+from factions.analyses.cluster.options import ClusterTables
 from factions.cli import flags
 from factions.cli.terminal import print_result, reporting
+from factions.pipeline.options import ANALYSIS
 
 
 @click.command(epilog=flags.READING_NOTE)
 @flags.network
-@flags.result
-@flags.since
-@flags.attributes
-@click.option(
-    "--method",
-    type=click.Choice(list(METHODS)),
-    metavar="NAME",
-    default=ClusterOptions.method,
-    help=", ".join(METHODS) + ".",
-)
-@click.option(
-    "-k",
-    type=int,
-    help="The number of clusters. multilevel, fec, fcsg and balance can do without it.",
-)
-@click.option(
-    "--resolution",
-    type=float,
-    help="A higher one gives smaller clusters.  [default: from -k; else 0, or 1 for modularity]",
-)
-@click.option(
-    "--objective",
-    type=click.Choice(list(OBJECTIVES)),
-    default=ClusterOptions.objective,
-    help="What multilevel optimises. potts at resolution 0 minimises frustration.",
-)
-@click.option(
-    "--prove",
-    type=float,
-    metavar="SECONDS",
-    help="Spend up to this long on proving how close frustration is to the least possible.",
-)
-@flags.copies
-@flags.effort
-@flags.region_edges
-@click.option("--labels", metavar="LABELS", help="For sssnet: `vertex,label` for some vertices.")
-@flags.truth
-@flags.seed
-@flags.running
-@flags.reading
+@flags.of(ClusterOptions, ClusterTables, *ANALYSIS, **flags.WRITING)
 def cluster(data: str, **options: Any) -> None:
     """Divide the whole network into clusters.
 

@@ -5,31 +5,16 @@ from typing import Any
 import click
 
 import factions
-from factions.algorithms.dac.options import SCC_METHODS, DacOptions
+from factions.algorithms.dac.options import DacOptions
 from factions.cli import flags
 from factions.cli.terminal import print_result, reporting
+from factions.pipeline.options import ANALYSIS
 
 
 @click.command(epilog=flags.READING_NOTE)
 @flags.network
-@flags.result
-@flags.since
-@flags.attributes
-@click.option("--min-size", default=DacOptions.min_size, help="The fewest members on each side.")
-@click.option(
-    "--max-results",
-    default=DacOptions.max_results,
-    help="Stop, and write nothing, if there are more. Their number can be exponential.",
-)
-@click.option(
-    "--scc",
-    type=click.Choice(SCC_METHODS),
-    default=DacOptions.scc,
-    help="What finds strong components on Spark. auto is GraphFrames if it can be loaded.",
-)
 @click.option("--seed", default=0, expose_value=False, help="Has no effect: the search is exact.")
-@flags.running
-@flags.reading
+@flags.of(DacOptions, *ANALYSIS, **flags.WRITING)
 def dac(data: str, **options: Any) -> None:
     """List every pair of sides in total, mutual distrust.
 

@@ -6,9 +6,11 @@ from typing import Any
 import click
 
 import factions
-from factions.algorithms.cluster.options import METHODS
+from factions.analyses.cluster.options import CompareOptions
+from factions.analyses.options import EvaluateOptions
 from factions.cli import flags
 from factions.cli.terminal import figure, print_table, reporting, say
+from factions.pipeline.options import NETWORK
 
 COMPARED = {
     "clusters": "{:,}",
@@ -25,10 +27,8 @@ COMPARED = {
 @click.command(epilog=flags.READING_NOTE)
 @flags.network
 @click.argument("result")
-@flags.truth
 @flags.as_json
-@flags.running
-@flags.reading
+@flags.of(EvaluateOptions, *NETWORK)
 def evaluate(data: str, result: str, as_json: bool, **options: Any) -> None:
     """Score a result, or another tool's labels.
 
@@ -49,20 +49,8 @@ def evaluate(data: str, result: str, as_json: bool, **options: Any) -> None:
 
 @click.command(epilog=flags.READING_NOTE)
 @flags.network
-@flags.truth
-@click.option("-k", type=int, help="The number of clusters.  [default: as many as the truth has]")
-@click.option(
-    "--method",
-    type=click.Choice(list(METHODS)),
-    metavar="NAME",
-    multiple=True,
-    help="Only this method; repeat it for more.  [default: all]",
-)
-@flags.effort
 @flags.as_json
-@flags.seed
-@flags.running
-@flags.reading
+@flags.of(CompareOptions, *NETWORK)
 def compare(data: str, as_json: bool, **options: Any) -> None:
     """Run every clustering method that fits, and score them.
 

@@ -1,191 +1,74 @@
-"""Flags that several commands share, and the --config file."""
+"""Make a command's flags from the declarations of its options."""
 
-import tomllib
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import click
 
-from factions.algorithms.cluster.options import ClusterOptions
-from factions.algorithms.gangs.options import GangOptions
-from factions.core.errors import InputError
-from factions.core.search_options import NULLS, CopyOptions
-from factions.io.tables.options import FORMATS, MERGES, SCALES, ReadOptions
+from factions.cli.config import config
+from factions.core.errors import flag
+from factions.core.options import REQUIRED, Option, Options, declarations
+from factions.pipeline.options import EngineOptions
 
 Command = Callable[..., Any]
+# A command that would otherwise leave nothing behind needs --out.
+WRITING = {"out": {"required": True}}
+READING_NOTE = (
+    "How INPUT is written is worked out from its content, and said in one line. The flags from "
+    "--directed on override each guess."
+)
+
+network = click.argument("data", metavar="INPUT")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
 
 
-def together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
-    """Combine several decorators into one, which applies them as if stacked in this order."""
+def of(*classes: type[Options], **changes: Mapping[str, Any]) -> Callable[[Command], Command]:
+    """Return a decorator that adds a flag for each option that these classes declare.
+
+    `changes` has, under an option's name, other arguments for `click.option`.
+    """
+    return declared(declarations(*classes), **changes)
+
+
+def declared(
+    options: Mapping[str, Option], **changes: Mapping[str, Any]
+) -> Callable[[Command], Command]:
+    """Return what `of` does for these options. A command that has an engine gets --config too."""
 
     def decorate(command: Command) -> Command:
-        for decorator in reversed(decorators):
-            command = decorator(command)
+        if options.keys() >= declarations(EngineOptions).keys():
+            command = config(command)
+        for name, option in reversed(list(options.items())):
+            names = "/".join(map(flag, filter(None, [name, option.opposite])))
+            settings = _settings(option, options) | dict(changes.get(name, {}))
+            if settings.get("required"):
+                settings.pop("default")
+            command = click.option(names, **settings)(command)
         return command
 
     return decorate
 
 
-def _load_config(context: click.Context, _: click.Parameter, path: str | None) -> None:
-    """Take defaults from a TOML file, whose keys are flags at the top or under a command."""
-    if path is None:
-        return
-    try:
-        with open(path, encoding="utf-8-sig") as file:
-            settings = tomllib.loads(file.read())
-    except (OSError, ValueError, RecursionError) as error:
-        raise InputError(f"--config {path}: {error}.") from None
-    tables = {
-        name: settings.pop(name) for name in list(settings) if isinstance(settings[name], dict)
-    }
-    if unknown := tables.keys() - set(getattr(context.find_root().command, "commands", ())):
-        raise InputError(f"{path}: [{min(unknown)}] is not a command.")
-    options = (p for p in context.command.params if isinstance(p, click.Option))
-    known = {p.opts[0].lstrip("-").replace("-", "_"): p for p in options}
-    defaults = {}
-    for key, value in (settings | tables.get(context.command.name or "", {})).items():
-        name = key.replace("-", "_")
-        if name == "undirected" and isinstance(value, bool):
-            name, value = "directed", not value
-        if name not in known or name == "config":
-            raise InputError(f"{path}: {key} is not an option of `{context.command_path}`.")
-        listed = value if isinstance(value, list) else [value]
-        # As text, so that it is checked like a flag: int(2.5) would pass.
-        texts = [str(item) for item in listed]
-        option = known[name]
-        defaults[str(option.name)] = given = texts if option.multiple else ",".join(texts)
-        try:
-            option.type_cast_value(context, given)
-        except click.BadParameter as error:
-            raise InputError(f"{path}: {key}: {error.message}") from None
-    context.default_map = defaults
+def _settings(option: Option, others: Collection[str]) -> dict[str, Any]:
+    text = re.sub(r"`(\w+)`", lambda m: flag(m[1]) if m[1] in others else m[0], option.description)
+    settings = {"default": option.default, "required": option.default is REQUIRED, "help": text}
+    if option.kind is bool:
+        return settings | {"is_flag": True}
+    settings |= {"type": option.kind, "metavar": option.metavar, "multiple": option.repeated}
+    if option.words and option.kind is int:
+        metavar = "|".join(["N", *option.words])
+        settings |= {"type": _whole_or_word(option.words), "metavar": metavar}
+    elif option.words:
+        listed = f" One of {', '.join(option.words)}." * bool(option.metavar)
+        settings |= {"type": click.Choice(option.words), "help": text + listed}
+    return settings
 
 
-network = click.argument("data", metavar="INPUT")
-seed = click.option("--seed", default=GangOptions.seed, help="The same seed gives the same result.")
-overwrite = click.option("--overwrite", is_flag=True, help="Replace what an earlier run wrote.")
-truth = click.option("--truth", metavar="LABELS", help="A table `vertex,label` to score against.")
-as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
-effort = click.option(
-    "--effort",
-    default=ClusterOptions.effort,
-    help="How hard to search. 0 is quickest, and more than 1 tries harder.",
-)
-region_edges = click.option(
-    "--region-edges", default=GangOptions.region_edges, help="The most edges in one Spark task."
-)
-result = together(
-    click.option("--out", required=True, metavar="DIR", help="The result folder: a path or a URI."),
-    click.option(
-        "--tables",
-        metavar="PREFIX",
-        help="On Spark, also save the tables PREFIX_members, PREFIX_groups and PREFIX_edges.",
-    ),
-    overwrite,
-)
-copies = together(
-    click.option(
-        "--shuffles",
-        default=CopyOptions.shuffles,
-        help="Search this many copies with shuffled signs, for a p_value. 19 can reach 0.05.",
-    ),
-    click.option(
-        "--null",
-        type=click.Choice(NULLS),
-        default=CopyOptions.null,
-        help="How --shuffles draws signs: at random, or keeping each vertex's share of foes.",
-    ),
-    click.option(
-        "--resamples",
-        default=CopyOptions.resamples,
-        help="Search this many copies that lack a tenth of the edges, for each group's stability.",
-    ),
-)
-single_table = together(
-    click.option(
-        "--out", metavar="FILE", help="Write all rows to a .csv, .csv.gz or .parquet file."
-    ),
-    overwrite,
-)
-since = click.option(
-    "--since",
-    metavar="RESULT",
-    help="An earlier result of this job: its groups keep their tracks, and changes are listed.",
-)
-attributes = together(
-    click.option(
-        "--attributes",
-        metavar="TABLE",
-        help="A table about the vertices, whose columns are joined to the members.",
-    ),
-    click.option(
-        "--name",
-        metavar="COLUMN",
-        help="The column of --attributes to show in place of ids.  [default: name]",
-    ),
-)
-running = together(
-    click.option(
-        "--engine",
-        type=click.Choice(["local", "spark"]),
-        default="local",
-        help="local needs no Java. spark uses spark-submit's session, or starts one.",
-    ),
-    click.option(
-        "--work-dir",
-        metavar="DIR",
-        help="Spark's work files; the whole cluster must reach it.  [default: inside --out]",
-    ),
-    click.option("--threads", type=int, help="Cores to use on this machine.  [default: all]"),
-    click.option(
-        "--config",
-        metavar="FILE.toml",
-        is_eager=True,
-        expose_value=False,
-        callback=_load_config,
-        help="Options from a file, as in conf/. Flags win over it.",
-    ),
-)
-skip_bad_rows = click.option(
-    "--skip-bad-rows", is_flag=True, help="Count unreadable rows and go on, instead of stopping."
-)
-reading = together(
-    click.option(
-        "--directed/--undirected",
-        default=None,
-        help="Whether a row is an arc or an edge, whatever the format says.",
-    ),
-    click.option(
-        "--format", type=click.Choice(FORMATS), metavar="NAME", help=", ".join(FORMATS) + "."
-    ),
-    click.option("--delimiter", help="A character, or tab, comma, semicolon, pipe or space."),
-    click.option("--encoding", help="Such as utf-8, utf-16 or cp1251."),
-    click.option("--header/--no-header", default=None, help="Whether the first row names columns."),
-    click.option("--columns", help="SOURCE,TARGET[,WEIGHT[,SIGN]], by name or by position from 1."),
-    click.option("--decimal", metavar="[.|,]", help="The decimal mark."),
-    click.option(
-        "--comments", help="Characters that start a comment line, or none.  [default: #%]"
-    ),
-    click.option("--skip-lines", type=int, help="The number of lines above the table."),
-    click.option("--sheet", help="The sheet, variable or member, of a file with several."),
-    skip_bad_rows,
-    click.option(
-        "--signs", metavar="MAP", help="What words or codes mean: 'activates=+,2=-,*=drop'."
-    ),
-    click.option(
-        "--merge",
-        type=click.Choice(MERGES),
-        default=ReadOptions.merge,
-        help="How several rows for one pair of vertices become one weight.",
-    ),
-    click.option(
-        "--weights",
-        type=click.Choice(SCALES),
-        default=ReadOptions.weights,
-        help="Keep the merged weights, reduce them to their signs, or scale them to log(1 + size).",
-    ),
-)
-READING_NOTE = (
-    "How INPUT is written is worked out from its content, and said in one line. The flags from "
-    "--directed on override each guess."
-)
+def _whole_or_word(words: list[str]) -> Callable[[object], int | str]:
+    def convert(value: object) -> int | str:
+        if not (value in words or str(value).removeprefix("-").isdecimal()):
+            raise ValueError(f"{value!r} is neither a whole number nor {' nor '.join(words)}.")
+        return str(value) if value in words else int(str(value))
+
+    return convert

@@ -7,6 +7,8 @@ import click
 import factions
 from factions.cli import flags
 from factions.cli.terminal import print_ending, print_table, reporting, say
+from factions.core.search_options import SeedOptions
+from factions.pipeline.options import NETWORK, FileOptions
 
 # The number of pairs to print when a file has them all, and when there is no file.
 SHOWN_BESIDE_FILE, SHOWN = 10, 1_000
@@ -15,10 +17,7 @@ SHOWN_BESIDE_FILE, SHOWN = 10, 1_000
 @click.command(epilog=flags.READING_NOTE)
 @flags.network
 @click.argument("pairs", metavar="PAIRS")
-@flags.single_table
-@flags.seed
-@flags.running
-@flags.reading
+@flags.of(SeedOptions, FileOptions, *NETWORK)
 def predict(data: str, pairs: str, **options: Any) -> None:
     """Say whether two vertices would be friends or foes.
 

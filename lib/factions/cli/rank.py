@@ -7,16 +7,14 @@ import click
 import factions
 from factions.cli import flags
 from factions.cli.terminal import print_ending, print_table, reporting, say
+from factions.pipeline.options import NETWORK, AttributeOptions, FileOptions
 
 MOST_TRUSTED, OTHERS = 10, 5
 
 
 @click.command(epilog=flags.READING_NOTE)
 @flags.network
-@flags.single_table
-@flags.attributes
-@flags.running
-@flags.reading
+@flags.of(AttributeOptions, FileOptions, *NETWORK)
 def rank(data: str, **options: Any) -> None:
     """Say who is trusted, and who divides opinion.
 

@@ -5,7 +5,6 @@ import posixpath
 import click
 
 import factions
-from factions.cli import flags
 from factions.cli.terminal import say
 from factions.core.errors import InputError
 
@@ -24,7 +23,7 @@ PICTURES = (".png", ".svg", ".pdf")
 @click.option(
     "--vertices", is_flag=True, help="For .graphml: the map, with positions and attributes."
 )
-@flags.overwrite
+@click.option("--overwrite", is_flag=True, help="Replace an existing file.")
 def report(
     folder: str, out: str | None, colour: str | None, vertices: bool, overwrite: bool
 ) -> None:

@@ -8,6 +8,7 @@ import click
 import factions
 from factions.cli import flags
 from factions.cli.terminal import figure, print_table, reporting, say
+from factions.pipeline.options import NETWORK
 
 LABELS = {
     "vertices": "vertices with an edge",
@@ -38,8 +39,7 @@ LABELS = {
 @click.command(epilog=flags.READING_NOTE)
 @flags.network
 @flags.as_json
-@flags.running
-@flags.reading
+@flags.of(*NETWORK)
 def stats(data: str, as_json: bool, **options: Any) -> None:
     """Describe a network, and show how it was read.
 

@@ -4,8 +4,7 @@ Protocols stand for Spark and networkx, to avoid importing them.
 """
 
 import os
-from collections.abc import Mapping, Sequence
-from typing import Any, Literal, Protocol
+from typing import Any, Protocol
 
 import pandas as pd
 from typing_extensions import TypeVar
@@ -45,11 +44,6 @@ class SparkInput(Protocol[Frame_co]):
     def distinct(self) -> Frame_co: ...
 
 
-EngineName = Literal["local", "spark"]
-Columns = str | Sequence[str | int]
 Vertex = str | int
 # A small table beside the network, such as labels: a path, table:NAME, or a DataFrame.
 TableLike = str | os.PathLike[str] | pd.DataFrame | SparkFrame
-Signs = str | Mapping[Any, str | float]
-Merge = Literal["mean", "sum", "last"]
-Scale = Literal["raw", "sign", "log"]

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from factions.core.errors import InputError, check_number, check_whole
+from factions.core.errors import InputError, check_whole
 from factions.datasets.synthetic import Generated, generator
 
-FIRST_YEAR, MOST_YEARS, MOST_VOTES = 2015, 200, 20_000_000
+FIRST_YEAR, MOST_VOTES = 2015, 20_000_000
 ABSENT, ABSTAINING = 0.08, 0.03
 # One member in ten votes with another bloc on this share of items, which is less than half.
 WAVERERS, STRAYING = 10, 0.35
@@ -21,11 +21,7 @@ def roll_calls(
 
     The truth has the blocs as they end: the half that left is labelled `groups`.
     """
-    check_whole("groups", groups, 2)
     check_whole("vertices", vertices, 2 * (groups + 1))
-    check_whole("years", years, 1, MOST_YEARS)
-    check_whole("items", items, 1)
-    check_number("noise", noise, 0, 1)
     if vertices * years * items > MOST_VOTES:
         raise InputError(f"--vertices times --years times --items must be at most {MOST_VOTES:,}.")
     rng, count = generator(seed), years * items

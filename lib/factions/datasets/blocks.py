@@ -13,9 +13,7 @@ PAIRINGS = 50
 
 def balanced(vertices: int, groups: int, sparsity: float, noise: float, seed: int) -> Generated:
     """Generate friends within groups and foes between them, as Chu et al. 2016 do."""
-    check_whole("vertices", vertices, 2, 2**31 - 1)
     check_whole("groups", groups, 1, vertices)
-    check_number("sparsity", sparsity, 0, 1)
     rng = generator(seed)
     truth = pd.DataFrame(
         {"vertex": np.arange(vertices), "label": rng.permutation(vertices) % groups}
@@ -24,8 +22,6 @@ def balanced(vertices: int, groups: int, sparsity: float, noise: float, seed: in
 
 
 def _blocks(rng: np.random.Generator, sizes: list[int]) -> pd.DataFrame:
-    for size in sizes:
-        check_whole("size", size, 1, 2**31 - 1)
     check_whole("vertices", sum(sizes), 2, 2**31 - 1)
     label = rng.permutation(np.repeat(np.arange(len(sizes)), sizes))
     return pd.DataFrame({"vertex": np.arange(len(label)), "label": label})
@@ -44,9 +40,6 @@ def signed_groups(
 
     Each vertex has its share of each kind of edge, but for rounding and a few ends left unpaired.
     """
-    check_whole("clusters", clusters, 1, 10**6)
-    for name, share in (("p_in", p_in), ("p_minus", p_minus), ("p_plus", p_plus)):
-        check_number(name, share, 0, 1)
     rng = generator(seed)
     truth = _blocks(rng, [size[c % len(size)] for c in range(clusters)])
     check_number("degree", degree, 0, min(len(truth) - 1, MOST_EDGES / len(truth)))
@@ -82,8 +75,6 @@ def block_model(
     clusters: int, size: list[int], density: float, noise: float, seed: int
 ) -> Generated:
     """Generate the signed stochastic block model of Cucuringu et al. 2019."""
-    check_whole("clusters", clusters, 1, 10**6)
-    check_number("density", density, 0, 1)
     rng = generator(seed)
     return _signed_by(
         _blocks(rng, [size[c % len(size)] for c in range(clusters)]), density, noise, rng
@@ -94,7 +85,6 @@ def _signed_by(
     truth: pd.DataFrame, density: float, noise: float, rng: np.random.Generator
 ) -> Generated:
     """Draw edges that are positive within a label and negative between, and flip some signs."""
-    check_number("noise", noise, 0, 1)
     label = truth.label.to_numpy()
     src, dst = random_pairs(rng, len(label), round(density * len(label) * (len(label) - 1) / 2))
     positive = (label[src] == label[dst]) ^ (rng.random(len(src)) < noise)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from factions.core.errors import InputError, check_number, check_whole
+from factions.core.errors import InputError, check_whole
 from factions.core.native import Array
 
 MOST_EDGES = 500_000_000
@@ -83,14 +83,7 @@ def planted_gangs(
     seed: int,
 ) -> Generated:
     """Plant gangs among random edges. Their numbers of sides cycle through `sides`."""
-    check_whole("vertices", vertices, 2, 2**31 - 1)
-    check_whole("edges", edges, 0)
     check_whole("gangs", gangs, 0, vertices)
-    check_whole("size", size, 1)
-    for count in sides:
-        check_whole("sides", count, 2)
-    check_number("density", density, 0, 1)
-    check_number("negative", negative, 0, 1)
     rng = generator(seed)
     truth = planted_sides(rng, vertices, [sides[g % len(sides)] for g in range(gangs)], size)
     pairs = truth.merge(truth, on="group").query("vertex_x < vertex_y")
@@ -110,11 +103,7 @@ def trust_network(
     The paper leaves the details to a report. Here arcs are uniform and independent, so distrust is
     mutual only by chance. A planted DAC has two rings of trust.
     """
-    check_whole("vertices", vertices, 2, 2**31 - 1)
-    check_whole("edges", edges, 0)
-    check_number("distrust", distrust, 0, 1)
     check_whole("planted", planted, 0, vertices)
-    check_whole("size", size, 1)
     rng = generator(seed)
     truth = planted_sides(rng, vertices, [2] * planted, size)
     ranked = truth.assign(rank=np.arange(len(truth)) % size)

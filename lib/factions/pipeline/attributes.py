@@ -8,12 +8,12 @@ import pyarrow as pa
 
 from factions.core.errors import InputError, quoted
 from factions.core.progress import log
-from factions.io.records.attributes import OURS, Attributes
+from factions.io.records.attributes import Attributes
 from factions.io.tables.files import is_location
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.reader import read_table
 from factions.pipeline.engines import Engine, Recognised
-from factions.pipeline.options import VertexTables
+from factions.pipeline.options import AttributeOptions
 
 
 def _read(table: Any, encoding: str | None) -> pd.DataFrame:
@@ -27,28 +27,29 @@ def _read(table: Any, encoding: str | None) -> pd.DataFrame:
 
 
 class AttributeTable(NamedTuple):
-    """The table that --attributes names, if any. `where` is what messages call it."""
+    """The table that --attributes names, if any.
+
+    `where` is what messages call it, and `reserved` has the names of the columns that the
+    attributes will stand beside.
+    """
 
     where: str
     frame: pd.DataFrame | None
     name: str | None
-    has_core: bool = False
+    reserved: Set[str]
 
     @classmethod
-    def of(cls, tables: VertexTables, encoding: str | None, engine: Engine) -> "AttributeTable":
-        given = tables.attributes
+    def of(
+        cls, options: AttributeOptions, reserved: Set[str], encoding: str | None, engine: Engine
+    ) -> "AttributeTable":
+        given = options.attributes
         frame = None if given is None else _read(engine.fetch(given), encoding)
         where = str(given) if is_location(given) else "the attributes"
-        return cls(where, frame, tables.name, tables.has_core)
+        return cls(where, frame, options.name, reserved)
 
-    def match_vertices(
-        self, names: Callable[[], pa.Array], given: Recognised, reserved: Set[str] = OURS
-    ) -> Attributes | None:
-        """Match the table's rows to the vertices. Without a table, use the input's attributes.
-
-        `reserved` has the names of the columns that the attributes will stand beside.
-        """
-        reserved = {*reserved, "core"} if self.has_core else reserved
+    def match_vertices(self, names: Callable[[], pa.Array], given: Recognised) -> Attributes | None:
+        """Match the table's rows to the vertices. Without a table, use the input's attributes."""
+        reserved = self.reserved
         if self.frame is not None:
             found = Attributes.of(
                 self.where, self.frame, self.name, known := names(), reserved=reserved

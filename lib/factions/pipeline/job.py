@@ -1,7 +1,7 @@
 """What all jobs share: claim the folder, load the graph, and hand over the result."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence, Set
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
@@ -19,7 +19,7 @@ from factions.core.matrix import Entries, View
 from factions.core.native import Array, thread_limit
 from factions.core.progress import stage, timed_run
 from factions.graph.signed import SignedGraph
-from factions.io.records.attributes import Attributes
+from factions.io.records.attributes import OURS, Attributes
 from factions.io.records.labels import Labels
 from factions.io.results import folder
 from factions.io.results.writing import check_target
@@ -33,7 +33,7 @@ from factions.pipeline.engines import Engine
 from factions.pipeline.handover import PartitionedTable, collect_table
 from factions.pipeline.inputs import EDGES_ALWAYS, Input, Loaded, Views, open_engine
 from factions.pipeline.links import links_among, mapped, waverers_entry
-from factions.pipeline.options import NO_VERTEX_TABLES, RunOptions, VertexTables
+from factions.pipeline.options import AttributeOptions, RunOptions
 from factions.result import Result
 
 
@@ -174,20 +174,23 @@ class Job:
 @contextmanager
 def start(
     data: Any,
-    run: RunOptions,
-    reading: ReadOptions,
-    vertex_tables: VertexTables = NO_VERTEX_TABLES,
+    shared: Mapping[str, Any],
+    side_tables: Sequence[Any] = (),
     views: Views = EDGES_ALWAYS,
+    reserved: Set[str] = OURS,
     listing: bool = False,
     graphframes: bool = False,
     single_table: bool = False,
 ) -> Iterator[Job]:
     """Open the engine, recognise the input, claim the result folder, and yield the job.
 
-    `views` says how to see an input that states no direction, and how a directed one. With
-    `graphframes`, a Spark session that is started here gets GraphFrames' jars. With `single_table`,
-    `run.out` names a file and not a folder.
+    `shared` has the caller's shared keywords, and `side_tables` what else the job will read.
+    `views` says how to see an input that states no direction, and how a directed one. An attribute
+    with a `reserved` name is renamed. With `graphframes`, a Spark session that is started here gets
+    GraphFrames' jars. With `single_table`, `out` names a file and not a folder.
     """
+    run, reading, about = RunOptions.of(shared), ReadOptions.of(shared), AttributeOptions.of(shared)
+    others = [about.attributes, *side_tables]
     with ExitStack() as stack:
         seconds = stack.enter_context(timed_run())
         if isinstance(data, Loaded):
@@ -195,7 +198,6 @@ def start(
             run = _options_for_loaded(source, run, reading)
             stack.enter_context(resolving_uris(source.engine.resolver))
         else:
-            others = vertex_tables.sources
             engine = stack.enter_context(open_engine(run, [data], others, graphframes))
             stack.enter_context(resolving_uris(engine.resolver))
             source = Input(engine, engine.recognise(data, reading, EDGES), reading, run)
@@ -203,7 +205,7 @@ def start(
         source.engine.check_outputs(run, [source.given])
         claim, file, work = None, None, None
         if run.out is not None and single_table:
-            beside = (t for t in vertex_tables.sources if is_location(t) and not table_name(t))
+            beside = (t for t in others if is_location(t) and not table_name(t))
             inputs = [*source.given.paths, *map(input_path, beside)]
             file = check_target(run.out, run.overwrite, inputs)
             work = file.sibling(f"_{file.base}.work")
@@ -213,7 +215,7 @@ def start(
         if not source.lasting:
             stack.enter_context(source.engine.working(run, work))
         view = source.view(views, reading.directed)
-        attribute_table = AttributeTable.of(vertex_tables, reading.encoding, source.engine)
+        attribute_table = AttributeTable.of(about, reserved, reading.encoding, source.engine)
         yield Job(source, view, listing, run, claim, seconds, stack, attribute_table, file)
 
 

@@ -4,19 +4,14 @@ import html
 import weakref
 from contextlib import ExitStack
 from functools import cached_property
-from typing import Generic, TypeAlias
+from typing import Generic, TypeAlias, Unpack
 
 import pandas as pd
 
 from factions.core.native import thread_limit
 from factions.core.types import (
-    Columns,
-    EngineName,
     Graph,
     Matrix,
-    Merge,
-    Scale,
-    Signs,
     SparkInput,
     Table,
 )
@@ -31,7 +26,11 @@ from factions.pipeline.inputs import (
     describe_counts,
     open_engine,
 )
-from factions.pipeline.options import RunOptions
+from factions.pipeline.keywords import (
+    NetworkKeywords,
+)
+from factions.pipeline.options import NETWORK, RunOptions
+from factions.pipeline.signatures import takes
 
 
 class Network(Loaded, Generic[Table]):
@@ -109,26 +108,10 @@ class Network(Loaded, Generic[Table]):
 Data: TypeAlias = Location | Matrix | Graph | pd.DataFrame | SparkInput[Table] | Network[Table]
 
 
+@takes(*NETWORK)
 def load(
     data: Location | Matrix | Graph | Table,
-    *,
-    engine: EngineName | None = None,
-    work_dir: Location | None = None,
-    threads: int | None = None,
-    directed: bool | None = None,
-    format: str | None = None,
-    delimiter: str | None = None,
-    encoding: str | None = None,
-    header: bool | None = None,
-    columns: Columns | None = None,
-    decimal: str | None = None,
-    comments: str | None = None,
-    skip_lines: int | None = None,
-    sheet: str | None = None,
-    skip_bad_rows: bool = False,
-    signs: Signs | None = None,
-    merge: Merge = ReadOptions.merge,
-    weights: Scale = ReadOptions.weights,
+    **shared: Unpack[NetworkKeywords],
 ) -> Network[Table]:
     """Read a network once, so that later calls on it cost only their search.
 
@@ -141,40 +124,6 @@ def load(
     data : path, DataFrame, matrix or networkx graph
         A path or URI, "sample:wordnet", a pandas or Spark DataFrame, a scipy or numpy matrix, or a
         networkx graph. On Spark it may also be "table:NAME" or a Delta folder.
-    engine : {"local", "spark"}, optional
-        Where to run. The default is Spark for a Spark DataFrame, and otherwise local.
-    work_dir : path or URI, optional
-        A folder for Spark's work files, which the whole cluster must be able to reach.
-    threads : int, optional
-        The number of cores to use on this machine. The default is all of them.
-    directed : bool, optional
-        Whether a row is an arc or an undirected edge. The default is what the input states.
-    format : str, optional
-        The file format, such as "edges", "matrix" or "graphml". It is detected by default.
-    delimiter : str, optional
-        One character, or "tab", "comma", "semicolon", "pipe" or "space". It is detected by default.
-    encoding : str, optional
-        The text encoding, such as "utf-8" or "cp1251". It is detected by default.
-    header : bool, optional
-        Whether the first row names the columns. It is detected by default.
-    columns : str or sequence, optional
-        The columns SOURCE,TARGET[,WEIGHT[,SIGN]], by name or by position from 1.
-    decimal : {".", ","}, optional
-        The decimal mark. It is detected by default.
-    comments : str, optional
-        The characters that start a comment line, or "none". The default is "#%".
-    skip_lines : int, optional
-        The number of lines above the table. It is detected by default.
-    sheet : str, optional
-        The sheet, variable or archive member to read, in a file that has several.
-    skip_bad_rows : bool
-        Whether to count and skip unreadable rows instead of raising an error.
-    signs : str or mapping, optional
-        What words or codes in the sign column mean, such as "activates=+,2=-,*=drop".
-    merge : {"mean", "sum", "last"}
-        How several rows for one pair of vertices become one weight.
-    weights : {"raw", "sign", "log"}
-        Whether merged weights are kept, reduced to their signs, or scaled to log(1 + size).
 
     Returns
     -------
@@ -192,24 +141,8 @@ def load(
     >>> network.counts["vertices"], list(network.edges)
     (19439, ['src', 'dst', 'weight'])
     """
-    run = RunOptions(engine=engine, work_dir=work_dir, threads=threads)
-    reading = ReadOptions(
-        directed=directed,
-        format=format,
-        delimiter=delimiter,
-        encoding=encoding,
-        header=header,
-        columns=columns,
-        decimal=decimal,
-        comments=comments,
-        skip_lines=skip_lines,
-        sheet=sheet,
-        skip_bad_rows=skip_bad_rows,
-        signs=signs,
-        merge=merge,
-        weights=weights,
-    )
-    with ExitStack() as resources, thread_limit(threads):
+    run, reading = RunOptions.of(shared), ReadOptions.of(shared)
+    with ExitStack() as resources, thread_limit(run.threads):
         runner = resources.enter_context(open_engine(run, [data], graphframes=True, lasting=True))
         with resolving_uris(runner.resolver):
             given = runner.recognise(data, reading, EDGES)

@@ -1,12 +1,17 @@
-"""The options that every job takes."""
+"""The options that jobs share, beside those of reading. None changes which groups are found."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal
 
-from factions.core.errors import InputError, check_choice, check_whole
-from factions.io.storage.paths import Location
+from factions.core.errors import InputError
+from factions.core.options import Options, option
+from factions.io.tables.options import ReadOptions
 
-ENGINES = ("local", "spark")
+if TYPE_CHECKING:  # with pyarrow, which --help does without
+    from factions.io.storage.paths import Location
+
+EngineName = Literal["local", "spark"]
+_OVERWRITE = "Whether to replace what an earlier run wrote to `out`."
 
 
 def is_spark_frame(data: Any) -> bool:
@@ -14,21 +19,24 @@ def is_spark_frame(data: Any) -> bool:
 
 
 @dataclass(frozen=True)
-class RunOptions:
-    """Where a job runs and where its result goes. None of these changes what it finds."""
-
-    out: Location | None = None
-    overwrite: bool = False
-    engine: str | None = None
-    work_dir: Location | None = None
-    threads: int | None = None
-    tables: str | None = None
-
-    def __post_init__(self) -> None:
-        if self.engine is not None:
-            check_choice("engine", self.engine, ENGINES)
-        if self.threads is not None:
-            check_whole("threads", self.threads, 1, 4096)
+class EngineOptions(Options):
+    engine: EngineName | None = option(
+        None,
+        "Where to run. The default is local, which needs no Java, or Spark for a Spark DataFrame. "
+        "Spark uses the active session, or starts one.",
+    )
+    work_dir: "Location | None" = option(
+        None,
+        "A folder for Spark's work files, which the whole cluster must be able to reach. By "
+        "default they lie with the result.",
+        metavar="DIR",
+    )
+    threads: int | None = option(
+        None,
+        "The number of cores to use on this machine. The default is all of them.",
+        least=1,
+        most=4096,
+    )
 
     def on_spark(self, *inputs: Any) -> bool:
         if not any(map(is_spark_frame, inputs)):
@@ -38,23 +46,57 @@ class RunOptions:
         return True
 
 
-class VertexTables(NamedTuple):
-    """The tables about the vertices that a job reads beside the network, as the caller gave them.
+@dataclass(frozen=True)
+class RunOptions(EngineOptions):
+    """Where a job runs, and where its result goes."""
 
-    `name` is the column of `attributes` to show in place of ids. With `has_core`, the members will
-    have a column "core", so an attribute of that name must give way.
-    """
-
-    attributes: Any = None
-    name: str | None = None
-    truth: Any = None
-    labels: Any = None
-    pairs: Any = None
-    has_core: bool = False
-
-    @property
-    def sources(self) -> list[Any]:
-        return [self.attributes, self.truth, self.labels, self.pairs]
+    out: "Location | None" = option(
+        None, "A folder to write the result to: a path or a URI.", metavar="DIR"
+    )
+    overwrite: bool = option(False, _OVERWRITE)
+    tables: str | None = option(
+        None,
+        "On Spark, also save the result's tables in the catalog, as PREFIX_members and so on.",
+        metavar="PREFIX",
+    )
 
 
-NO_VERTEX_TABLES = VertexTables()
+@dataclass(frozen=True)
+class FileOptions(Options):
+    """What `out` and `overwrite` mean for a job that makes a single table."""
+
+    out: "Location | None" = option(
+        None,
+        "A file to write all rows to. Its name ends in .csv, .csv.gz or .parquet.",
+        metavar="FILE",
+    )
+    overwrite: bool = option(False, _OVERWRITE)
+
+
+@dataclass(frozen=True)
+class AttributeOptions(Options):
+    attributes: Any = option(
+        None,
+        "A table about the vertices, whose columns are joined to those in the result.",
+        metavar="TABLE",
+    )
+    name: str | None = option(
+        None,
+        'The column of `attributes` to show in place of ids. The default is "name".',
+        metavar="COLUMN",
+    )
+
+
+@dataclass(frozen=True)
+class SinceOptions(Options):
+    since: Any = option(
+        None,
+        "An earlier result of this job. Groups keep its track numbers, and `changes` lists what "
+        "changed.",
+        metavar="RESULT",
+    )
+
+
+# What every function that takes a network declares, and what every analysis does.
+NETWORK = EngineOptions, ReadOptions
+ANALYSIS = SinceOptions, AttributeOptions, RunOptions, ReadOptions

@@ -1,13 +1,12 @@
-"""The options of a search for camps. `find_camps` describes each of them."""
+"""The options of a search for camps."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from factions.core.defaults import REGION_EDGES
-from factions.core.errors import InputError, check_number, check_whole
-from factions.core.native import Array
-from factions.core.search_options import CopyOptions
+from factions.core.errors import InputError
+from factions.core.options import option
+from factions.core.search_options import SearchOptions
 
 # By default, the smallest camp must have this fraction of an even share, which is 1/k.
 DEFAULT_RELATIVE_SHARE = 0.6
@@ -19,20 +18,29 @@ MAX_CAMPS = 50
 
 
 @dataclass(frozen=True)
-class CampOptions(CopyOptions):
-    k: int = 2
-    min_share: float | None = None
-    min_enmity: float = 0.25
-    effort: float = 1.0
-    region_edges: int = REGION_EDGES
+class CampOptions(SearchOptions):
+    k: int = option(2, f"The number of camps, from 2 to {MAX_CAMPS}.", least=2, most=MAX_CAMPS)
+    min_share: float | None = option(
+        None,
+        "The smallest share of all members that a camp may have. The default is "
+        f"{DEFAULT_RELATIVE_SHARE} / k. With 0, a camp may be a few vertices.",
+        most=1,
+    )
+    min_enmity: float = option(
+        0.25,
+        "The smallest share of the net agreement (the weight that agrees with the camps, less that "
+        "which disagrees) that must come from enmity between camps. Each camp's own net friendship "
+        f"must give {RELATIVE_FRIENDSHIP} / k times that share. 0 lifts both rules.",
+        most=1,
+    )
+    effort: float = option(
+        1.0,
+        "How many annealing runs to make. 0 is quickest, and more than 1 tries harder.",
+        most=1_000,
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_whole("k", self.k, 2, MAX_CAMPS)
-        check_number("effort", self.effort, 0, 1_000)
-        check_whole("region_edges", self.region_edges, 1)
-        check_number("min_enmity", self.min_enmity, 0, 1)
-        check_number("min_share", self.share, 0, 1)
         if self.share * self.k > 1 + 1e-9:
             raise InputError(
                 f"--min-share must be at most 1/{self.k} for {self.k} camps, not {self.share:g}."
@@ -44,7 +52,7 @@ class CampOptions(CopyOptions):
         return DEFAULT_RELATIVE_SHARE / self.k if self.min_share is None else self.min_share
 
     @property
-    def min_parts(self) -> Array:
+    def min_parts(self) -> np.ndarray:
         """The least share of each part of the net agreement, in the order of `agreement_parts`."""
         friendship = RELATIVE_FRIENDSHIP * self.min_enmity / self.k
         return np.array([*[friendship] * self.k, self.min_enmity], float)

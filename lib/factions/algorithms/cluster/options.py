@@ -1,11 +1,11 @@
-"""The options of a clustering, and the table of methods. `find_clusters` describes the options."""
+"""The options of a clustering, and the table of methods."""
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from factions.core.defaults import REGION_EDGES
-from factions.core.errors import InputError, check_choice, check_number, check_whole
-from factions.core.search_options import CopyOptions
+from factions.core.errors import InputError
+from factions.core.options import option
+from factions.core.search_options import SearchOptions
 
 OBJECTIVES = {"potts": 0.0, "modularity": 1.0}  # with the resolution at which each is usually run
 
@@ -56,37 +56,55 @@ METHODS = {
 
 
 @dataclass(frozen=True)
-class ClusterOptions(CopyOptions):
-    method: str = "multilevel"
-    k: int | None = None
-    resolution: float | None = None
-    objective: str = "potts"
-    effort: float = 1.0
-    region_edges: int = REGION_EDGES
-    prove: float | None = None
+class ClusterOptions(SearchOptions):
+    method: str = option(
+        "multilevel",
+        "The default, or a published method. `compare` runs them all.",
+        choices=METHODS,
+        metavar="NAME",
+    )
+    k: int | None = option(
+        None,
+        "The number of clusters. Only these methods can do without it: "
+        f"{', '.join(name for name, method in METHODS.items() if method.k == 'optional')}.",
+        least=1,
+        most=2**31 - 1,
+    )
+    resolution: float | None = option(
+        None,
+        'For "multilevel", the penalty on each pair of vertices in a cluster. A higher one gives '
+        "smaller clusters. By default it is chosen to give `k` clusters. Without `k` it is 0, or 1 "
+        "for modularity.",
+    )
+    objective: str = option(
+        "potts",
+        'What "multilevel" maximises. The constant Potts model at resolution 0 minimises '
+        "frustration.",
+        choices=OBJECTIVES,
+    )
+    effort: float = option(
+        1.0,
+        "How many runs to make and recombine. 0 is quickest, and more than 1 tries harder.",
+        most=1_000,
+    )
+    prove: float | None = option(
+        None,
+        "Spend up to this many seconds on a lower bound on frustration, reported as `lower_bound`.",
+        metavar="SECONDS",
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_choice("method", self.method, METHODS)
-        check_choice("objective", self.objective, OBJECTIVES)
-        check_number("effort", self.effort, 0, 1_000)
-        check_whole("region_edges", self.region_edges, 1)
-        if self.k is not None:
-            check_whole("k", self.k, 1, 2**31 - 1)
-        elif METHODS[self.method].k == "needed":
+        if self.k is None and METHODS[self.method].k == "needed":
             raise InputError(
                 f"--method {self.method} needs -k, the number of clusters. "
                 "--method multilevel finds it by itself."
             )
-        if self.resolution is not None:
-            check_number("resolution", self.resolution)
         if self.method != "multilevel" and (
             self.resolution is not None or self.objective != "potts"
         ):
             raise InputError(f"--resolution and --objective are for multilevel, not {self.method}.")
-
         if self.prove is not None:
-            check_number("prove", self.prove)
             self._check_provable()
 
     def _check_provable(self) -> None:

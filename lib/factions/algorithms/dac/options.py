@@ -1,20 +1,27 @@
-"""The options of a search for DACs. `find_dacs` describes each of them."""
+"""The options of a search for DACs."""
 
 from dataclasses import dataclass
 
-from factions.core.errors import check_choice, check_whole
-
-SCC_METHODS = ("auto", "graphframes", "scipy")
+from factions.core.options import Options, option
 
 
 @dataclass(frozen=True)
-class DacOptions:
-    min_size: int = 2
+class DacOptions(Options):
+    min_size: int = option(
+        2, "The smallest number of members on each side.", least=1, most=2**31 - 1
+    )
     # About 2 GB of tables, at 20 members each.
-    max_results: int = 2_000_000
-    scc: str = "auto"
-
-    def __post_init__(self) -> None:
-        check_whole("min_size", self.min_size, 1, 2**31 - 1)
-        check_whole("max_results", self.max_results, 1, 2**62)
-        check_choice("scc", self.scc, SCC_METHODS)
+    max_results: int = option(
+        2_000_000,
+        "Stop, and write nothing, if there are more DACs than this. Their number can be "
+        "exponential.",
+        least=1,
+        most=2**62,
+    )
+    scc: str = option(
+        "auto",
+        'What finds strongly connected components on Spark. "auto" is GraphFrames if it can be '
+        "loaded.",
+        choices=("auto", "graphframes", "scipy"),
+        passed_on=False,
+    )

@@ -2,16 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from factions.core.arrow import from_frame
-from factions.core.errors import InputError, check_whole
+from factions.core.errors import InputError
 from factions.core.matrix import Block
 from factions.core.progress import is_preview
-from factions.core.types import Columns, Merge, Scale, Signs, Table
+from factions.core.types import Table
+from factions.datasets.options import SampleOptions
 from factions.datasets.sampling import breadth_first
 from factions.datasets.synthetic import generator
 from factions.datasets.wordnet import adjective_network
@@ -21,8 +23,12 @@ from factions.io.storage.paths import Location, StoragePath
 from factions.io.tables import decoding
 from factions.io.tables.options import ReadOptions
 from factions.pipeline.job import start
+from factions.pipeline.keywords import (
+    ReadKeywords,
+)
 from factions.pipeline.network import Data
-from factions.pipeline.options import RunOptions
+from factions.pipeline.options import FileOptions
+from factions.pipeline.signatures import takes
 
 
 def collect_edges(
@@ -47,27 +53,15 @@ def collect_edges(
     return edges
 
 
+@takes(SampleOptions, FileOptions, ReadOptions)
 def build_sample(
     data: Data[Table],
     *,
     vertices: int,
-    seed: int = 0,
+    seed: int = SampleOptions.seed,
     out: Location | None = None,
     overwrite: bool = False,
-    directed: bool | None = None,
-    format: str | None = None,
-    delimiter: str | None = None,
-    encoding: str | None = None,
-    header: bool | None = None,
-    columns: Columns | None = None,
-    decimal: str | None = None,
-    comments: str | None = None,
-    skip_lines: int | None = None,
-    sheet: str | None = None,
-    skip_bad_rows: bool = False,
-    signs: Signs | None = None,
-    merge: Merge = ReadOptions.merge,
-    weights: Scale = ReadOptions.weights,
+    **shared: Unpack[ReadKeywords],
 ) -> pd.DataFrame:
     """Take a sub-network by a breadth-first search along the positive edges.
 
@@ -75,42 +69,6 @@ def build_sample(
     ----------
     data : Network, path, DataFrame, matrix or networkx graph
         The signed network: a `Network`, or anything that `load` takes.
-    vertices : int
-        The number of vertices to visit.
-    seed : int
-        The random seed. The same edges, options and seed give the same result.
-    out : path or URI, optional
-        A file to write the edges to. Its name ends in .csv, .csv.gz or .parquet.
-    overwrite : bool
-        Whether to replace what an earlier run wrote to `out`.
-    directed : bool, optional
-        Whether a row is an arc or an undirected edge. The default is what the input states.
-    format : str, optional
-        The file format, such as "edges", "matrix" or "graphml". It is detected by default.
-    delimiter : str, optional
-        One character, or "tab", "comma", "semicolon", "pipe" or "space". It is detected by default.
-    encoding : str, optional
-        The text encoding, such as "utf-8" or "cp1251". It is detected by default.
-    header : bool, optional
-        Whether the first row names the columns. It is detected by default.
-    columns : str or sequence, optional
-        The columns SOURCE,TARGET[,WEIGHT[,SIGN]], by name or by position from 1.
-    decimal : {".", ","}, optional
-        The decimal mark. It is detected by default.
-    comments : str, optional
-        The characters that start a comment line, or "none". The default is "#%".
-    skip_lines : int, optional
-        The number of lines above the table. It is detected by default.
-    sheet : str, optional
-        The sheet, variable or archive member to read, in a file that has several.
-    skip_bad_rows : bool
-        Whether to count and skip unreadable rows instead of raising an error.
-    signs : str or mapping, optional
-        What words or codes in the sign column mean, such as "activates=+,2=-,*=drop".
-    merge : {"mean", "sum", "last"}
-        How several rows for one pair of vertices become one weight.
-    weights : {"raw", "sign", "log"}
-        Whether merged weights are kept, reduced to their signs, or scaled to log(1 + size).
 
     Returns
     -------
@@ -132,25 +90,8 @@ def build_sample(
     >>> len({*edges.src, *edges.dst}) <= 100
     True
     """
-    reading = ReadOptions(
-        directed=directed,
-        format=format,
-        delimiter=delimiter,
-        encoding=encoding,
-        header=header,
-        columns=columns,
-        decimal=decimal,
-        comments=comments,
-        skip_lines=skip_lines,
-        sheet=sheet,
-        skip_bad_rows=skip_bad_rows,
-        signs=signs,
-        merge=merge,
-        weights=weights,
-    )
-    check_whole("vertices", vertices, 2)
-    rng = generator(seed)
-    with start(data, RunOptions(), reading) as job:
+    rng = generator(SampleOptions(vertices, seed=seed).seed)
+    with start(data, shared) as job:
         file = None if out is None else check_target(out, overwrite, job.source.given.paths)
         graph = job.graph
         if vertices > (present := graph.counts["vertices"]):

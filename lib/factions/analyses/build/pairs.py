@@ -5,21 +5,20 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from factions.analyses.build.networks import collect_edges
-from factions.builders.options import CorrelationOptions
+from factions.builders.options import PairTestOptions
 from factions.builders.significance import SignificantPairs
 from factions.core.progress import log
 from factions.io.records.vote_codes import listed
 from factions.io.results.writing import check_target
 from factions.io.storage.paths import Location, StoragePath
 from factions.io.tables.files import input_path, is_location
+from factions.pipeline.options import FileOptions
 
 
-def checked_out(
-    table: Location | pd.DataFrame, out: Location | None, overwrite: bool
-) -> StoragePath | None:
+def checked_out(table: Location | pd.DataFrame, asked: FileOptions) -> StoragePath | None:
     """Return the file to write, if any, after refusing one that cannot or may not be written."""
     inputs = [input_path(table)] if is_location(table) else []
-    return None if out is None else check_target(out, overwrite, inputs)
+    return None if asked.out is None else check_target(asked.out, asked.overwrite, inputs)
 
 
 def pair_table(names: pa.Array, pairs: SignificantPairs) -> pa.Table:
@@ -32,7 +31,7 @@ def pair_network(
     file: StoragePath | None,
     names: pa.Array,
     table: pa.Table,
-    options: CorrelationOptions,
+    options: PairTestOptions,
     counts: dict[str, int],
     notes: list[str],
 ) -> pd.DataFrame:

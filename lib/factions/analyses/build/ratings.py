@@ -1,9 +1,9 @@
 """Make a signed network from friendships and ratings, by the gangs paper's Douban recipe."""
 
 from collections.abc import Hashable, Mapping
-from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
@@ -14,17 +14,23 @@ from factions.builders.ratings import rated_edges
 from factions.core.errors import InputError
 from factions.core.native import thread_limit
 from factions.core.progress import log
-from factions.core.types import Columns, EngineName, Merge, Scale, Signs, TableLike
+from factions.core.types import TableLike
 from factions.io.edges.columns.ratings import RatingScale
 from factions.io.records.missing import suspected_codes
 from factions.io.results.writing import check_target
-from factions.io.storage.paths import Location, resolving_uris
-from factions.io.tables.options import ReadOptions
+from factions.io.storage.paths import resolving_uris
+from factions.io.tables.options import Columns, ReadOptions
 from factions.io.tables.roles import EDGES, NO_WEIGHTS, RATINGS
+from factions.pipeline.engines import Engine, Recognised
 from factions.pipeline.inputs import open_engine
-from factions.pipeline.options import RunOptions
+from factions.pipeline.keywords import (
+    TableKeywords,
+)
+from factions.pipeline.options import NETWORK, FileOptions, RunOptions
+from factions.pipeline.signatures import takes
 
 
+@takes(RatingOptions, FileOptions, *NETWORK)
 def build_ratings(
     friends: TableLike,
     ratings: TableLike,
@@ -33,25 +39,7 @@ def build_ratings(
     min_shared: int = RatingOptions.min_shared,
     max_raters: int = RatingOptions.max_raters,
     friend_columns: Columns | None = None,
-    out: Location | None = None,
-    overwrite: bool = False,
-    engine: EngineName | None = None,
-    work_dir: Location | None = None,
-    threads: int | None = None,
-    directed: bool | None = None,
-    format: str | None = None,
-    delimiter: str | None = None,
-    encoding: str | None = None,
-    header: bool | None = None,
-    columns: Columns | None = None,
-    decimal: str | None = None,
-    comments: str | None = None,
-    skip_lines: int | None = None,
-    sheet: str | None = None,
-    skip_bad_rows: bool = False,
-    signs: Signs | None = None,
-    merge: Merge = ReadOptions.merge,
-    weights: Scale = ReadOptions.weights,
+    **shared: Unpack[TableKeywords],
 ) -> pd.DataFrame:
     """Build a signed network in which friends are +1, and users who rate unalike are -1.
 
@@ -64,49 +52,8 @@ def build_ratings(
         Rows of `user, user`.
     ratings : path or DataFrame
         Rows of `user, item, rating`. Repeated ratings are averaged.
-    threshold : float
-        Two users are foes if the mean absolute difference of their ratings is above this.
-    min_shared : int
-        The number of items that both users must have rated.
-    max_raters : int
-        Users who share only items with more raters than this are not compared. This bounds the
-        work.
-    friend_columns : str or sequence, optional
-        The columns SOURCE,TARGET of `friends`, by name or by position from 1.
-    out : path or URI, optional
-        A file to write the edges to. Its name ends in .csv, .csv.gz or .parquet.
-    overwrite : bool
-        Whether to replace what an earlier run wrote to `out`.
-    engine : {"local", "spark"}, optional
-        Where to run. The default is Spark for a Spark DataFrame, and otherwise local.
-    work_dir : path or URI, optional
-        A folder for Spark's work files, which the whole cluster must be able to reach.
-    threads : int, optional
-        The number of cores to use on this machine. The default is all of them.
-    directed : bool, optional
-        Whether a row is an arc or an undirected edge. The default is what the input states.
-    format : str, optional
-        The file format, such as "edges", "matrix" or "graphml". It is detected by default.
-    delimiter : str, optional
-        One character, or "tab", "comma", "semicolon", "pipe" or "space". It is detected by default.
-    encoding : str, optional
-        The text encoding, such as "utf-8" or "cp1251". It is detected by default.
-    header : bool, optional
-        Whether the first row names the columns. It is detected by default.
     columns : str or sequence, optional
         The columns USER,ITEM,RATING of `ratings`, by name or by position from 1.
-    decimal : {".", ","}, optional
-        The decimal mark. It is detected by default.
-    comments : str, optional
-        The characters that start a comment line, or "none". The default is "#%".
-    skip_lines : int, optional
-        The number of lines above the table. It is detected by default.
-    sheet : str, optional
-        The sheet, variable or archive member to read, in a file that has several.
-    skip_bad_rows : bool
-        Whether to count and skip unreadable rows instead of raising an error.
-    signs : str or mapping, optional
-        What words or codes in the sign column mean, such as "activates=+,2=-,*=drop".
     merge : {"mean"}
         Any other value is refused, since repeated ratings are always averaged.
     weights : {"raw"}
@@ -134,55 +81,46 @@ def build_ratings(
     >>> build_ratings(friends, ratings, min_shared=1).to_numpy().tolist()
     [['ann', 'bob', 1], ['ann', 'cat', -1]]
     """
-    options = RatingOptions(threshold=threshold, min_shared=min_shared, max_raters=max_raters)
-    run = RunOptions(
-        out=out, overwrite=overwrite, engine=engine, work_dir=work_dir, threads=threads
-    )
-    reading = ReadOptions(
-        directed=directed,
-        format=format,
-        delimiter=delimiter,
-        encoding=encoding,
-        header=header,
-        columns=columns,
-        decimal=decimal,
-        comments=comments,
-        skip_lines=skip_lines,
-        sheet=sheet,
-        skip_bad_rows=skip_bad_rows,
-        signs=signs,
-        merge=merge,
-        weights=weights,
-    )
-    if (merge, weights) != (ReadOptions.merge, ReadOptions.weights):
+    options = RatingOptions(threshold, min_shared, max_raters, friend_columns)
+    run, reading = RunOptions.of(shared), ReadOptions.of(shared)
+    if (reading.merge, reading.weights) != (ReadOptions.merge, ReadOptions.weights):
         raise InputError("--merge and --weights are for networks. Repeated ratings are averaged.")
-    with ExitStack() as stack:
-        runner = stack.enter_context(open_engine(run, [friends, ratings]))
-        stack.enter_context(resolving_uris(runner.resolver))
-        stack.enter_context(thread_limit(threads))
-        linked = runner.recognise(
+    with (
+        open_engine(run, [friends, ratings]) as engine,
+        resolving_uris(engine.resolver),
+        thread_limit(run.threads),
+    ):
+        linked = engine.recognise(
             friends, replace(reading, columns=friend_columns, signs=None), EDGES
         )
-        rated = runner.recognise(ratings, reading, RATINGS)
-        if NO_WEIGHTS in rated.source.read_as:
-            raise InputError(f"{rated.label}: found no ratings. Pass --columns USER,ITEM,RATING.")
-        runner.check_outputs(run, [linked, rated])
-        file = None if out is None else check_target(out, overwrite, linked.paths + rated.paths)
-        for given in (linked, rated):
-            log.info("Reading %s as %s.", given.label, given.source.read_as)
-        stack.enter_context(runner.working(run, file and file.sibling(f"_{file.base}.work")))
-        read_friends, read_ratings = (partial(runner.read_rows, t.source) for t in (linked, rated))
-        edges = rated_edges(read_friends, read_ratings, options)
-        if edges.bad_rows:
-            log.info("Bad rows skipped: %d.", edges.bad_rows)
-        if edges.popular_items:
-            log.info("Items over --max-raters, which start no comparison: %d.", edges.popular_items)
-        network = collect_edges(file, edges.schema, edges.parts)
+        rated = engine.recognise(ratings, reading, RATINGS)
+        network = _rated_network(engine, run, linked, rated, options)
     notes = _rating_warnings(rated.source.rating_scale, network.attrs, options)
     for note in notes:
         log.warning("%s", note)
     network.attrs["notes"] = notes
     return network
+
+
+def _rated_network(
+    engine: Engine, run: RunOptions, linked: Recognised, rated: Recognised, options: RatingOptions
+) -> pd.DataFrame:
+    """Read the friends and the ratings, compare the users, and write the edges."""
+    if NO_WEIGHTS in rated.source.read_as:
+        raise InputError(f"{rated.label}: found no ratings. Pass --columns USER,ITEM,RATING.")
+    engine.check_outputs(run, [linked, rated])
+    inputs = linked.paths + rated.paths
+    file = None if run.out is None else check_target(run.out, run.overwrite, inputs)
+    for given in (linked, rated):
+        log.info("Reading %s as %s.", given.label, given.source.read_as)
+    with engine.working(run, file and file.sibling(f"_{file.base}.work")):
+        read_friends, read_ratings = (partial(engine.read_rows, t.source) for t in (linked, rated))
+        edges = rated_edges(read_friends, read_ratings, options)
+        if edges.bad_rows:
+            log.info("Bad rows skipped: %d.", edges.bad_rows)
+        if edges.popular_items:
+            log.info("Items over --max-raters, which start no comparison: %d.", edges.popular_items)
+        return collect_edges(file, edges.schema, edges.parts)
 
 
 def _rating_warnings(

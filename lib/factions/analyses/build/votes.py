@@ -1,6 +1,6 @@
 """Make a signed network from votes, for all of them or for each period."""
 
-from typing import Literal
+from typing import Literal, Unpack
 
 import numpy as np
 import pandas as pd
@@ -8,48 +8,43 @@ import pyarrow as pa
 
 from factions.algorithms.tracking.periods import TimeGrid
 from factions.analyses.build.pairs import checked_out, pair_network, pair_table
-from factions.builders.options import CorrelationOptions
+from factions.builders.options import Measure, VoteOptions
 from factions.builders.voting import MEASURES
 from factions.core.arrow import from_series
-from factions.core.errors import InputError, check_choice, quoted
+from factions.core.errors import InputError, quoted
 from factions.core.progress import log, track_steps
-from factions.core.types import Columns, Signs
-from factions.io.records.options import Codes, RecordOptions, as_list
+from factions.io.records.options import RecordOptions
 from factions.io.records.vote_codes import is_vote, listed
 from factions.io.records.vote_columns import RowTimes, Votes
 from factions.io.records.votes import read_votes
-from factions.io.storage.paths import Location
-from factions.io.tables.options import ReadOptions
+from factions.io.storage.paths import Location, StoragePath
+from factions.io.tables.options import Columns, ReadOptions, Signs, TextOptions
 from factions.io.tables.reader import LoadedTable, column_named, open_table
 from factions.io.tables.time_formats import detect_times
+from factions.pipeline.keywords import (
+    RecordKeywords,
+)
+from factions.pipeline.options import FileOptions
+from factions.pipeline.signatures import takes
 
 # The distinct times that show how a column writes them.
 SAMPLE_TIMES = 1_000
 
 
+@takes(VoteOptions, FileOptions, RecordOptions, TextOptions)
 def build_votes(
     table: Location | pd.DataFrame,
     *,
-    measure: Literal["correlation", "agreement"] = "correlation",
-    fdr: float = CorrelationOptions.fdr,
-    min_shared: int = CorrelationOptions.min_shared,
+    measure: Measure = VoteOptions.measure,
+    fdr: float = VoteOptions.fdr,
+    min_shared: int = VoteOptions.min_shared,
     time: str | int | None = None,
     every: str | int | None = None,
     time_format: str | None = None,
-    out: Location | None = None,
-    overwrite: bool = False,
     signs: Signs | None = None,
-    missing: Codes | None = None,
     merge: Literal["last"] | None = None,
     columns: Columns | None = None,
-    ignore: Columns | None = None,
-    transpose: bool | None = None,
-    delimiter: str | None = None,
-    encoding: str | None = None,
-    header: bool | None = None,
-    comments: str | None = None,
-    skip_lines: int | None = None,
-    sheet: str | None = None,
+    **shared: Unpack[RecordKeywords],
 ) -> pd.DataFrame:
     """Join voters who vote alike, or apart, more than chance would have them.
 
@@ -60,50 +55,6 @@ def build_votes(
     ----------
     table : path, URI or pandas.DataFrame
         Rows of voter, item and vote; or voters by items; or items by voters.
-    measure : {"correlation", "agreement"}
-        The weight of a pair: the correlation of their votes, centred on each item's mean, or their
-        share of like votes, scaled so that never is -1, chance is 0 and always is 1.
-    fdr : float
-        The false-discovery rate: the expected share of edges that are due to chance.
-    min_shared : int
-        The number of items that both of a pair must have voted on to be tested.
-    time : str or int, optional
-        The column of times, by name or by position from 1. With it, each period gets a network.
-    every : str or int, optional
-        The length of a period, such as "1y", "6m" or "2w". By default a year, or each label.
-    time_format : str, optional
-        How the times are written, as for `find_timeline`: a pattern such as "%d/%m/%Y".
-    out : path or URI, optional
-        A .csv, .csv.gz or .parquet file to write the edges to.
-    overwrite : bool
-        Whether to replace `out` if it exists.
-    signs : str or dict, optional
-        What the codes mean, as in "1=+,2=-,3=0,*=drop": yes, no, abstention and absence.
-    missing : str, number or list, optional
-        Codes that stand for an absence, such as 9.
-    merge : {"last"}, optional
-        "last" keeps a voter's last vote on an item: the latest by `time`, or else the lowest row.
-        By default, two different votes are refused.
-    columns : str or list, optional
-        The voter, the item and the vote, by name or by position from 1. "session+number" is a key
-        of two columns.
-    ignore : str or list, optional
-        Columns to leave out, by name or by position from 1.
-    transpose : bool, optional
-        True for a row per item and a column per voter, and False for a row per voter. This and
-        the following options are worked out from the table by default.
-    delimiter : str, optional
-        A character, or "tab", "comma", "semicolon", "pipe" or "space".
-    encoding : str, optional
-        The encoding of a text file, such as "utf-16" or "cp1251".
-    header : bool, optional
-        Whether the first row names the columns.
-    comments : str, optional
-        The characters that start a comment line, or "none". By default, "#%".
-    skip_lines : int, optional
-        The number of lines above the table.
-    sheet : str, optional
-        The sheet of a workbook, or the member of a zip file, if there are several.
 
     Returns
     -------
@@ -123,29 +74,21 @@ def build_votes(
     >>> build_votes(table).head(2).to_numpy().tolist()
     [['ann', 'bob', 1.0], ['ann', 'cat', -1.0]]
     """
-    check_choice("measure", measure, MEASURES)
-    options = CorrelationOptions(fdr, min_shared)
-    records = RecordOptions(transpose=transpose, missing=missing, ignore=ignore, merge=merge)
-    if columns is not None and len(as_list(columns)) != 3:
-        raise InputError(f"--columns must be VOTER,ITEM,VOTE, not {quoted(columns)}.")
-    if time is None and (every is not None or time_format is not None):
-        raise InputError("--every and --time-format need --time, the column of times.")
-    reading = ReadOptions(
-        delimiter=delimiter,
-        encoding=encoding,
-        header=header,
-        columns=columns,
-        comments=comments,
-        skip_lines=skip_lines,
-        sheet=sheet,
-        signs=signs,
-    )
-    file = checked_out(table, out, overwrite)
+    options = VoteOptions(fdr, min_shared, measure, time, every, time_format, signs, merge, columns)
+    records = RecordOptions.of({**shared, "merge": merge})
+    reading = ReadOptions.of({**shared, "columns": columns, "signs": signs})
+    file = checked_out(table, FileOptions.of(shared))
     loaded = open_table(table, reading, is_value=lambda cell: is_vote(cell, reading.sign_map))
     times = None if time is None else _row_times(loaded, str(time), every, time_format)
     votes = read_votes(loaded, reading, records, times)
     log.info("Reading %s as %s, %s.", loaded.name, loaded.read_as, votes.read_as)
     log.info("Votes: %s.", votes.meanings or "none")
+    return _network(votes, times, options, file)
+
+
+def _network(
+    votes: Votes, times: RowTimes | None, options: VoteOptions, file: StoragePath | None
+) -> pd.DataFrame:
     counts = {
         "voters": len(votes.voters),
         "items": len(votes.values),
@@ -153,31 +96,31 @@ def build_votes(
         "abstentions": int((votes.values == 0).sum()),
     }
     if times is None:
-        edges, tests = _edges(votes.voters, votes.values, measure, options)
+        edges, tests = _edges(votes.voters, votes.values, options)
         return pair_network(file, votes.voters, edges, options, counts | tests, votes.notes)
-    edges, tests, notes = _edges_by_period(votes, times.names, measure, options)
+    edges, tests, notes = _edges_by_period(votes, times.names, options)
     notes = [*times.notes, *votes.notes, *notes]
     return pair_network(file, votes.voters, edges, options, counts | tests, notes)
 
 
 def _edges(
-    voters: pa.Array, values: np.ndarray, measure: str, options: CorrelationOptions
+    voters: pa.Array, values: np.ndarray, options: VoteOptions
 ) -> tuple[pa.Table, dict[str, int]]:
     """Return the edges, and the numbers of pairs that were tested and that were not."""
-    pairs = MEASURES[measure](values, options)
+    pairs = MEASURES[options.measure](values, options)
     untested = len(voters) * (len(voters) - 1) // 2 - pairs.tested
     return pair_table(voters, pairs), {"tested": pairs.tested, "untested": untested}
 
 
 def _edges_by_period(
-    votes: Votes, periods: list[str], measure: str, options: CorrelationOptions
+    votes: Votes, periods: list[str], options: VoteOptions
 ) -> tuple[pa.Table, dict[str, int], list[str]]:
     """Return the edges of each period, built from its votes alone, with counts and warnings."""
     tables, counts = [], {"periods": len(periods), "tested": 0, "untested": 0}
     for at in track_steps("comparing", range(len(periods))):
         values = votes.values[votes.period == at]
         present = np.isfinite(values).any(0)
-        edges, tests = _edges(votes.voters.filter(present), values[:, present], measure, options)
+        edges, tests = _edges(votes.voters.filter(present), values[:, present], options)
         tables.append(edges.append_column("period", pa.repeat(periods[at], len(edges))))
         counts |= {name: counts[name] + count for name, count in tests.items()}
     empty = [name for name, table in zip(periods, tables, strict=True) if not len(table)]

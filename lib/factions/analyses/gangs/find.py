@@ -2,32 +2,36 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any, Literal, Unpack
 
 import numpy as np
 
-from factions.algorithms.gangs.options import COVERAGE, GangOptions
+from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.peeling.causes import EdgeChanges
 from factions.algorithms.gangs.peeling.since import PreviousGangs, starts_from_members
 from factions.algorithms.gangs.warm_up import compiling_ahead
 from factions.analyses.gangs.copies import best_of_shuffles, with_stability
+from factions.analyses.gangs.options import GangScoring
 from factions.analyses.gangs.searches import choose_search
 from factions.analyses.gangs.tables import ResultBuilder
-from factions.core.errors import check_number
-from factions.core.search_options import CopyOptions, NullName
-from factions.core.types import Columns, EngineName, Merge, Scale, Signs, Table, TableLike, Vertex
+from factions.core.search_options import NullName
+from factions.core.types import Table, TableLike, Vertex
 from factions.graph.signed import SignedGraph
-from factions.io.storage.paths import Location
-from factions.io.tables.options import ReadOptions
+from factions.io.records.attributes import OURS
 from factions.pipeline.chance import Repeats, shuffle_warnings
 from factions.pipeline.earlier import EarlierResult
 from factions.pipeline.job import start
+from factions.pipeline.keywords import (
+    AnalysisKeywords,
+)
 from factions.pipeline.names import check_labels, look_up
 from factions.pipeline.network import Data
-from factions.pipeline.options import RunOptions, VertexTables
+from factions.pipeline.options import ANALYSIS
+from factions.pipeline.signatures import takes
 from factions.result import Result
 
 
+@takes(GangOptions, GangScoring, *ANALYSIS)
 def find_gangs(
     data: Data[Table],
     *,
@@ -40,37 +44,15 @@ def find_gangs(
     grow: float | None = None,
     top: int | None = None,
     around: Vertex | Iterable[Vertex] | None = (),
-    shuffles: int = CopyOptions.shuffles,
-    null: NullName = CopyOptions.null,
-    resamples: int = CopyOptions.resamples,
+    shuffles: int = GangOptions.shuffles,
+    null: NullName = GangOptions.null,
+    resamples: int = GangOptions.resamples,
     solver: str = GangOptions.solver,
     region_edges: int = GangOptions.region_edges,
     seed: int = GangOptions.seed,
-    coverage: float = COVERAGE,
+    coverage: float = GangScoring.coverage,
     truth: TableLike | None = None,
-    attributes: TableLike | None = None,
-    name: str | None = None,
-    since: Result[Any] | Location | None = None,
-    out: Location | None = None,
-    overwrite: bool = False,
-    tables: str | None = None,
-    engine: EngineName | None = None,
-    work_dir: Location | None = None,
-    threads: int | None = None,
-    directed: bool | None = None,
-    format: str | None = None,
-    delimiter: str | None = None,
-    encoding: str | None = None,
-    header: bool | None = None,
-    columns: Columns | None = None,
-    decimal: str | None = None,
-    comments: str | None = None,
-    skip_lines: int | None = None,
-    sheet: str | None = None,
-    skip_bad_rows: bool = False,
-    signs: Signs | None = None,
-    merge: Merge = ReadOptions.merge,
-    weights: Scale = ReadOptions.weights,
+    **shared: Unpack[AnalysisKeywords],
 ) -> Result[Table]:
     """Find small, tight groups whose sides are friendly within and opposed to each other.
 
@@ -82,92 +64,6 @@ def find_gangs(
     ----------
     data : Network, path, DataFrame, matrix or networkx graph
         The signed network: a `Network`, or anything that `load` takes.
-    k : int or "auto"
-        The number of sides. With "auto", each gang gets as many as stay opposed to each other.
-    alpha : float
-        The weight of opposition in F, relative to that of cohesion.
-    beta : float
-        The paper's penalty on a vertex that has weight on two sides.
-    dissent : float
-        The weight of the penalty on edges of the wrong sign. 0 gives the paper's method.
-    effort : float
-        How many starting points to try. 0 is quickest, and more than 1 tries harder.
-    min_size : int
-        The smallest number of members on each side.
-    grow : float, optional
-        Extend each gang, best first, by every vertex whose net ties fit at least this share of each
-        side, such as 0.5. The column `core` then marks the first members, and the others weigh 0.
-    top : int, optional
-        Stop after this many of the best gangs. By default the search goes on until none is left.
-    around : vertex or iterable of vertices, optional
-        Find only the best gang that contains each of these vertices.
-    shuffles : int
-        The number of copies with shuffled signs to search, which gives each gang a `p_value`. 19
-        copies can reach 0.05.
-    null : {"signs", "degrees"}
-        How `shuffles` draws the signs: dealt at random, or so that each vertex keeps its expected
-        number of negative edges. Every edge keeps its strength.
-    resamples : int
-        The number of copies without a tenth of the edges to search, each with another seed. A
-        group's `stability` is the share of them in which it has a match.
-    solver : {"tuned", "plain", "proximal"}
-        "plain" is the paper's algorithm as printed, and "proximal" is its baseline. Both are slow,
-        and are meant for comparison.
-    region_edges : int
-        On Spark, a graph with more edges than this is searched in waves, and not by one task.
-    seed : int
-        The random seed. The same edges, options and seed give the same result.
-    coverage : float
-        The metrics are also reported for the best gangs that cover this share of the vertices.
-    truth : path or DataFrame, optional
-        A table `vertex, label` of known groups. It adds the mean average precision to the metrics.
-    attributes : path or DataFrame, optional
-        A table about the vertices, whose columns are joined to `members`.
-    name : str, optional
-        The column of `attributes` to show in place of ids. By default it is the one called "name".
-    since : Result or path, optional
-        An earlier result of this job. Groups keep its track numbers, and `changes` lists what
-        changed.
-    out : path or URI, optional
-        A folder to write the result to.
-    overwrite : bool
-        Whether to replace what an earlier run wrote to `out`.
-    tables : str, optional
-        On Spark, a prefix under which to save the result's tables in the catalog.
-    engine : {"local", "spark"}, optional
-        Where to run. The default is Spark for a Spark DataFrame, and otherwise local.
-    work_dir : path or URI, optional
-        A folder for Spark's work files, which the whole cluster must be able to reach.
-    threads : int, optional
-        The number of cores to use on this machine. The default is all of them.
-    directed : bool, optional
-        Whether a row is an arc or an undirected edge. The default is what the input states.
-    format : str, optional
-        The file format, such as "edges", "matrix" or "graphml". It is detected by default.
-    delimiter : str, optional
-        One character, or "tab", "comma", "semicolon", "pipe" or "space". It is detected by default.
-    encoding : str, optional
-        The text encoding, such as "utf-8" or "cp1251". It is detected by default.
-    header : bool, optional
-        Whether the first row names the columns. It is detected by default.
-    columns : str or sequence, optional
-        The columns SOURCE,TARGET[,WEIGHT[,SIGN]], by name or by position from 1.
-    decimal : {".", ","}, optional
-        The decimal mark. It is detected by default.
-    comments : str, optional
-        The characters that start a comment line, or "none". The default is "#%".
-    skip_lines : int, optional
-        The number of lines above the table. It is detected by default.
-    sheet : str, optional
-        The sheet, variable or archive member to read, in a file that has several.
-    skip_bad_rows : bool
-        Whether to count and skip unreadable rows instead of raising an error.
-    signs : str or mapping, optional
-        What words or codes in the sign column mean, such as "activates=+,2=-,*=drop".
-    merge : {"mean", "sum", "last"}
-        How several rows for one pair of vertices become one weight.
-    weights : {"raw", "sign", "log"}
-        Whether merged weights are kept, reduced to their signs, or scaled to log(1 + size).
 
     Returns
     -------
@@ -208,37 +104,12 @@ def find_gangs(
         region_edges=region_edges,
         seed=seed,
     )
-    check_number("coverage", coverage, 0, 1)
-    run = RunOptions(
-        out=out,
-        overwrite=overwrite,
-        tables=tables,
-        engine=engine,
-        work_dir=work_dir,
-        threads=threads,
-    )
-    reading = ReadOptions(
-        directed=directed,
-        format=format,
-        delimiter=delimiter,
-        encoding=encoding,
-        header=header,
-        columns=columns,
-        decimal=decimal,
-        comments=comments,
-        skip_lines=skip_lines,
-        sheet=sheet,
-        skip_bad_rows=skip_bad_rows,
-        signs=signs,
-        merge=merge,
-        weights=weights,
-    )
-    vertex_tables = VertexTables(attributes=attributes, name=name, truth=truth, has_core=bool(grow))
+    GangScoring(coverage)
     with (
         compiling_ahead(options),
-        start(data, run, reading, vertex_tables) as job,
+        start(data, shared, [truth], reserved=OURS | {"core"} if grow else OURS) as job,
     ):
-        earlier, labels = job.earlier(since, "gangs"), job.labels(truth)
+        earlier, labels = job.earlier(shared.get("since"), "gangs"), job.labels(truth)
         graph = job.graph
         if labels is not None:
             check_labels(graph, labels)

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from factions.core.errors import InputError
+from factions.core.options import Options, option
+from factions.io.tables.options import Columns
 
 Codes = str | float | Sequence[str | float]
 
@@ -17,14 +18,22 @@ def as_list(given: Codes | None) -> list[str]:
 
 
 @dataclass(frozen=True)
-class RecordOptions:
-    """`transpose` is True if the variables or items are in rows, and None if nobody has said."""
-
-    transpose: bool | None = None
-    missing: Codes | None = None
-    ignore: Codes | None = None
+class RecordOptions(Options):
+    transpose: bool | None = option(
+        None,
+        "Whether the voters are the columns, or the variables the rows. By default the layout of "
+        "votes is detected, and variables are columns, with a warning if the table suggests not.",
+        opposite="no_transpose",
+    )
+    missing: Codes | None = option(
+        None,
+        "A code that stands for a missing value or an absence, such as -99, or several. Empty "
+        "cells, NA and ? always do.",
+        metavar="CODE",
+        repeated=True,
+    )
+    ignore: Columns | None = option(
+        None, "Columns to leave out, by name or by position from 1.", metavar="COLUMNS"
+    )
+    # `build votes` declares this.
     merge: str | None = None
-
-    def __post_init__(self) -> None:
-        if self.merge not in (None, "last"):
-            raise InputError(f"--merge must be last for votes, not {self.merge!r}.")

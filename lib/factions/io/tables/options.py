@@ -4,12 +4,12 @@ import codecs
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
-from factions.core.errors import InputError, check_choice, check_whole
+from factions.core.errors import InputError
+from factions.core.options import Options, option
 
 if TYPE_CHECKING:
-    from factions.core.types import Merge, Scale
     from factions.io.tables.weights import SignMap
 
 FORMATS = (
@@ -26,42 +26,41 @@ FORMATS = (
     "metis",
     "networkx",
 )
-MERGES, SCALES = ("mean", "sum", "last"), ("raw", "sign", "log")
+Columns = str | Sequence[str | int]
+Signs = str | Mapping[Any, str | float]
+Merge = Literal["mean", "sum", "last"]
+Scale = Literal["raw", "sign", "log"]
 SPACES, DOUBLE_COLON = " ", "::"
 DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": SPACES}
 
 
 @dataclass(frozen=True)
-class ReadOptions:
-    directed: bool | None = None
-    format: str | None = None
-    delimiter: str | None = None
-    encoding: str | None = None
-    header: bool | None = None
-    columns: str | Sequence[str | int] | None = None
-    decimal: str | None = None
-    comments: str | None = None
-    skip_lines: int | None = None
-    sheet: str | None = None
-    skip_bad_rows: bool = False
-    signs: str | Mapping[Any, Any] | None = None
-    merge: "Merge" = "mean"
-    weights: "Scale" = "raw"
-    time: str | int | None = None
-    time_format: str | None = None
-    # Whether --every or --window is a plain number, which says that numbers are no serial dates.
-    plain_spans: bool = False
+class TextOptions(Options):
+    """How the file of any table is written."""
+
+    delimiter: str | None = option(
+        None, f"One character, or one of {', '.join(DELIMITERS)}. It is detected by default."
+    )
+    encoding: str | None = option(
+        None, 'The text encoding, such as "utf-8" or "cp1251". It is detected by default.'
+    )
+    header: bool | None = option(
+        None,
+        "Whether the first row names the columns. It is detected by default.",
+        opposite="no_header",
+    )
+    comments: str | None = option(
+        None, 'The characters that start a comment line, or "none". The default is "#%".'
+    )
+    skip_lines: int | None = option(
+        None, "The number of lines above the table. It is detected by default.", most=500
+    )
+    sheet: str | None = option(
+        None, "The sheet, variable or archive member to read, in a file that has several."
+    )
 
     def __post_init__(self) -> None:
-        check_choice("merge", self.merge, MERGES)
-        check_choice("weights", self.weights, SCALES)
-        self.sign_map  # noqa: B018, which checks it
-        if self.format is not None:
-            check_choice("format", self.format, FORMATS)
-        if self.decimal is not None:
-            check_choice("decimal", self.decimal, (".", ","))
-        if self.skip_lines is not None:
-            check_whole("skip_lines", self.skip_lines, 0, 500)
+        super().__post_init__()
         mark = (self.separator or ",").replace(DOUBLE_COLON, ":")
         if len(mark) != 1 or not mark.isascii() or mark in '"\r\n':
             raise InputError(
@@ -70,24 +69,66 @@ class ReadOptions:
             )
         if self.comments is not None and not self.comments.isascii():
             raise InputError(f"--comments must be ASCII characters or none, not {self.comments!r}.")
-        if self.column_list is not None and not 2 <= len(self.column_list) <= 4:
-            raise InputError(
-                f"--columns must be SOURCE,TARGET[,WEIGHT[,SIGN]], not {self.columns!r}."
-            )
         try:
             "".encode(codecs.lookup(self.encoding or "utf-8").name)
         except LookupError:
             raise InputError(f"--encoding {self.encoding!r} is not a text encoding.") from None
+
+    @property
+    def separator(self) -> str | None:
+        return {**DELIMITERS, "\\t": "\t"}.get(self.delimiter or "", self.delimiter)
+
+
+@dataclass(frozen=True)
+class ReadOptions(TextOptions):
+    """How a network is read."""
+
+    directed: bool | None = option(
+        None,
+        "Whether a row is an arc or an undirected edge. The default is what the input states.",
+        opposite="undirected",
+    )
+    format: str | None = option(
+        None, "The file format. It is detected by default.", choices=FORMATS, metavar="NAME"
+    )
+    columns: Columns | None = option(
+        None, "The columns SOURCE,TARGET[,WEIGHT[,SIGN]], by name or by position from 1."
+    )
+    decimal: str | None = option(
+        None, "The decimal mark. It is detected by default.", choices=(".", ",")
+    )
+    skip_bad_rows: bool = option(
+        False, "Whether to count and skip unreadable rows, instead of stopping at the first."
+    )
+    signs: Signs | None = option(
+        None,
+        'What words or codes in the sign column mean, such as "activates=+,2=-,*=drop".',
+        metavar="MAP",
+    )
+    merge: Merge = option("mean", "How several rows for one pair of vertices become one weight.")
+    weights: Scale = option(
+        "raw",
+        "Whether merged weights are kept, reduced to their signs, or scaled to log(1 + size).",
+    )
+    # An analysis that reads times declares these two itself.
+    time: str | int | None = None
+    time_format: str | None = None
+    # Whether --every or --window is a plain number, which says that numbers are no serial dates.
+    plain_spans: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.sign_map  # noqa: B018, which checks it
+        if self.column_list is not None and not 2 <= len(self.column_list) <= 4:
+            raise InputError(
+                f"--columns must be SOURCE,TARGET[,WEIGHT[,SIGN]], not {self.columns!r}."
+            )
 
     @cached_property
     def sign_map(self) -> "SignMap | None":
         from factions.io.tables.weights import SignMap  # with numpy, which --help does without
 
         return None if self.signs is None else SignMap.of(self.signs)
-
-    @property
-    def separator(self) -> str | None:
-        return {**DELIMITERS, "\\t": "\t"}.get(self.delimiter or "", self.delimiter)
 
     @property
     def column_list(self) -> list[str] | None:

@@ -1,0 +1,26 @@
+"""The options of the functions that have a single file here."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from factions.core.options import Options, option
+from factions.core.search_options import MAX_COPIES, USUAL_SHUFFLES, SeedOptions
+
+
+@dataclass(frozen=True)
+class BalanceOptions(SeedOptions):
+    shuffles: int = option(
+        USUAL_SHUFFLES,
+        "The number of copies under each null. 19 can reach a p-value of 0.05, 99 one of 0.01, and "
+        "0 only counts.",
+        most=MAX_COPIES,
+    )
+
+
+@dataclass(frozen=True)
+class EvaluateOptions(Options):
+    truth: Any = option(
+        None,
+        "A table `vertex, label` of known groups to compare the result with.",
+        metavar="LABELS",
+    )
