@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from factions import find_dacs, read_result
-from factions.core.types import EngineName
+from factions.pipeline.options import EngineName
 from measure import edge_file, floor, job, python, scratch, show, timed
 
 SIZES = {

@@ -18,7 +18,7 @@ from factions.algorithms.gangs.groups import Gangs
 from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.waves.problem import Problem
 from factions.algorithms.gangs.waves.search import search_in_waves
-from factions.analyses.gangs.searches import InMemory
+from factions.analyses.gangs.searches import search_in_memory
 from factions.graph.shards import Shards, partitions_for
 from factions.graph.signed import Whole
 from factions.metrics.planted import recall
@@ -43,7 +43,7 @@ if __name__ == "__main__":
     shards = Shards.of(graph.matrix, partitions_for(graph.matrix.nnz), graph.names)
     for setting in sys.argv[2:] or ["{}"]:
         options = GangOptions(**json.loads(setting))
-        expected = figures(InMemory(tile, options).best_gangs(None, None), 1)
+        expected = figures(search_in_memory(tile, options), 1)
         gangs = search_in_waves(Problem(shards, options)).collect(shards)
         found = figures(gangs, round(len(graph.names) / len(tile.names)))
         shares = {name: found[name] / expected[name] for name in expected}

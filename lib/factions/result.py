@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING, Any, Generic, Literal
 
 import pandas as pd
 
-from factions.core.columns import PARTITION_JOBS
 from factions.core.errors import InputError, check_choice
 from factions.core.types import Table
 from factions.io.results.folder import REPORT
 from factions.io.results.writing import check_target
 from factions.io.storage.paths import Location, StoragePath
-from factions.report.summary import SHOWN_GROUPS, Summary, summarise
+from factions.report.listings import Summary
+from factions.report.summary import SHOWN_GROUPS, summarise
 from factions.report.views import ResultTables
+from factions.report.wording import wording_of
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -287,7 +288,7 @@ class Result(Generic[Table]):
 
         tables = map(local, (self.members, self.groups, self.edges))
         # The waverers of clusters and camps are judged by the links.
-        linked = last is None or self.run["job"] in PARTITION_JOBS
+        linked = last is None or not wording_of(self.run).has_sides
         more = map(local, (self.changes if last is None else None, self.links if linked else None))
         return ResultTables(*tables, self.run, *more)  # type: ignore[call-arg]
 

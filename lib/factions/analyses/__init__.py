@@ -5,12 +5,18 @@ from factions.algorithms.cluster.options import ClusterOptions
 from factions.algorithms.dac.options import DacOptions
 from factions.algorithms.gangs.options import GangOptions
 from factions.core.options import Options
+from factions.core.registry import registered
 
 # The options of the analyses that find groups. They are here so that the timeline can offer them
 # without loading every search.
-JOB_OPTIONS: dict[str, type[Options]] = {
+_OWN: dict[str, type[Options]] = {
     "gangs": GangOptions,
     "dac": DacOptions,
     "camps": CampOptions,
     "cluster": ClusterOptions,
 }
+
+
+def job_options() -> dict[str, type[Options]]:
+    """Return the options of each analysis by its name, with those registered from outside."""
+    return _OWN | {name: analysis.options_class for name, analysis in registered.items()}

@@ -4,9 +4,10 @@ from typing import Any, Unpack
 
 from factions.algorithms.chance.balance import compare_balance
 from factions.analyses.options import BalanceOptions
+from factions.core.notes import add_notes
 from factions.core.search_options import NULLS
 from factions.core.types import Table
-from factions.pipeline.chance import fit_null, hash_vertices, shuffle_warnings
+from factions.pipeline.chance import fit_null, hash_vertices, shuffle_warning
 from factions.pipeline.job import start
 from factions.pipeline.keywords import (
     NetworkKeywords,
@@ -70,4 +71,5 @@ def measure_balance(
         # Without copies there is nothing to fit, and "signs" needs no fit.
         nulls = {n: fit_null(graph, n if shuffles else "signs", vertex_hash) for n in NULLS}
         found = compare_balance(graph.shards, nulls, options.shuffles)
-        return found | {"notes": job.notes + shuffle_warnings(graph, shuffles, weighted=False)}
+        add_notes(shuffle_warning(graph, weighted=False) if shuffles else None)
+    return found | {"notes": job.notes}

@@ -3,6 +3,7 @@
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -101,8 +102,9 @@ def _gangs() -> None:
         asked = GangOptions(region_edges=100, around=around, grow=None if around else 0.5)
         anchors = np.array(around) if around else None
         shards = Shards.of(unit * whole.matrix.sign(), names=whole.names, partitions=3)
-        builder = ResultBuilder(asked, 0.5, network.counts, False, anchors, [])
-        InWaves(network._graph, shards, asked).run(builder, None, None)
+        stored = InWaves(shards, anchors=anchors).find(asked)
+        graph = replace(network._graph, shards=shards)
+        ResultBuilder(asked, 0.5, network.counts, False).build(graph, stored, None)
     for kind in packing.KINDS:
         packing.unpack(*packing.pack(np.ones(1, kind)), 1, kind)
 

@@ -71,8 +71,8 @@ class LinkedGraph:
         """Return each vertex's label as a number, or -1 if it has none."""
         return labels.of(self.graph.names.take(self.vertex))
 
-    def earlier_groups(self, earlier: EarlierResult, column: str) -> Array:
+    def earlier_groups(self, earlier: EarlierResult) -> Array:
         """Return each vertex's group in an earlier result, or -1 if it had none."""
         before = np.full(len(self.vertex) + 1, -1, np.int32)
-        before[earlier.vertices(self.graph.names.take(self.vertex))] = earlier.members[column]
+        before[earlier.vertices(self.graph.names.take(self.vertex))] = earlier.members[earlier.key]
         return before[:-1]  # members that are no longer vertices were written to index -1

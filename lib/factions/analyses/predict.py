@@ -80,7 +80,7 @@ def predict_signs(
     [1.0, 0.0]
     """
     options = SeedOptions(seed=seed)
-    with start(data, shared, [pairs], ARCS_IF_DIRECTED, single_table=True) as job:
+    with start(data, shared, {"pairs": pairs}, ARCS_IF_DIRECTED, single_table=True) as job:
         reading = ReadOptions.of(shared)
         given = PairTable.read(job.engine.fetch(pairs), reading, job.source.given.source.end_names)
         graph = job.graph

@@ -77,6 +77,4 @@ def rank_vertices(
             scores = score_vertices(graph.shards, job.view == "arcs")
         order = scores.order()
         table = job.named(vertex=order, **{n: c[order] for n, c in scores._asdict().items()})
-        ranking = finish_table(job, table if known is None else known.joined(table), [])
-    ranking.attrs["notes"] += [] if known is None else known.notes
-    return ranking
+        return finish_table(job, table if known is None else known.joined(table), [])

@@ -13,6 +13,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 from rich.text import Text
 
+from factions.core.notes import is_warning
 from factions.core.progress import log, preview_only, progress_callback
 from factions.core.words import pluralize
 
@@ -137,7 +138,7 @@ def print_result(result: Any, out: str) -> None:
 def print_ending(table: Any, out: str | None, whole: bool = False) -> None:
     """Print a table's notes, but for warnings, and say where its rows are unless shown `whole`."""
     for note in table.attrs["notes"]:
-        if not note.startswith("Warning"):
+        if not is_warning(note):
             say(note)
     if out is not None:
         say(f"Wrote {pluralize(len(table), 'row')} to {out}")

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import factions
-from factions.analyses import JOB_OPTIONS
+from factions.analyses import job_options
 from factions.analyses.timeline.options import TimelineOptions
 from factions.cli import flags
 from factions.cli.terminal import print_result, reporting
@@ -15,13 +15,13 @@ from factions.pipeline.options import AttributeOptions, RunOptions
 
 _OWN = declarations(TimelineOptions)
 _OPTIONS = (
-    _OWN | passed_on(JOB_OPTIONS) | _OWN | declarations(AttributeOptions, RunOptions, ReadOptions)
+    _OWN | passed_on(job_options()) | _OWN | declarations(AttributeOptions, RunOptions, ReadOptions)
 )
 
 
 @click.command(epilog=flags.READING_NOTE)
 @flags.network
-@flags.declared(_OPTIONS, job={"type": click.Choice(list(JOB_OPTIONS))}, **flags.WRITING)
+@flags.declared(_OPTIONS, job={"type": click.Choice(list(job_options()))}, **flags.WRITING)
 def timeline(data: str, **options: Any) -> None:
     """Follow groups through time: who split, who merged, who crossed over.
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import MISSING, dataclass, field, fields, replace
-from functools import cache
 from types import NoneType, UnionType
 from typing import Any, Literal, Self, Union, get_args, get_origin
 
@@ -84,7 +83,6 @@ class Options:
         return cls(**{f.name: keywords[f.name] for f in fields(cls) if f.name in keywords})
 
 
-@cache
 def declarations(*classes: type[Options]) -> dict[str, Option]:
     """Return the options that these classes declare. Of two with one name, the first counts.
 

@@ -7,6 +7,7 @@ import pandas as pd
 import pyarrow as pa
 
 from factions.core.errors import InputError, quoted
+from factions.core.notes import add_notes
 from factions.core.progress import log
 from factions.io.records.attributes import Attributes
 from factions.io.tables.files import is_location
@@ -56,14 +57,14 @@ class AttributeTable(NamedTuple):
             )
             key, matched = quoted(found.about["key"]), found.about["matched"]
             log.info("Attributes: column %s matches %d of %d vertices.", key, matched, len(known))
-            for warning in (note for note in found.notes if note.startswith("Warning")):
-                log.warning("%s", warning)
+            add_notes(*found.notes)
             return found
         if (own := getattr(given.source, "attributes", None)) is not None:
             found = Attributes.of(
                 given.label, own, self.name, names(), keyed=True, reserved=reserved
             )
             found.about["key"] = None
+            add_notes(*found.notes)
             return found
         if self.name is not None:
             raise InputError("--name is a column of --attributes, and there are none.")

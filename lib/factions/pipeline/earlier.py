@@ -14,6 +14,7 @@ from factions.core.errors import InputError
 from factions.core.ids import indices_of
 from factions.core.matrix import Block, adjacency_matrix
 from factions.core.native import Array
+from factions.core.search_options import COPY_OPTIONS
 from factions.graph.signed import SignedGraph, Whole
 from factions.io.results import folder
 from factions.pipeline.engines import Engine
@@ -38,9 +39,7 @@ class EarlierResult:
 
     @classmethod
     def of(cls, since: Any, job: str, engine: Engine) -> "EarlierResult":
-        if isinstance(since, cls):
-            found = since
-        elif isinstance(since, Result):
+        if isinstance(since, Result):
             frames = {n: getattr(since, n) for n in ("members", "groups", "changes", "links")}
             tables = {n: from_frame(engine.fetch(f)) for n, f in frames.items() if f is not None}
             found = cls.of_tables("the earlier result", tables, since.run)
@@ -66,13 +65,18 @@ class EarlierResult:
         return cls(label, tables["members"], tables["groups"], run, changes, links, network)
 
     @property
+    def key(self) -> str:
+        """The column that numbers its groups."""
+        return str(self.groups.column_names[0])
+
+    @property
     def tracked(self) -> Tracked:
         """Its groups with their tracks, which are the group numbers if it has no tracks."""
-        groups = self.groups.sort_by(self.groups.column_names[0])
+        groups = self.groups.sort_by(self.key)
         track = groups["track" if "track" in groups.column_names else 0].to_numpy()
         used = track if self.changes is None else np.append(track, self.changes["track"].to_numpy())
         unused = self.run.get("since", {}).get("next_track", used.max(initial=-1) + 1)
-        return Tracked(members_of(self.members), track, int(unused), self.changes)
+        return Tracked(members_of(self.members, self.key), track, int(unused), self.changes)
 
     def vertices(self, names: pa.Array) -> Array:
         """Return the index of each of its members in `names`, or -1 for one that is absent."""
@@ -91,8 +95,7 @@ class EarlierResult:
         """Return whether it came from the same edges and options, and so can be reused."""
         given = {n: list(v) if isinstance(v, tuple) else v for n, v in asdict(options).items()}
         before = self.run["options"]
-        # Copies add figures to a result, and leave its groups as they are.
-        searching = given.keys() - {"shuffles", "null", "resamples"}
+        searching = given.keys() - COPY_OPTIONS
         same = self.run["input"].get("digest") == graph.digest
         same = same and all(before.get(name) == given[name] for name in searching)
         return bool(same and np.all(self.vertices(graph.names) >= 0) and self._has_links_of(graph))

@@ -71,6 +71,7 @@ class Input:
         self.engine, self.given, self.run, self.lasting = engine, given, run, lasting
         self.directed = given.source.directed if reading.directed is None else reading.directed
         self.rule = MergeRule(reading.merge, reading.weights)
+        self.notes: list[str] = []  # those from loading it, which each job on it repeats
         self._builder: Builder | None = None
         self._graphs: dict[tuple[View, bool], SignedGraph] = {}
 

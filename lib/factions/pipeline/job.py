@@ -1,23 +1,22 @@
-"""What all jobs share: claim the folder, load the graph, and hand over the result."""
+"""A running job: it opens the engine, claims the result folder, and loads the graph."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence, Set
+from collections.abc import Iterator, Mapping, Set
 from contextlib import ExitStack, contextmanager
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any
 
-import pandas as pd
 import pyarrow as pa
 
 from factions import __version__
-from factions.algorithms.tracking.changes import assign_tracks, count_changes, members_of
-from factions.core.arrow import from_frame
 from factions.core.errors import InputError, flag
 from factions.core.matrix import Entries, View
 from factions.core.native import Array, thread_limit
-from factions.core.progress import stage, timed_run
+from factions.core.notes import add_notes, gathering_notes
+from factions.core.progress import timed_run
 from factions.graph.signed import SignedGraph
 from factions.io.records.attributes import OURS, Attributes
 from factions.io.records.labels import Labels
@@ -28,13 +27,9 @@ from factions.io.tables.files import input_path, is_location, table_name
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.roles import EDGES
 from factions.pipeline.attributes import AttributeTable
-from factions.pipeline.earlier import EarlierResult
 from factions.pipeline.engines import Engine
-from factions.pipeline.handover import PartitionedTable, collect_table
 from factions.pipeline.inputs import EDGES_ALWAYS, Input, Loaded, Views, open_engine
-from factions.pipeline.links import links_among, mapped, waverers_entry
 from factions.pipeline.options import AttributeOptions, RunOptions
-from factions.result import Result
 
 
 @dataclass(frozen=True)
@@ -42,7 +37,7 @@ class Job:
     """One running job: its input, its engine, and the result folder that it has claimed.
 
     `view` says whether rows are edges or arcs, and `listing` whether to count how often each pair
-    is listed. `seconds` collects the time of each stage, and `ending` closes when the job ends.
+    is listed. `seconds` and `notes` fill as the job goes on, and `ending` closes when it ends.
     """
 
     source: Input
@@ -51,9 +46,12 @@ class Job:
     run: RunOptions
     claim: folder.Claim | None
     seconds: dict[str, float]
+    notes: list[str]
     ending: ExitStack
+    side_tables: Mapping[str, Any]
     attribute_table: AttributeTable
     file: StoragePath | None = None  # in place of a folder, for a job that makes a single table
+    _labels: dict[str, Labels] = field(default_factory=dict)
 
     @property
     def engine(self) -> Engine:
@@ -65,6 +63,7 @@ class Job:
         graph = self.source.graph(self.view, self.listing)
         if self.source.lasting:  # its work folder outlives this job
             self.ending.enter_context(graph.shards.blocks.scratch())
+        add_notes(*graph.memo["notes"])
         return graph
 
     @property
@@ -72,25 +71,17 @@ class Job:
         """How the input was read and what it held, for run.json."""
         return self.source.described(self.graph)
 
-    @property
-    def notes(self) -> list[str]:
-        """Warnings about the input."""
-        return list(self.graph.memo["notes"])
-
-    def labels(self, data: Any) -> Labels | None:
-        """Read a table `vertex, label`, if one was given."""
-        if data is None:
-            return None
-        return Labels(self.engine.fetch(data), str(data) if is_location(data) else "the labels")
+    def labels(self, name: str) -> Labels | None:
+        """Return the side table of this name as labels of vertices, if it was given."""
+        if name not in self._labels and (data := self.side_tables.get(name)) is not None:
+            where = str(data) if is_location(data) else "the labels"
+            self._labels[name] = Labels(self.engine.fetch(data), where)
+        return self._labels.get(name)
 
     @cached_property
     def attributes(self) -> Attributes | None:
         """The table of --attributes, matched to the vertices."""
         return self.attribute_table.match_vertices(lambda: self.graph.names, self.source.given)
-
-    def earlier(self, since: Any, job: str) -> EarlierResult | None:
-        """Open the result that --since names, if any. It must be a result of the same job."""
-        return None if since is None else EarlierResult.of(since, job, self.engine)
 
     def named(self, **columns: Array) -> pa.Table:
         """Return a table in which the columns vertex, src and dst hold the user's own ids."""
@@ -102,69 +93,14 @@ class Job:
     def edge_table(self, edges: Entries, **leading: Array) -> pa.Table:
         return self.named(**leading, src=edges.src, dst=edges.dst, weight=edges.weight)
 
-    def finish(
-        self,
-        name: str,
-        options: Any,
-        tables: Mapping[str, pa.Table | pd.DataFrame | PartitionedTable],
-        metrics: dict[str, Any],
-        notes: list[str],
-        earlier: EarlierResult | None = None,
-        mapping: bool = True,
-    ) -> Result[Any]:
-        """Complete the tables of the job called `name`, write them, and return the result.
-
-        This adds the edges that the report's map draws (unless `mapping` is false), the attributes
-        of the members, and the changes since an `earlier` result.
-        """
-        arrow = {
-            name: from_frame(table) if isinstance(table, pd.DataFrame) else table
-            for name, table in tables.items()
-        }
-        more: dict[str, Any] = {}
-        # The members of a large graph stay with the executors, unless the driver needs them.
-        if mapping and (
-            not isinstance(arrow["members"], PartitionedTable)
-            or self.graph.counts["edges"] <= options.region_edges
-        ):
-            arrow["members"] = members = collect_table(arrow["members"])
-            arrow["links"] = links_among(self.graph, mapped(members))
-            more |= waverers_entry(name, self.graph, members)
-        if self.attributes is not None:
-            arrow["members"] = self.attributes.joined(collect_table(arrow["members"]))
-            more["attributes"], notes = self.attributes.about, [*self.attributes.notes, *notes]
-        if earlier is not None:
-            members, groups = collect_table(arrow["members"]), collect_table(arrow["groups"])
-            with stage("track"):
-                tracked, changes = assign_tracks(earlier.tracked, members_of(members), len(groups))
-            groups = groups.append_column("track", pa.array(tracked.track))
-            arrow |= {"members": members, "groups": groups, "changes": changes}
-            more["since"] = {
-                "source": earlier.label,
-                "next_track": tracked.next_track,
-                **count_changes(changes),
-            }
-        record = self.record(name, asdict(options), self.input, metrics, [*self.notes, *notes])
-        return self.engine.hand_over(arrow, record | more, self.run, self.claim)
-
-    def record(
-        self,
-        name: str,
-        options: dict[str, Any],
-        read: dict[str, Any],
-        metrics: dict[str, Any],
-        notes: list[str],
-    ) -> dict[str, Any]:
-        """Return the content of run.json."""
+    def record(self, entries: dict[str, Any]) -> dict[str, Any]:
+        """Return the content of run.json, given `job`, `options`, `input`, `metrics` and more."""
         record = {
             "format_version": folder.FORMAT_VERSION,
             "factions_version": __version__,
-            "job": name,
             "engine": self.engine.name,
-            "options": options,
-            "input": read,
-            "metrics": metrics,
-            "notes": notes,
+            **entries,
+            "notes": self.notes,
             "seconds": self.seconds,
             "finished": datetime.now(UTC).isoformat(timespec="seconds"),
         }
@@ -175,11 +111,11 @@ class Job:
 def start(
     data: Any,
     shared: Mapping[str, Any],
-    side_tables: Sequence[Any] = (),
+    side_tables: Mapping[str, Any] = MappingProxyType({}),
     views: Views = EDGES_ALWAYS,
     reserved: Set[str] = OURS,
-    listing: bool = False,
     graphframes: bool = False,
+    listing: bool = False,
     single_table: bool = False,
 ) -> Iterator[Job]:
     """Open the engine, recognise the input, claim the result folder, and yield the job.
@@ -190,11 +126,14 @@ def start(
     GraphFrames' jars. With `single_table`, `out` names a file and not a folder.
     """
     run, reading, about = RunOptions.of(shared), ReadOptions.of(shared), AttributeOptions.of(shared)
-    others = [about.attributes, *side_tables]
+    others = [about.attributes, *side_tables.values()]
     with ExitStack() as stack:
         seconds = stack.enter_context(timed_run())
-        if isinstance(data, Loaded):
-            source = data._open
+        source = data._open if isinstance(data, Loaded) else data
+        # A bare Input is a part of another job, which logs the warnings.
+        notes = stack.enter_context(gathering_notes(quiet=isinstance(data, Input)))
+        if isinstance(source, Input):
+            add_notes(*source.notes)
             run = _options_for_loaded(source, run, reading)
             stack.enter_context(resolving_uris(source.engine.resolver))
         else:
@@ -216,7 +155,19 @@ def start(
             stack.enter_context(source.engine.working(run, work))
         view = source.view(views, reading.directed)
         attribute_table = AttributeTable.of(about, reserved, reading.encoding, source.engine)
-        yield Job(source, view, listing, run, claim, seconds, stack, attribute_table, file)
+        yield Job(
+            source,
+            view,
+            listing,
+            run,
+            claim,
+            seconds,
+            notes,
+            stack,
+            side_tables,
+            attribute_table,
+            file,
+        )
 
 
 def _options_for_loaded(source: Input, run: RunOptions, reading: ReadOptions) -> RunOptions:

@@ -7,7 +7,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from factions.core.arrow import from_frame
-from factions.core.columns import PARTITION_JOBS, group_column
 from factions.core.defaults import MAPPED_GROUPS, MAPPED_VERTICES
 from factions.core.ids import indices_of
 from factions.core.matrix import Block, Entries
@@ -17,9 +16,8 @@ from factions.graph.signed import SignedGraph
 from factions.metrics.waverers import NAMED_WAVERERS, find_waverers
 
 
-def mapped(members: pa.Table) -> pa.Array:
+def mapped(members: pa.Table, key: str) -> pa.Array:
     """Return the ids of the members that the map draws."""
-    key = group_column(members.column_names)
     members = members.filter(pc.greater_equal(members[key], 0))
     if len(members) > MAPPED_VERTICES:
         frame = members.filter(pc.less(members[key], MAPPED_GROUPS)).to_pandas()
@@ -31,10 +29,10 @@ def mapped(members: pa.Table) -> pa.Array:
     return pc.unique(members["vertex"])
 
 
-def waverers_entry(job: str, graph: SignedGraph, members: pa.Table) -> dict[str, Any]:
+def waverers_entry(graph: SignedGraph, members: pa.Table, key: str) -> dict[str, Any]:
     """Return run.json's entry `waverers`, if the result is too large for its links to show them."""
-    group = members[group_column(members.column_names)].to_numpy()
-    if job not in PARTITION_JOBS or (group >= 0).sum() <= MAPPED_VERTICES:
+    group = members[key].to_numpy()
+    if (group >= 0).sum() <= MAPPED_VERTICES:
         return {}
     label = np.append(group, -1)[indices_of(members["vertex"].combine_chunks(), graph.names)]
     shards = graph.shards

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from factions.core.arrow import from_series
 from factions.core.errors import InputError, quoted
 from factions.core.ids import id_array, indices_of
 from factions.core.native import Array
@@ -30,11 +32,17 @@ def look_up(graph: SignedGraph, wanted: Sequence[object]) -> Array:
     return np.asarray(vertices[found])
 
 
+def vertices_of(graph: SignedGraph, members: pd.DataFrame) -> Array:
+    """Return the numbers of a result's members, and refuse one that the graph lacks."""
+    vertex = indices_of(graph.names, from_series(members.vertex))
+    if (vertex < 0).any():
+        unknown = quoted(members.vertex.iloc[vertex.argmin()])
+        raise InputError(f"The result names {unknown}, which is no vertex of this network.")
+    return vertex
+
+
 def check_labels(graph: SignedGraph, labels: Labels) -> None:
     """Refuse labels that name no vertex, without bringing the ids of all vertices to the driver."""
-    if graph.whole is not None:
-        labels.of(graph.names)
-        return
 
     def witness(key: int, inbox: Inbox) -> list[Message]:
         """Send one of the block's ids: one that has a label, if any has."""

@@ -9,6 +9,7 @@ from typing import Generic, TypeAlias, Unpack
 import pandas as pd
 
 from factions.core.native import thread_limit
+from factions.core.notes import add_notes, gathering_notes
 from factions.core.types import (
     Graph,
     Matrix,
@@ -49,6 +50,7 @@ class Network(Loaded, Generic[Table]):
 
     def __init__(self, source: Input, resources: ExitStack) -> None:
         self._input, self._release = source, weakref.finalize(self, resources.close)
+        self._notes = source.notes
         self._graph = source.graph(source.view(EDGES_ALWAYS))
         self._described = source.described(self._graph)
 
@@ -60,7 +62,7 @@ class Network(Loaded, Generic[Table]):
     @property
     def notes(self) -> list[str]:
         """Warnings about how the input was read. Every result repeats them."""
-        return list(self._graph.memo["notes"])
+        return [*self._notes, *self._graph.memo["notes"]]
 
     @property
     def directed(self) -> bool:
@@ -142,11 +144,12 @@ def load(
     (19439, ['src', 'dst', 'weight'])
     """
     run, reading = RunOptions.of(shared), ReadOptions.of(shared)
-    with ExitStack() as resources, thread_limit(run.threads):
+    with ExitStack() as resources, thread_limit(run.threads), gathering_notes() as notes:
         runner = resources.enter_context(open_engine(run, [data], graphframes=True, lasting=True))
         with resolving_uris(runner.resolver):
             given = runner.recognise(data, reading, EDGES)
             resources.enter_context(runner.working(run, None))
             source = Input(runner, given, reading, run, lasting=True)
-            source.graph(source.view(EDGES_ALWAYS))
+            source.notes += notes
+            add_notes(*source.graph(source.view(EDGES_ALWAYS)).memo["notes"])
         return Network(source, resources.pop_all())

@@ -5,7 +5,8 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from factions.core.progress import log, stage
+from factions.core.notes import add_notes
+from factions.core.progress import stage
 from factions.io.results.spreadsheets import escape_formulas
 from factions.io.results.writing import write_table, write_tables
 from factions.pipeline.handover import as_pandas
@@ -13,20 +14,16 @@ from factions.pipeline.job import Job
 
 
 def finish_table(job: Job, table: pa.Table, notes: list[str], **attrs: Any) -> pd.DataFrame:
-    """Write the table to the job's file, if it has one, and return it with its notes in `attrs`.
-
-    Warnings about the input and among `notes` are logged.
-    """
-    frame, notes = as_pandas(table), [*job.notes, *_direction_notes(job), *notes]
-    for warning in (note for note in notes if note.startswith("Warning")):
-        log.warning("%s", warning)
+    """Write the table to the job's file, if it has one, and return it with its notes in `attrs`."""
+    add_notes(*_direction_notes(job), *notes)
+    frame = as_pandas(table)
     if job.file is not None:
         with stage("write"):
             if job.file.base.endswith(".parquet"):
                 write_tables(job.file, table.schema, [table])
             else:
                 write_table(job.file, escape_formulas(_as_cells(frame, table.schema)))
-    frame.attrs.update(attrs, directed=job.view == "arcs", notes=notes)
+    frame.attrs.update(attrs, directed=job.view == "arcs", notes=job.notes)
     return frame
 
 

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from factions.core.columns import group_column
 from factions.core.native import Array
 from factions.report.labels import group_names
 from factions.report.people import most_predictive_column
 from factions.report.views import FOE, FRIEND, ResultTables
+from factions.report.wording import wording_of
 
 DRAWN_CLUSTERS, NAME_LENGTH = 12, 30
 # From the most negative net weight, through zero, to the most positive.
@@ -74,7 +74,7 @@ class BlockModel(NamedTuple):
 
     @classmethod
     def of(cls, result: ResultTables, colour: str | None = None) -> "BlockModel":
-        key, sizes = group_column(result.groups), result.groups["size"]
+        key, sizes = wording_of(result.run).key, result.groups["size"]
         drawn = len(sizes)
         if drawn > DRAWN_CLUSTERS + 1:  # lone vertices then make room, unless there is little else
             drawn = int(np.clip((sizes > 1).sum(), DRAWN_CLUSTERS // 3, DRAWN_CLUSTERS))

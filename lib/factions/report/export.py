@@ -9,13 +9,13 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from factions.core.columns import GROUP_COLUMNS, PARTITION_JOBS, group_column
 from factions.core.errors import InputError, quoted
 from factions.io.results.spreadsheets import escape_formulas
 from factions.io.storage.paths import StoragePath
 from factions.report import layout
 from factions.report.maps import ResultMap
 from factions.report.views import FOE, FRIEND, ResultTables, one_group
+from factions.report.wording import wording_of
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
@@ -29,6 +29,11 @@ def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
     ]
 
 
+def _empty_graph(result: ResultTables) -> nx.Graph:
+    has_arcs = wording_of(result.run).keeps_arcs and result.run["input"]["directed"]
+    return nx.DiGraph() if has_arcs else nx.Graph()
+
+
 def vertex_graph(result: ResultTables) -> nx.Graph:
     """Return a graph of all members. Those on the map have its positions and edges."""
     result_map = ResultMap(result)
@@ -36,11 +41,7 @@ def vertex_graph(result: ResultTables) -> nx.Graph:
     nodes = result.members.drop_duplicates("vertex").set_index("vertex")
     nodes = nodes.rename(columns={axis: f"attribute_{axis}" for axis in "xy"})
     nodes = nodes.assign(x=dots.x, y=layout.HEIGHT - dots.y)
-    graph = (
-        nx.DiGraph()
-        if result.run["job"] == "dac" and result.run["input"]["directed"]
-        else nx.Graph()
-    )
+    graph = _empty_graph(result)
     graph.add_nodes_from(zip(nodes.index.tolist(), _records(nodes), strict=True))
     links = result_map.links
     graph.add_weighted_edges_from(
@@ -50,24 +51,28 @@ def vertex_graph(result: ResultTables) -> nx.Graph:
 
 
 def to_networkx(result: ResultTables, group: int | None) -> nx.Graph:
-    """Return the graph of the members of gangs or DACs, or that of the clusters or camps."""
+    """Return the graph of the members of groups with sides, or else that of the groups."""
     job, members, edges = result.run["job"], result.members, result.edges
-    if job == "timeline":
+    if result.is_timeline:
         raise InputError("A timeline has a graph for each period: see Result.period.")
-    if job in PARTITION_JOBS:
+    if not wording_of(result.run).has_sides:
         if group is not None:
             raise InputError(
                 f"A result of {job} has no one group to export. Pass vertices=True for its map."
             )
-        nodes = result.groups.set_index(group_column(result.groups))
+        nodes = result.groups.set_index(wording_of(result.run).key)
         edges = edges.assign(weight=edges.positive - edges.negative)
     else:
         if group is not None:
             members, edges = one_group(result, group)
-        # DACs overlap. A vertex gets the group and side of its best one, and their number.
+        # Where groups overlap, a vertex gets the group and side of its best, and their number.
         nodes = members.drop_duplicates("vertex").set_index("vertex")
-        nodes = nodes.assign(groups=members.vertex.value_counts()) if job == "dac" else nodes
-    graph = nx.DiGraph() if job == "dac" and result.run["input"]["directed"] else nx.Graph()
+        nodes = (
+            nodes.assign(groups=members.vertex.value_counts())
+            if wording_of(result.run).overlaps
+            else nodes
+        )
+    graph = _empty_graph(result)
     graph.add_nodes_from(zip(nodes.index.tolist(), _records(nodes), strict=True))
     data = edges.drop(columns=["src", "dst"]).to_dict("records")
     graph.add_edges_from(zip(edges.src.tolist(), edges.dst.tolist(), data, strict=True))
@@ -97,7 +102,7 @@ def as_csv(result: ResultTables) -> bytes:
     """Return the members as CSV, with a byte order mark that tells Excel the encoding."""
     table = result.members
     if "track" in result.groups:
-        keys = [key for key in ("period", *GROUP_COLUMNS) if key in result.groups]
+        keys = [key for key in ("period", wording_of(result.run).key) if key in result.groups]
         table = table.merge(
             result.groups[[*keys, "track"]].astype({"track": "Int64"}), "left", keys
         )

@@ -5,7 +5,6 @@ from collections import Counter, defaultdict
 import numpy as np
 import pandas as pd
 
-from factions.core.columns import group_column
 from factions.core.words import pluralize
 from factions.report.flow_labels import key_entries, period_ticks, place_tags
 from factions.report.flow_types import (
@@ -24,8 +23,8 @@ from factions.report.flow_types import (
 from factions.report.labels import group_names
 from factions.report.maps import COLOURS, OTHER
 from factions.report.people import most_predictive_column
-from factions.report.summary import NOUNS
 from factions.report.views import ResultTables
+from factions.report.wording import Wording, wording_of
 
 FLOW_GROUPS, NAMED_TRACKS = 10, 60
 # Okabe and Ito's colours but yellow and black, then four dark ones.
@@ -61,7 +60,7 @@ def flow_chart(result: ResultTables, colour: str | None = None) -> FlowChart:
     numbered = sorted(tag.track for tag in tags if tag.text == str(tag.track))
     key = key_entries({track: f"{track}: {names[track]}" for track in numbered}, bottom + 42)
     last = max([bottom + 22, *(entry.y for entry in key)]) + 20
-    caption = _caption(NOUNS[result.run["options"]["job"]], len(tracks) - len(named))
+    caption = _caption(wording_of(result.run), len(tracks) - len(named))
     return FlowChart(
         width=WIDTH,
         height=last + LINE,
@@ -81,7 +80,7 @@ def flow_chart(result: ResultTables, colour: str | None = None) -> FlowChart:
 
 def _drawn_members(result: ResultTables, mined: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return the members of each period's first groups, and the group and track of each."""
-    key = group_column(result.groups)
+    key = wording_of(result.run).key
     groups = result.groups[result.groups[key] < FLOW_GROUPS]
     lone_only = groups.groupby("period")["size"].transform("max") < 2
     groups = groups[(groups["size"] > 1) | lone_only][["period", key, "track"]]
@@ -165,8 +164,8 @@ def _scale_bar(unit: float) -> tuple[float, str]:
     return members * unit, pluralize(members, "member")
 
 
-def _caption(noun: str, unnamed: int) -> str:
-    lone = ", without lone vertices" * (noun == "cluster")
-    shown = f"Up to {FLOW_GROUPS} {noun}s of each period{lone}."
+def _caption(wording: Wording, unnamed: int) -> str:
+    lone = ", without lone vertices" * wording.has_lone_vertices
+    shown = f"Up to {FLOW_GROUPS} {wording.noun}s of each period{lone}."
     grey = f" Grey: {pluralize(unnamed, 'smaller track')}." * bool(unnamed)
     return f"{shown} A band shows the members who pass from one to the next.{grey}"

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from factions.core.columns import PARTITION_JOBS, group_column
 from factions.core.defaults import MAPPED_GROUPS, MAPPED_VERTICES
 from factions.core.errors import InputError
 from factions.core.native import Array
@@ -21,8 +20,8 @@ from factions.report.people import (
     most_predictive_column,
     waverers,
 )
-from factions.report.summary import NOUNS
 from factions.report.views import ResultTables
+from factions.report.wording import wording_of
 
 # Okabe and Ito's colour-blind-safe palette. Shapes tell the categories apart too.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#000000")
@@ -94,14 +93,14 @@ class ResultMap:
         if not self.exists(result):
             raise InputError(
                 "A timeline has a map for each period: see Result.period."
-                if result.run["job"] == "timeline"
+                if result.is_timeline
                 else "This result is too old to hold a map. Run its job again."
                 if len(result.groups)
                 else "This result has no groups, and so no map."
             )
         check_colour(result.members, self.colour)
-        self.key = group_column(result.members)
-        self.noun = NOUNS[result.run["job"]]
+        self.key = wording_of(result.run).key
+        self.noun = wording_of(result.run).noun
         members = result.members[result.members[self.key] >= 0]
         self.whole = len(members) <= MAPPED_VERTICES
         members = members if self.whole else members[members[self.key] < MAPPED_GROUPS]
@@ -121,11 +120,10 @@ class ResultMap:
     @staticmethod
     def exists(result: ResultTables) -> bool:
         """Return whether the result has what a map needs."""
-        job = result.run["job"]
         return (
-            job != "timeline"
+            not result.is_timeline
             and len(result.groups) > 0
-            and (result.links is not None or job not in PARTITION_JOBS)
+            and (result.links is not None or wording_of(result.run).has_sides)
         )
 
     def _weights(self, ids: "pd.Series[Any]") -> Array:
@@ -232,7 +230,7 @@ class ResultMap:
         ] * bool(more)
         omitted += [f"{edges - len(lines):,} weaker ties"] * (edges > len(lines))
         omitted += [f"the edges between {self.noun}s"] * (self.result.links is None)
-        title = f"The {size} {'largest' if self.key != 'group' else 'best'} {self.noun}s"
+        title = f"The {size} {'best' if 'side' in self.members else 'largest'} {self.noun}s"
         return _picture(title, dots, lines, legend, omitted)
 
     def overview(self) -> Picture:

@@ -13,7 +13,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from factions.core.columns import group_column
 from factions.core.native import offsets
 from factions.report import panels
 from factions.report.people import check_colour, display_names
@@ -24,38 +23,29 @@ from factions.report.views import (
     FRIEND,
     ResultTables,
     is_drawn,
-    pairs_at_war,
     without_core_attribute,
 )
+from factions.report.wording import Column, wording_of
 
 GENERATOR_TAG = '<meta name="generator" content="factions">'
 # A page past these takes a browser more than a few seconds to open.
 MAX_GROUPS, MAX_MEMBERS = 200_000, 3_000_000
-SIZE_POINTS, HAM_STEPS = 400, 80
+SIZE_POINTS, CURVE_STEPS = 400, 80
 _SCRIPTS = "elements.js", "drawing.js", "charts.js", "map.js", "tracks.js", "explorer.js"
-# The columns of the list, with their headings and what those mean.
-_COLUMNS = {
-    "track": ("track", "The number that it keeps from one period or run to the next"),
-    "size": ("size", "Members"),
-    "fringe": ("fringe", "Members that growing added to the core"),
-    "k": ("k", "Sides"),
-    "size_0": ("side A", "Members of the first side"),
-    "size_1": ("side B", "Members of the second side"),
-    "score": ("score", "The F of an average two sides, which compares fairly across k"),
-    "objective": ("F", "Weighted cohesion plus alpha times opposition"),
-    "cohesion": ("cohesion", "Mean positive weight between members of a side"),
-    "opposition": ("opposition", "Mean negative weight between members of different sides"),
-    "ham": ("HAM", "The harmonic mean of cohesion and opposition"),
-    "agreement": ("agreement", "The share of the weight among its members whose sign fits"),
-    "at_war": ("at war", "The share of its pairs of sides that have a negative edge between them"),
-    "p_value": ("p", "The chance that a copy with shuffled signs holds as good a gang"),
-    "stability": ("stability", "The share of the resampled copies in which it has a match"),
-    "positive_in": ("+ inside", "Positive weight inside"),
-    "negative_in": ("\u2212 inside", "Negative weight inside"),
-    "positive_out": ("+ out", "Positive weight to the others"),
-    "negative_out": ("\u2212 out", "Negative weight to the others"),
+# The columns of the list that any analysis may have. Its own stand between the two.
+_FIRST_COLUMNS = {
+    "track": Column("track", "The number that it keeps from one period or run to the next"),
+    "size": Column("size", "Members"),
 }
-_SHARES = {"agreement", "at_war", "stability"}
+_LAST_COLUMNS = {
+    "stability": Column(
+        "stability", "The share of the resampled copies in which it has a match", True
+    ),
+    "positive_in": Column("+ inside", "Positive weight inside"),
+    "negative_in": Column("\u2212 inside", "Negative weight inside"),
+    "positive_out": Column("+ out", "Positive weight to the others"),
+    "negative_out": Column("\u2212 out", "Negative weight to the others"),
+}
 
 
 def page(result: ResultTables, colour: str | None = None) -> str:
@@ -86,10 +76,13 @@ def _rounded(values: Any, digits: int = 4) -> list[float]:
 def _report_data(result: ResultTables, colour: str | None) -> dict[str, Any]:
     """Return all the data that the page's script reads."""
     check_colour(result.members, colour)
-    run = result.run
-    colour = None if run["job"] == "timeline" and colour == "period" else colour
+    run, wording = result.run, wording_of(result.run)
+    colour = None if result.is_timeline and colour == "period" else colour
     head = {
-        "job": run["job"],
+        "noun": wording.noun,
+        "title": wording.title,
+        "keepsArcs": wording.keeps_arcs,
+        "curve": wording.curve and wording.columns[wording.curve].heading,
         "input": run["input"],
         "options": {
             name: value for name, value in run["options"].items() if value not in (None, [])
@@ -99,7 +92,7 @@ def _report_data(result: ResultTables, colour: str | None) -> dict[str, Any]:
     }
     everyone = result.members.drop_duplicates("vertex")
     names = display_names(everyone).set_axis(everyone.vertex)
-    if run["job"] != "timeline":
+    if not result.is_timeline:
         more = {"map": panels.maps(result, colour), "since": panels.changes(result, names)}
         return head | more | {"periods": [_period_data(result, colour, 1)]}
     rows = [row for row in run["metrics"]["periods"] if "input" in row]
@@ -113,8 +106,8 @@ def _report_data(result: ResultTables, colour: str | None) -> dict[str, Any]:
 
 def _period_data(result: ResultTables, colour: str | None, n_periods: int) -> dict[str, Any]:
     """Return the page's data for a result, or for one of `n_periods` that share its limits."""
-    run, groups = result.run, result.groups
-    key = group_column(groups)
+    run, groups, wording = result.run, result.groups, wording_of(result.run)
+    key = wording.key
     fitting = int((groups["size"].cumsum() <= MAX_MEMBERS // n_periods).sum())
     groups = groups.head(min(MAX_GROUPS // n_periods, max(fitting, 1)))
     members = result.members[result.members[key].between(0, len(groups) - 1)].sort_values(
@@ -127,41 +120,37 @@ def _period_data(result: ResultTables, colour: str | None, n_periods: int) -> di
     lines = summarise(result, people=False).lines if n_periods > 1 else []
     if len(groups) < len(result.groups):
         lines = [*lines, f"This page lists the first {len(groups):,}. The result folder has all."]
-    if run["job"] == "gangs" and (groups.k > 2).any():
-        groups = groups.assign(at_war=np.divide(*pairs_at_war(result, groups)))
-    if "core" in members:
-        groups = groups.assign(fringe=(~members.core).groupby(members[key]).sum().to_numpy())
-    # The weights of clusters differ by orders of magnitude, and so do p-values.
-    digits = {column: 9 if key != "group" or column == "p_value" else 4 for column in groups}
-    constant = {"k"} if "k" in groups and groups.k.nunique() < 2 else set()
+    groups = wording.with_figures(result, groups)
+    # The total weights of groups differ by orders of magnitude, and so do p-values.
+    digits = {column: 4 if wording.has_sides and column != "p_value" else 9 for column in groups}
+    columns = {**_FIRST_COLUMNS, **wording.columns, **_LAST_COLUMNS}
     data = {
-        "job": run["job"],
         "input": run["input"],
         "lines": lines,
         "columns": [
-            {"name": name, "meaning": meaning, "share": column in _SHARES}
+            {"name": name, "meaning": meaning, "share": is_share}
             | {"values": _rounded(groups[column], digits[column])}
-            for column, (name, meaning) in _COLUMNS.items()
-            if column in groups and column not in constant
+            for column, (name, meaning, is_share) in columns.items()
+            if column in groups
         ],
         "names": list(display_names(members.drop_duplicates("vertex"))),
         "ids": list(map(str, names)) if "name" in members else None,
         "people": panels.people(result, colour),
         "starts": offsets(groups["size"].to_numpy()).tolist(),
         "vertex": vertex.tolist(),
-        "curve": _ranked_ham(result) if run["job"] == "gangs" else _ranked_sizes(result),
+        "curve": _ranked_means(result, wording.curve) if wording.curve else _ranked_sizes(result),
     }
-    if key != "group":
+    if not wording.has_sides:
         return data | {"blocks": panels.blocks(result, colour)}
     return data | _drawings(members, result.edges, names)
 
 
-def _ranked_ham(result: ResultTables) -> list[tuple[float, float]]:
-    """Return mean HAM against the share of vertices covered, as in Figure 1 of Chu et al."""
+def _ranked_means(result: ResultTables, column: str) -> list[tuple[float, float]]:
+    """Return a column's mean against the share of vertices covered, as Chu et al. plot HAM."""
     groups, vertices = result.groups, max(result.run["input"]["vertices"], 1)
-    steps = groups.groupby(np.arange(len(groups)) * HAM_STEPS // max(len(groups), 1))
+    steps = groups.groupby(np.arange(len(groups)) * CURVE_STEPS // max(len(groups), 1))
     covered = steps["size"].sum().cumsum() / vertices
-    return list(zip(_rounded(covered), _rounded(steps.ham.mean()), strict=True))
+    return list(zip(_rounded(covered), _rounded(steps[column].mean()), strict=True))
 
 
 def _ranked_sizes(result: ResultTables) -> list[tuple[int, float]]:

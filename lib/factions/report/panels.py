@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from factions.core.columns import PARTITION_JOBS, group_column
 from factions.report import layout
 from factions.report.blocks import DIVERGING, BlockModel, WeightScale, compact
 from factions.report.flow import flow_chart
@@ -20,6 +19,7 @@ from factions.report.people import (
     most_predictive_column,
 )
 from factions.report.views import ResultTables
+from factions.report.wording import wording_of
 
 PROFILED_GROUPS, LISTED_CHANGES, LISTED_MOVERS = 100, 60, 8
 
@@ -76,7 +76,7 @@ def _with_none(table: pd.DataFrame) -> pd.DataFrame:
 def people(result: ResultTables, colour: str | None) -> list[list[tuple[str, str]]]:
     """Return, for each of the first groups, pairs of a heading and a text about its members."""
     members, run = result.members, result.run
-    if run["job"] in PARTITION_JOBS:
+    if not wording_of(result.run).has_sides:
         rows = (
             [
                 ("Core members", "; ".join(p.core)),
@@ -141,7 +141,7 @@ def changes(result: ResultTables, names: "pd.Series[str]") -> dict[str, Any] | N
     )
     listed = moved.sort_values(["rare", "size"], ascending=False, kind="stable")[:LISTED_CHANGES]
 
-    key, present = group_column(result.members), group[group.index.isin(listed.track)]
+    key, present = wording_of(result.run).key, group[group.index.isin(listed.track)]
     members = result.members[result.members[key].isin(present)]
     who = group_names(members, key, None) if len(members) else {}
 

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 import pandas as pd
 import scipy.sparse as sp
 
-from factions.core.columns import GROUP_COLUMNS, PARTITION_JOBS, group_column
 from factions.core.defaults import MAPPED_VERTICES
 from factions.core.errors import InputError, quoted
 from factions.graph.shards import Shards
 from factions.metrics.waverers import NAMED_WAVERERS, find_waverers
 from factions.report.views import ResultTables
+from factions.report.wording import wording_of
 
 CORE_MEMBERS = 3
 MAX_CATEGORIES = 12
@@ -38,7 +38,7 @@ def check_colour(members: pd.DataFrame, colour: str | None) -> None:
 
 def most_predictive_column(members: pd.DataFrame, run: dict[str, Any]) -> str | None:
     """Return the attribute with few values that groups and sides predict best, or None."""
-    by = [members[key] for key in (*GROUP_COLUMNS, "side") if key in members]
+    by = [members[key] for key in (wording_of(run).key, "side") if key in members]
     best = 0.0
     found = None
     for column in run.get("attributes", {}).get("columns", []):
@@ -72,13 +72,9 @@ def waverers(result: ResultTables) -> pd.DataFrame:
     The links of a small result have all the edges that this needs. Those of a large one do not, so
     its job has recorded a few waverers of each group.
     """
-    key, links = group_column(result.members), result.links
+    key, links = wording_of(result.run).key, result.links
     members = result.members[result.members[key] >= 0]
-    if (
-        result.run["job"] not in PARTITION_JOBS
-        or links is None
-        or not 0 < len(members) <= MAPPED_VERTICES
-    ):
+    if wording_of(result.run).has_sides or links is None or not 0 < len(members) <= MAPPED_VERTICES:
         columns = ["vertex", "group", "rival", "loyalty"]
         return pd.DataFrame(result.run.get("waverers", []), columns=columns)
     ends = tuple(pd.Index(members.vertex).get_indexer(links[end]) for end in ("src", "dst"))
@@ -109,7 +105,7 @@ def group_profiles(
     members, totals, run = result.members, result.edges, result.run
     if "support" not in members:
         return []
-    key = group_column(members)
+    key = wording_of(result.run).key
     shown = members[members[key].between(0, limit - 1)]
     column = column or most_predictive_column(shown, run)
     across = totals[(totals.src != totals.dst) & (totals.negative > totals.positive)]

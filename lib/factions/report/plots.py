@@ -12,7 +12,6 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyBboxPatch, Rectangle
 from matplotlib.path import Path
 
-from factions.core.columns import PARTITION_JOBS, group_column
 from factions.core.errors import InputError
 from factions.report import layout
 from factions.report.blocks import DIVERGING, BlockModel, WeightScale, compact
@@ -22,6 +21,7 @@ from factions.report.maps import COLOURS, OTHER, SHAPES, ResultMap
 from factions.report.people import check_colour
 from factions.report.plot_sides import MUTED, SIGNS, plot_sides
 from factions.report.views import ResultTables, one_group, without_core_attribute
+from factions.report.wording import wording_of
 
 PRINT_DPI = 300
 MAP_INCHES, FLOW_INCHES = (10, 7.6), 11
@@ -31,7 +31,7 @@ FONT = 0.93 * layout.FONT
 
 def first_picture(result: ResultTables, colour: str | None, suffix: str) -> bytes:
     """Return a file with a timeline's flow chart, or any other result's map."""
-    draw = plot_flow if result.run["job"] == "timeline" else plot_map
+    draw = plot_flow if result.is_timeline else plot_map
     stream = io.BytesIO()
     # Journals refuse the Type 3 fonts that matplotlib embeds by default.
     with plt.rc_context({"pdf.fonttype": 42}):
@@ -48,11 +48,12 @@ def _check_groups(result: ResultTables) -> None:
 def plot(result: ResultTables, group: int, ax: Any) -> Any:
     """Draw one gang or DAC, or the block model of clusters or camps, and return the axes."""
     _check_groups(result)
-    if result.run["job"] in PARTITION_JOBS:
-        return _plot_blocks(BlockModel.of(result), group_column(result.groups), ax)
-    noun = "DAC" if result.run["job"] == "dac" else "Gang"
+    if not wording_of(result.run).has_sides:
+        return _plot_blocks(BlockModel.of(result), wording_of(result.run).key, ax)
+    noun = wording_of(result.run).noun
     members, edges = one_group(result, group)
-    return plot_sides(without_core_attribute(members, result.run), edges, f"{noun} {group}", ax)
+    title = f"{noun[0].upper()}{noun[1:]} {group}"
+    return plot_sides(without_core_attribute(members, result.run), edges, title, ax)
 
 
 def _points_per_unit(ax: Any, width: float, height: float) -> float:

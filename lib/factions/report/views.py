@@ -24,9 +24,13 @@ class ResultTables(NamedTuple):
     changes: pd.DataFrame | None = None
     links: pd.DataFrame | None = None
 
+    @property
+    def is_timeline(self) -> bool:
+        return bool(self.run["job"] == "timeline")
+
     def period(self, name: str) -> "ResultTables":
         """Return one period of a timeline, as a result of the job that was run on it."""
-        if self.run["job"] != "timeline":
+        if not self.is_timeline:
             raise InputError(
                 f"Only a timeline has periods, and this is a result of {self.run['job']}."
             )
@@ -78,20 +82,3 @@ def is_drawn(members: pd.DataFrame) -> Array:
     most = np.maximum(DRAWN_MEMBERS // (members.groupby("group").side.transform("max") + 1), 2)
     rank = members.groupby([members.group, members.side, core]).cumcount()
     return np.asarray(rank < most.where(core, most // 2))
-
-
-def pairs_at_war(result: ResultTables, groups: pd.DataFrame) -> tuple[Array, Array]:
-    """Return how many pairs of each gang's sides have a negative edge, and how many it has."""
-    members = result.members[result.members.group.isin(groups.group)].set_index("vertex")
-    foes = result.edges[(result.edges.weight < 0) & result.edges.src.isin(members.index)]
-    one, other = (foes[end].map(members.side) for end in ("src", "dst"))
-    pairs = pd.DataFrame(
-        {
-            "group": foes.src.map(members.group),
-            "low": np.minimum(one, other),
-            "high": np.maximum(one, other),
-        }
-    )
-    hostile = pairs[one != other].drop_duplicates().groupby("group").size()
-    sides = groups.k.to_numpy()
-    return hostile.reindex(groups.group, fill_value=0).to_numpy(), sides * (sides - 1) // 2

@@ -1,5 +1,7 @@
 """`--grow`, in memory and on a graph in blocks, against planted truths and the definition."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -62,8 +64,9 @@ def in_waves(edges, anchors=None, **options):
     graph = factions.load(edges)._graph
     asked = GangOptions(region_edges=400, grow=0.5, **options)
     shards = Shards.of(graph.whole.matrix, 3, graph.whole.names)
-    builder = ResultBuilder(asked, 0.5, graph.counts, False, anchors, [])
-    tables, _ = InWaves(graph, shards, asked).run(builder, None, None)
+    stored = InWaves(shards, anchors=anchors).find(asked)
+    builder = ResultBuilder(asked, 0.5, graph.counts, False)
+    tables, _ = builder.build(replace(graph, shards=shards), stored, None)
     return {name: collect_table(table).to_pandas() for name, table in tables.items()}
 
 

@@ -22,11 +22,11 @@ from factions.algorithms.gangs.waves.rows import sample_items
 from factions.algorithms.gangs.waves.since import update_in_waves
 from factions.algorithms.gangs.waves.subgraphs import Subgraph, choose_rows
 from factions.analyses.gangs.searches import InWaves
-from factions.analyses.gangs.tables import ResultBuilder
 from factions.core.hashing import vertex_hashes
 from factions.core.kernels import interpreted
 from factions.core.lookup import locate
 from factions.core.matrix import Entries, adjacency_matrix
+from factions.core.notes import gathering_notes
 from factions.datasets import synthetic
 from factions.graph.shards import Shards
 from networks import camps, dense, dense_scores, frame, inconsistencies, random_edges, sets, war
@@ -206,9 +206,9 @@ def test_a_search_that_is_cut_short_says_so_in_its_notes(monkeypatch):
         factions.load(random_edges(0, vertices=300, density=0.05))._graph,
         GangOptions(),
     )
-    builder = ResultBuilder(options, 0.5, graph.counts, False, None, [])
-    _, summaries = InWaves(graph, graph.shards, options).run(builder, None, None)
-    assert builder.notes(summaries)[0].startswith("Warning: the search stopped after 5 waves")
+    with gathering_notes() as notes:
+        InWaves(graph.shards).find(options)
+    assert notes[0].startswith("Warning: the search stopped after 5 waves")
 
 
 @settings(max_examples=10)

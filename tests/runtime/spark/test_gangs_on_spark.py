@@ -59,7 +59,7 @@ def test_one_region_equals_the_local_engine(spark, tmp_path):
 
 def test_executors_find_the_same_gangs_as_threads_do(in_regions):
     graph = load(EDGES)._graph
-    gangs = InWaves(graph, graph.shards, GangOptions()).best_gangs(None, None)
+    gangs = InWaves(graph.shards).find(GangOptions()).collect(graph.shards)
     members = pd.DataFrame({"group": gangs.group, "side": gangs.side, "vertex": gangs.vertex})
     assert camps(in_regions.members) == camps(members)
 

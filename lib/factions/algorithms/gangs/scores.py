@@ -123,3 +123,8 @@ def precisions(gangs: Gangs, label: Array) -> Array:
     right = members[members.label >= 0].value_counts().groupby(sides).max()
     sizes = members.groupby(sides).size()
     return np.asarray((right.reindex(sizes.index, fill_value=0) / sizes).groupby("group").mean())
+
+
+def mean_precision(gangs: Gangs, label: Array) -> float:
+    """Return the mean of `precisions`, which is the paper's MAP."""
+    return float(precisions(gangs, label).sum() / max(gangs.n_gangs, 1))

@@ -9,7 +9,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from factions.algorithms.tracking.matching import Membership, match_groups
-from factions.core.columns import group_column
 from factions.core.ids import indices_of, number_ids
 from factions.core.native import Array, offsets
 
@@ -31,9 +30,9 @@ class Tracked(NamedTuple):
     parent: Array | None = None
 
 
-def members_of(table: pa.Table) -> pa.Table:
-    """Return any job's members as group, side and vertex, without those in no group."""
-    group = table[group_column(table.column_names)].to_numpy()
+def members_of(table: pa.Table, key: str = "group") -> pa.Table:
+    """Return members as group, side and vertex, without those whose `key` is -1."""
+    group = table[key].to_numpy()
     side = table["side"] if "group" in table.column_names else np.zeros(len(group), np.int64)
     return pa.table({"group": group, "side": side, "vertex": table["vertex"]}).filter(group >= 0)
 

@@ -7,6 +7,7 @@ import pyarrow.compute as pc
 from factions.analyses.build.networks import collect_edges
 from factions.builders.options import PairTestOptions
 from factions.builders.significance import SignificantPairs
+from factions.core.notes import is_warning
 from factions.core.progress import log
 from factions.io.records.vote_codes import listed
 from factions.io.results.writing import check_target
@@ -59,7 +60,7 @@ def pair_network(
             reason = "voters are compared with the whole assembly, which takes at least three"
         notes = [*notes, f"Warning: the network is empty, because {reason}."]
     for note in notes:
-        (log.warning if note.startswith("Warning") else log.info)("%s", note)
+        (log.warning if is_warning(note) else log.info)("%s", note)
     edges = collect_edges(file, table.schema, [table])
     edges.attrs.update(counts, without_edge=len(alone), notes=notes)
     return edges

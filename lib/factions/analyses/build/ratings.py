@@ -13,6 +13,7 @@ from factions.builders.options import RatingOptions
 from factions.builders.ratings import rated_edges
 from factions.core.errors import InputError
 from factions.core.native import thread_limit
+from factions.core.notes import add_notes, gathering_notes
 from factions.core.progress import log
 from factions.core.types import TableLike
 from factions.io.edges.columns.ratings import RatingScale
@@ -86,6 +87,7 @@ def build_ratings(
     if (reading.merge, reading.weights) != (ReadOptions.merge, ReadOptions.weights):
         raise InputError("--merge and --weights are for networks. Repeated ratings are averaged.")
     with (
+        gathering_notes() as notes,
         open_engine(run, [friends, ratings]) as engine,
         resolving_uris(engine.resolver),
         thread_limit(run.threads),
@@ -95,9 +97,7 @@ def build_ratings(
         )
         rated = engine.recognise(ratings, reading, RATINGS)
         network = _rated_network(engine, run, linked, rated, options)
-    notes = _rating_warnings(rated.source.rating_scale, network.attrs, options)
-    for note in notes:
-        log.warning("%s", note)
+        add_notes(*_rating_warnings(rated.source.rating_scale, network.attrs, options))
     network.attrs["notes"] = notes
     return network
 

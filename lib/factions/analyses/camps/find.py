@@ -1,26 +1,17 @@
 """Find the large camps that polarise a network."""
 
-from dataclasses import replace
 from typing import Unpack
 
-import numpy as np
-
-from factions.algorithms.camps import search
 from factions.algorithms.camps.options import CampOptions
-from factions.algorithms.camps.scores import CampSums
-from factions.analyses.camps.copies import camp_p_value, camp_stability
-from factions.analyses.camps.notes import camp_notes
-from factions.analyses.linked_graph import LinkedGraph
-from factions.core.progress import log, stage
+from factions.analyses.camps.analysis import CampAnalysis
 from factions.core.search_options import NullName
 from factions.core.types import Table
-from factions.pipeline.chance import Repeats, shuffle_warnings
-from factions.pipeline.job import start
 from factions.pipeline.keywords import (
     AnalysisKeywords,
 )
 from factions.pipeline.network import Data
 from factions.pipeline.options import ANALYSIS
+from factions.pipeline.run import run
 from factions.pipeline.signatures import takes
 from factions.result import Result
 
@@ -87,34 +78,4 @@ def find_camps(
         null=null,
         resamples=resamples,
     )
-    options = replace(options, min_share=options.share)
-    with start(data, shared) as job:
-        earlier, linked = job.earlier(shared.get("since"), "camps"), LinkedGraph(job.graph)
-        job.attributes  # noqa: B018, to refuse a bad table before the search
-        before = None if earlier is None else linked.earlier_groups(earlier, "camp")
-        if earlier is not None and before is not None and earlier.is_unchanged(job.graph, options):
-            label = before
-        elif not len(linked.vertex):
-            label = np.empty(0, np.int32)
-        else:
-            before = None if before is None else np.where(before < k, before, -1)
-            label = search.search_camps(linked.shards, job.graph.counts["edges"], options, before)
-        member = np.flatnonzero(label >= 0)
-        with stage("score"):
-            sums = CampSums.of(linked.shards, label, k) if len(member) else CampSums.empty()
-        order = np.lexsort((-sums.support, label[member]))
-        members = job.named(
-            vertex=linked.vertex[member[order]],
-            camp=label[member[order]].astype(np.int64),
-            support=sums.support[order],
-        )
-        (camps, pairs), metrics, repeats = sums.tables(), sums.metrics(), Repeats(job, options)
-        metrics |= camp_p_value(repeats, metrics["polarity"], earlier is not None)
-        if resamples:
-            camps["stability"] = camp_stability(repeats, linked, label)
-        found_tables = {"members": members, "groups": camps, "edges": pairs}
-        notes = camp_notes(sums, options, job.graph.counts)
-        for warning in (note for note in notes if note.startswith("Warning")):
-            log.warning("%s", warning)
-        notes += shuffle_warnings(job.graph, shuffles)
-        return job.finish("camps", options, found_tables, metrics, notes, earlier)
+    return run(CampAnalysis(options), data, shared)

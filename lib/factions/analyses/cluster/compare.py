@@ -74,8 +74,8 @@ def compare(
     """
     names = (method,) if isinstance(method, str) else tuple(method or METHODS)
     asked = CompareOptions(method=names, k=k, effort=effort, seed=seed)
-    with start(data, shared, [truth]) as job:
-        rows = list(_rows(job, asked, job.labels(truth)))
+    with start(data, shared, {"truth": truth}) as job:
+        rows = list(_rows(job, asked, job.labels("truth")))
     table = pd.DataFrame(rows)
     table.attrs["notes"] = job.notes
     return table.astype({name: "Int64" for name in ("clusters", "singletons") if name in table})

@@ -2,27 +2,15 @@
 
 from typing import Unpack
 
-import numpy as np
-
 from factions.algorithms.cluster.options import ClusterOptions
-from factions.algorithms.cluster.partition import number_by_size
-from factions.analyses.cluster.copies import check_shuffles, cluster_p_value, cluster_stability
+from factions.analyses.cluster.analysis import ClusterAnalysis
 from factions.analyses.cluster.options import ClusterTables
-from factions.analyses.cluster.searches import check_provable, cluster_vertices, prove_bound
-from factions.analyses.linked_graph import LinkedGraph
-from factions.core.errors import InputError
-from factions.core.progress import stage
 from factions.core.search_options import NullName
 from factions.core.types import Table, TableLike
-from factions.core.words import pluralize
-from factions.metrics.margins import support_and_margin
-from factions.metrics.partition import adjusted_rand, score_partition
-from factions.pipeline.chance import Repeats, shuffle_warnings
-from factions.pipeline.inputs import ARCS_IF_DIRECTED, EDGES_ALWAYS
-from factions.pipeline.job import start
 from factions.pipeline.keywords import AnalysisKeywords
 from factions.pipeline.network import Data
 from factions.pipeline.options import ANALYSIS
+from factions.pipeline.run import run
 from factions.pipeline.signatures import takes
 from factions.result import Result
 
@@ -95,42 +83,4 @@ def find_clusters(
         null=null,
         resamples=resamples,
     )
-    if labels is not None and method != "sssnet":
-        raise InputError(f"--labels is for sssnet, not {method}. To score a result, pass --truth.")
-    views = ARCS_IF_DIRECTED if method.startswith("fec") else EDGES_ALWAYS
-    with start(data, shared, [truth, labels], views) as job:
-        known, true = job.labels(labels), job.labels(truth)
-        earlier = job.earlier(shared.get("since"), "cluster")
-        check_shuffles(options, job.view)
-        linked = LinkedGraph(job.graph, arcs=job.view == "arcs")
-        job.attributes  # noqa: B018, to refuse a bad table before the search
-        true_label = None if true is None else linked.labels(true)
-        check_provable(linked, options)
-        with stage("cluster"):
-            found = cluster_vertices(linked, options, known, earlier)
-        repeats = Repeats(job, options)
-        # Before the proof, which may improve the division, and which no copy gets.
-        tested = cluster_p_value(repeats, linked, found.label, known, earlier is not None)
-        if (proof := prove_bound(linked, found.label, options)) is not None:
-            found = found._replace(label=number_by_size(proof.label))
-        with stage("score"):
-            metrics, clusters, totals, warnings = score_partition(linked.shards, found.label)
-            support, margin = support_and_margin(linked.shards, found.label, may_leave=k is None)
-        if proof is not None:
-            metrics["lower_bound"] = proof.rounded_bound(metrics["frustration"])
-        if true_label is not None:
-            metrics["ari"] = adjusted_rand(found.label, true_label)
-        if resamples:
-            clusters["stability"] = cluster_stability(repeats, linked, found.label, known)
-        notes = [*found.notes, *warnings * (k != 1), *shuffle_warnings(job.graph, shuffles)]
-        if not len(clusters):
-            notes.append("The network has no edges, so it has no clusters.")
-        elif k is not None and len(clusters) != k:
-            reached = pluralize(len(clusters), "cluster")
-            notes.append(f"{method} found {reached} here, not the {k:,} asked for.")
-        members = linked.members(
-            cluster=found.label.astype(np.int64), **found.columns, support=support, margin=margin
-        )
-        found_tables = {"members": members, "groups": clusters, "edges": totals}
-        metrics |= dict(found.figures) | tested
-        return job.finish("cluster", options, found_tables, metrics, notes, earlier)
+    return run(ClusterAnalysis(options), data, shared, labels=labels, truth=truth)

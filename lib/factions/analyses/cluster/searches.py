@@ -17,6 +17,7 @@ from factions.core.matrix import Block, adjacency_matrix
 from factions.core.native import Array
 from factions.core.progress import stage
 from factions.graph.shards import map_copies
+from factions.graph.signed import SignedGraph
 from factions.io.records.labels import Labels
 from factions.pipeline.earlier import EarlierResult, in_driver
 
@@ -39,7 +40,7 @@ def cluster_vertices(
     in_blocks = linked.graph.matrix is None
     if not vertices or (options.k in (1, vertices) and options.method != "graphb"):
         found = Partition(np.arange(vertices) % (options.k or 1))
-    elif earlier is not None and options.method == "multilevel":
+    elif earlier is not None:
         found = _cluster_since(linked, earlier, options, in_blocks)
     elif in_blocks and options.method == "multilevel":
         found = resolution.in_regions(linked.shards, edges, options)
@@ -54,9 +55,8 @@ def cluster_vertices(
     return found._replace(label=number_by_size(found.label))
 
 
-def check_provable(linked: LinkedGraph, options: ClusterOptions) -> None:
+def check_provable(graph: SignedGraph, options: ClusterOptions) -> None:
     """Refuse --prove on a partitioned graph that is too large for one task."""
-    graph = linked.graph
     if options.prove is None or graph.matrix is not None:
         return
     if graph.counts["edges"] > options.region_edges:
@@ -86,7 +86,7 @@ def prove_bound(linked: LinkedGraph, label: Array, options: ClusterOptions) -> "
 def _cluster_since(
     linked: LinkedGraph, earlier: EarlierResult, options: ClusterOptions, in_blocks: bool
 ) -> Partition:
-    graph, before = linked.graph, linked.earlier_groups(earlier, "cluster")
+    graph, before = linked.graph, linked.earlier_groups(earlier)
     if earlier.is_unchanged(graph, options):
         return Partition(before, figures={"resolution": earlier.run["metrics"]["resolution"]})
     # Another k or objective needs another resolution.

@@ -1,23 +1,17 @@
 """Find direct antagonistic communities."""
 
-from typing import Any, Unpack
-
-import numpy as np
-import pandas as pd
+from typing import Unpack
 
 from factions.algorithms.dac.options import DacOptions
-from factions.algorithms.dac.search import edges_within_dacs, search
-from factions.analyses.dac.components import choose_components
+from factions.analyses.dac.analysis import DacAnalysis
 from factions.core.errors import InputError
-from factions.core.progress import stage
 from factions.core.types import Table
-from factions.pipeline.inputs import ARCS_UNLESS_UNDIRECTED
-from factions.pipeline.job import Job, start
 from factions.pipeline.keywords import (
     AnalysisKeywords,
 )
 from factions.pipeline.network import Data
 from factions.pipeline.options import ANALYSIS
+from factions.pipeline.run import run
 from factions.pipeline.signatures import takes
 from factions.result import Result
 
@@ -73,27 +67,4 @@ def find_dacs(
         if shared.get("directed"):
             raise InputError("directed and undirected contradict each other.")
         shared["directed"] = False
-    with start(data, shared, (), ARCS_UNLESS_UNDIRECTED, graphframes=scc != "scipy") as job:
-        (method, components), symmetric = choose_components(job.engine, scc), job.view != "arcs"
-        earlier = job.earlier(shared.get("since"), "dac")
-        job.attributes  # noqa: B018, to refuse a bad table before the search
-        dacs, left = search(job.graph, options, symmetric, components)
-        with stage("score"):
-            edges = job.edge_table(edges_within_dacs(job.graph.shards, dacs, symmetric))
-        sizes = dacs.sizes.astype(np.int64)
-        groups = pd.DataFrame({"group": np.arange(len(sizes)), "size": sizes.sum(axis=1)})
-        made = {
-            "members": job.named(group=dacs.group, side=dacs.side, vertex=dacs.vertex),
-            "groups": groups.assign(size_0=sizes[:, 0], size_1=sizes[:, 1]),
-            "edges": edges,
-        }
-        metrics = {"dacs": len(sizes), "scc": method, **left}
-        return job.finish("dac", options, made, metrics, _notes(job, metrics, min_size), earlier)
-
-
-def _notes(job: Job, metrics: dict[str, Any], min_size: int) -> list[str]:
-    if not job.graph.counts["negative"]:
-        return ["The network has no distrust, so it has no DACs."]
-    if not metrics["mutual_distrust"]:
-        return ["No distrust is mutual. If each row stands for both directions, pass --undirected."]
-    return [] if metrics["dacs"] else [f"No DAC has {min_size} or more on each side."]
+    return run(DacAnalysis(options), data, shared)

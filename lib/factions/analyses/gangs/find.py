@@ -1,32 +1,22 @@
 """The main job: find gangs in war."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any, Literal, Unpack
 
 import numpy as np
 
 from factions.algorithms.gangs.options import GangOptions
-from factions.algorithms.gangs.peeling.causes import EdgeChanges
-from factions.algorithms.gangs.peeling.since import PreviousGangs, starts_from_members
 from factions.algorithms.gangs.warm_up import compiling_ahead
-from factions.analyses.gangs.copies import best_of_shuffles, with_stability
+from factions.analyses.gangs.analysis import GangAnalysis
 from factions.analyses.gangs.options import GangScoring
-from factions.analyses.gangs.searches import choose_search
-from factions.analyses.gangs.tables import ResultBuilder
 from factions.core.search_options import NullName
 from factions.core.types import Table, TableLike, Vertex
-from factions.graph.signed import SignedGraph
-from factions.io.records.attributes import OURS
-from factions.pipeline.chance import Repeats, shuffle_warnings
-from factions.pipeline.earlier import EarlierResult
-from factions.pipeline.job import start
 from factions.pipeline.keywords import (
     AnalysisKeywords,
 )
-from factions.pipeline.names import check_labels, look_up
 from factions.pipeline.network import Data
 from factions.pipeline.options import ANALYSIS
+from factions.pipeline.run import run
 from factions.pipeline.signatures import takes
 from factions.result import Result
 
@@ -104,51 +94,9 @@ def find_gangs(
         region_edges=region_edges,
         seed=seed,
     )
-    GangScoring(coverage)
-    with (
-        compiling_ahead(options),
-        start(data, shared, [truth], reserved=OURS | {"core"} if grow else OURS) as job,
-    ):
-        earlier, labels = job.earlier(shared.get("since"), "gangs"), job.labels(truth)
-        graph = job.graph
-        if labels is not None:
-            check_labels(graph, labels)
-        if job.attributes is not None:
-            called = tuple(map(job.attributes.vertex_called, options.around))
-            options = replace(options, around=called)  # type: ignore[arg-type]
-        anchors = look_up(graph, options.around) if options.around else None
-        search, repeats = choose_search(graph, options), Repeats(job, options)
-        before = None if earlier is None else _previous_gangs(earlier, graph, options)
-        shuffled = best_of_shuffles(repeats, anchors, head_start=before is not None)
-        builder = ResultBuilder(
-            options, coverage, graph.counts, labels is not None, anchors, *shuffled
-        )
-        found, summaries = search.run(builder, None if labels is None else labels.table, before)
-        notes = builder.notes(summaries) + shuffle_warnings(graph, shuffles)
-        return job.finish(
-            "gangs",
-            options,
-            with_stability(repeats, anchors, found),
-            builder.metrics(summaries),
-            notes,
-            earlier,
-            mapping=not options.around,
-        )
-
-
-def _previous_gangs(
-    earlier: EarlierResult, graph: SignedGraph, options: GangOptions
-) -> PreviousGangs | None:
-    """The baselines stay as published, and a query is answered afresh."""
-    if options.solver != "tuned" or options.around:
-        return None
-    group, side, weight = (earlier.members[name].to_numpy() for name in ("group", "side", "weight"))
-    vertex, unchanged = earlier.vertices(graph.names), earlier.is_unchanged(graph, options)
-    cores = starts_from_members(group, side, np.where(weight > 0, vertex, -1), weight, options)
-    whole = starts_from_members(group, side, vertex, weight, options)
-    difference = earlier.difference(graph, options.region_edges)
-    changes = None if difference is None else EdgeChanges.of(difference, group, vertex)
-    return PreviousGangs(cores, whole, unchanged, changes)
+    analysis = GangAnalysis(options, GangScoring(coverage).coverage)
+    with compiling_ahead(options):
+        return run(analysis, data, shared, truth=truth)
 
 
 def _as_vertex_tuple(around: Any) -> tuple[int | str, ...]:

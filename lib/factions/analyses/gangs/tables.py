@@ -1,6 +1,7 @@
 """The tables, metrics and notes of gangs. They are made a part at a time, wherever that part is."""
 
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -13,23 +14,26 @@ from factions.algorithms.gangs import scores
 from factions.algorithms.gangs.groups import Gangs
 from factions.algorithms.gangs.options import GangOptions
 from factions.algorithms.gangs.pieces import compared_gangs
-from factions.algorithms.gangs.waves.ranking import RankRange
+from factions.algorithms.gangs.waves.ranking import RankRange, map_ranges
+from factions.algorithms.gangs.waves.storage import StoredGangs
 from factions.analyses.gangs.notes import piece_notes, war_notes
 from factions.core.errors import quoted
 from factions.core.ids import id_array, indices_of, lookup_rows
 from factions.core.lookup import locate
 from factions.core.matrix import Entries
 from factions.core.native import Array
-from factions.core.progress import log
 from factions.graph.shards import Shards, touching
-from factions.graph.signed import Whole
+from factions.graph.signed import SignedGraph
+from factions.io.results.folder import TABLES
+from factions.pipeline.handover import PartitionedTable, Tables
+from factions.runtime.protocol import TO_DRIVER, Message
 
 
 class PartSummary(NamedTuple):
     """What the driver needs of a part of the tables.
 
     `sums` has totals over all its gangs, and `covering` over those within --coverage. The first
-    part has its `best` gangs, until they have been tested for being pieces of one.
+    part has its `best` gangs, to be tested for being pieces of one.
     """
 
     sums: Counter[str]
@@ -44,33 +48,48 @@ Part = tuple[dict[str, pa.Table], PartSummary]
 
 @dataclass(frozen=True)
 class ResultBuilder:
-    """Makes the tables, metrics and notes. `best_of_shuffles` gives `copies` and `ceiling`."""
+    """Makes the tables, metrics and notes. `copies` and `ceiling` are those of `Shuffles`."""
 
     options: GangOptions
     coverage: float
     counts: dict[str, int]
     has_truth: bool
-    anchors: Array | None
-    copies: list[float]
+    copies: Sequence[float] = ()
     ceiling: float = np.inf
 
-    def build_whole(self, graph: Whole, gangs: Gangs, truth: pa.Table | None) -> Part:
-        """Score all gangs against a graph in memory."""
-        gangs, matrix = gangs.canonical(), graph.matrix
-        shards = Shards.of(matrix) if self.anchors is None else touching(matrix, gangs.vertex)
-        groups, edges = scores.score_gangs(shards, gangs, self.options)
-        names = graph.names.take(gangs.vertex)
-        tables, summary = self._part(gangs, names, groups, edges, truth, 0, 0)
-        return tables, self.with_piece_notes(summary, shards)
+    def build(
+        self, graph: SignedGraph, found: Gangs | StoredGangs, truth: pa.Table | None
+    ) -> tuple[Tables, list[PartSummary]]:
+        """Return the tables, which lie where the gangs do, and a summary of each of their parts."""
+        shards = graph.shards
+        if isinstance(found, StoredGangs):
+            tables, summaries = self._build_stored(shards, found, truth)
+        else:
+            gangs = found.canonical()
+            if self.options.around and graph.whole is not None:
+                shards = touching(graph.whole.matrix, gangs.vertex)
+            groups, edges = scores.score_gangs(shards, gangs, self.options)
+            tables, only = self._part(gangs, graph.names.take(gangs.vertex), groups, edges, truth)
+            summaries = [only]
+        if (best := summaries[0].best) is not None:
+            summaries[0].notes.extend(piece_notes(shards, best, self.counts["vertices"]))
+        return tables, summaries
 
-    def with_piece_notes(self, summary: PartSummary, shards: Shards) -> PartSummary:
-        """Return the first part's summary, with a note if its gangs look like pieces of one."""
-        if summary.best is None:
-            return summary
-        notes = piece_notes(shards, summary.best, self.counts["vertices"])
-        return summary._replace(notes=summary.notes + notes, best=None)
+    def _build_stored(
+        self, shards: Shards, stored: StoredGangs, truth: pa.Table | None
+    ) -> tuple[Tables, list[PartSummary]]:
+        def work(key: int, ranks: RankRange) -> Iterator[Message]:
+            tables, summary = self._build_range(ranks)
+            yield TO_DRIVER, key, summary
+            for name, table in tables.items():
+                yield from ((name, key, piece) for piece in PartitionedTable.pieces(table))
 
-    def build_range(self, ranks: RankRange) -> Part:
+        parts, count = map_ranges(shards, stored, work, truth)
+        topics, summaries = parts.materialize(*TABLES)
+        schemas = summaries[0].schemas
+        return {n: PartitionedTable(topics[n], count, schemas[n]) for n in TABLES}, summaries
+
+    def _build_range(self, ranks: RankRange) -> Part:
         """Score a range of gangs on their own edges. The waves have shown that no outsider beats
         a member, so outsiders add nothing to the KKT gap."""
         gangs, (src, dst, weight) = ranks.batch.gangs.canonical(), ranks.batch.edges
@@ -90,8 +109,8 @@ class ResultBuilder:
         groups: pd.DataFrame,
         edges: Entries,
         truth: pa.Table | None,
-        first: int,
-        members_before: int,
+        first: int = 0,
+        members_before: int = 0,
     ) -> Part:
         """Return the tables of gangs whose ranks start at `first`, and their summary.
 
@@ -160,7 +179,7 @@ class ResultBuilder:
             **scores.overall_scores(covering),
         }
         if self.options.shuffles:
-            metrics |= {"best_of_shuffles": self.copies, "significant": sums["significant"]}
+            metrics |= {"best_of_shuffles": list(self.copies), "significant": sums["significant"]}
         if self.has_truth:
             metrics["map"] = sums["precision"] / max(sums["gangs"], 1)
         return metrics
@@ -170,9 +189,7 @@ class ResultBuilder:
         if not self.counts["negative"]:
             return ["The network has no negative edges, so it has no gangs."]
         notes = [note for summary in summaries for note in summary.notes]
-        for warning in war_notes(self.metrics(summaries)):
-            log.warning("%s", warning)
-            notes.append(warning)
+        notes += war_notes(self.metrics(summaries))
         if options.around:
             return notes
         if total == options.top and (not options.effort or options.solver != "tuned"):

@@ -1,27 +1,24 @@
 """Mine the periods of a timeline, each from the groups of the one before."""
 
-import copy
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import pyarrow as pa
 
 from factions.algorithms.tracking.periods import Bucket, Period
-from factions.analyses.cluster.find import find_clusters
-from factions.analyses.gangs.find import find_gangs
 from factions.analyses.timeline.rows import Buckets
-from factions.core.arrow import from_frame
-from factions.core.defaults import REGION_EDGES
 from factions.core.progress import nested_job
 from factions.graph.signed import Whole
 from factions.io.edges.rows import Rows
 from factions.io.tables.options import ReadOptions
 from factions.pipeline.earlier import EarlierResult, in_driver
 from factions.pipeline.engines import DatasetSource, Engine, Recognised
-from factions.pipeline.inputs import EDGES_ALWAYS, Input, Loaded
+from factions.pipeline.handover import collect_table
+from factions.pipeline.inputs import EDGES_ALWAYS, Input
+from factions.pipeline.job import start
 from factions.pipeline.options import RunOptions
-from factions.result import Result
+from factions.pipeline.run import AnyAnalysis, analyse
 from factions.runtime.local import LocalDataset
 from factions.runtime.protocol import TO_DRIVER, Dataset, Inbox, Message
 
@@ -43,38 +40,27 @@ class PeriodResult(NamedTuple):
         return bool(self.run["input"]["edges"])
 
 
-class _PeriodNetwork(Loaded):
-    """Stands for a loaded Network, so that a public function takes one period as its input."""
-
-    def __init__(self, source: Input) -> None:
-        self._input = source
-
-
 @dataclass(frozen=True)
 class PeriodMiner:
-    """Runs a job's public function on the rows of one period.
+    """Runs an analysis on the rows of one period. Up to `small_rows` rows are a single task.
 
-    If it `carries` groups forward, each period starts from the last one that had edges.
+    If the analysis carries groups forward, each period starts from the last one that had edges.
     """
 
-    job: Callable[..., Result[Any]]
-    options: dict[str, Any]
+    analysis: AnyAnalysis
     reading: ReadOptions
     text_ids: bool
-    carries: bool
+    small_rows: int
 
     def __call__(
         self, engine: Engine, pieces: Dataset, earlier: EarlierResult | None
     ) -> PeriodResult:
         with nested_job(), pieces.scratch():
             source = self._input(engine, pieces)
-            result = self.job(_PeriodNetwork(source), since=earlier, **self.options)
-            network = self._network(source)
-        tables = {name: getattr(result, name) for name in ("members", "groups", "edges", "links")}
-        if earlier is not None:  # The timeline numbers the tracks itself.
-            tables["groups"] = result.groups.drop(columns="track")
-        arrow = {name: from_frame(table) for name, table in tables.items() if table is not None}
-        return PeriodResult(arrow, result.run, network)
+            with start(source, {}, views=self.analysis.views) as job:
+                tables, entries = analyse(self.analysis, job, earlier)
+                whole = {name: collect_table(table) for name, table in tables.items()}
+                return PeriodResult(whole, job.record(entries), self._network(source))
 
     def restore(self, engine: Engine, pieces: Dataset, saved: PeriodResult) -> PeriodResult:
         """Give a result that was saved its network again, from the rows of its period."""
@@ -87,22 +73,21 @@ class PeriodMiner:
                 lambda key, r: [("rows", key, r._replace(src=r.src.cast(pa.string())))]
             )
         source = DatasetSource("", lambda: iter(pieces.collect()), None, pieces)
-        given, engine = Recognised(source, "the period", []), copy.copy(engine)
-        engine.gives_frames = False
+        given = Recognised(source, "the period", [])
         return Input(engine, given, self.reading, RunOptions(), lasting=True)
 
     def _network(self, source: Input) -> Whole | None:
         """Return the graph, if the next period will compare its own edges with it."""
-        if not (self.carries and self.job in (find_gangs, find_clusters)):
+        if not (self.analysis.carries and self.analysis.compares_edges):
             return None
         graph = source.graph(source.view(EDGES_ALWAYS))
-        return in_driver(graph, self.options.get("region_edges", REGION_EDGES))
+        return in_driver(graph, self.small_rows)
 
     def next_start(
         self, earlier: EarlierResult | None, found: PeriodResult
     ) -> EarlierResult | None:
         """Return the start of the next period, after one that went from `earlier` to `found`."""
-        if not (self.carries and found.has_edges):
+        if not (self.analysis.carries and found.has_edges):
             return earlier
         return EarlierResult.of_tables("the period before", *found)
 
@@ -121,7 +106,6 @@ def mine_periods(
     buckets: Buckets,
     periods: list[Period],
     miner: PeriodMiner,
-    small_rows: int,
     saved: tuple[Period, PeriodResult] | None,
 ) -> Iterator[PeriodResult]:
     """Yield results in order. A resumed run gives the last period with edges that it has `saved`.
@@ -129,17 +113,17 @@ def mine_periods(
     A large period has the whole engine. A batch of small ones is mined in one task if each starts
     from the one before, and otherwise side by side.
     """
-    earlier = None
+    earlier, small_rows = None, miner.small_rows
     if saved is not None:
         restored = miner.restore(engine, _rows_of(buckets, saved[0]), saved[1])
         earlier = miner.next_start(None, restored)
     most_periods = 1 if engine.name == "local" else PERIODS_AT_ONCE
-    most_rows = small_rows if miner.carries else MOST_ROWS_AT_ONCE
+    most_rows = small_rows if miner.analysis.carries else MOST_ROWS_AT_ONCE
     for batch in _batches(buckets, periods, small_rows, most_periods, most_rows):
         if buckets.size(batch[0]) > small_rows:
             results = [miner(engine, _rows_of(buckets, batch[0]), earlier)]
         else:
-            tasks = 1 if miner.carries else len(batch)
+            tasks = 1 if miner.analysis.carries else len(batch)
             inputs = _send_to_tasks(buckets.pieces, batch, tasks)
             if earlier is not None:
                 inputs += inputs.parallelize([("earlier", 0, earlier)])

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from itertools import takewhile
 from typing import Any
 
@@ -10,32 +10,62 @@ import pyarrow as pa
 
 from factions import __version__
 from factions.algorithms.tracking.changes import assign_tracks, count_changes, members_of
-from factions.algorithms.tracking.periods import Period
+from factions.algorithms.tracking.periods import Period, TimeGrid
+from factions.analyses.timeline.options import TimelineOptions
 from factions.analyses.timeline.periods import PeriodMiner, PeriodResult, mine_periods
 from factions.analyses.timeline.rows import Buckets
+from factions.core.defaults import REGION_EDGES
 from factions.core.errors import InputError
-from factions.core.progress import log, report_progress
+from factions.core.notes import add_notes, is_warning
+from factions.core.progress import log, report_progress, stage
 from factions.io.results import folder
 from factions.io.storage.paths import StoragePath
+from factions.io.tables.options import ReadOptions
 from factions.io.tables.spellings import spelling_warning_for
 from factions.pipeline.handover import TableStream
 from factions.pipeline.job import Job
+from factions.pipeline.run import AnyAnalysis
 from factions.result import Result
 
 
 @dataclass
 class TimelineRun:
-    """One run of a timeline. Periods of up to `small_rows` rows are mined as single tasks."""
+    """One run of a timeline."""
 
     job: Job
+    options: TimelineOptions
     buckets: Buckets
     periods: list[Period]
     miner: PeriodMiner
-    small_rows: int
 
-    def result(self, options: dict[str, Any]) -> Result[Any]:
+    @classmethod
+    def of(
+        cls, job: Job, options: TimelineOptions, analysis: AnyAnalysis, reading: ReadOptions
+    ) -> "TimelineRun":
+        """Read the rows, and sort them into periods."""
+        (source, label, _), every, window = job.source.given, options.every, options.window
+        if (parser := source.time_parser) is None:
+            raise InputError(f"{label}: is {source.read_as}, which has no column for --time.")
+        add_notes(parser.warning)
+        # The periods that `build votes` wrote are kept as they are, unless others are asked for.
+        step = parser.period_unit if every is None and window is None else None
+        grid = TimeGrid.of(step or every, window, parser.kind)
+        log.info("Reading %s as %s; its times as %s.", label, source.read_as, parser.kind)
+        with stage("read"):
+            buckets = Buckets.of(job.engine, source, grid)
+        periods = [period for period in grid.periods(buckets.rows) if period.buckets or not step]
+        if not periods:
+            raise InputError(f"{label}: has no rows, and so no periods.")
+        log.info("%d periods, from %s to %s.", len(periods), periods[0].name, periods[-1].name)
+        reading = replace(reading, directed=job.source.directed)
+        miner = PeriodMiner(
+            analysis, reading, buckets.text_ids, options.region_edges or REGION_EDGES
+        )
+        return cls(job, options, buckets, periods, miner)
+
+    def result(self) -> Result[Any]:
         """Write each period's tables as soon as it is mined, and the record of the run last."""
-        job = self.job
+        job, key = self.job, self.miner.analysis.wording.key
         record: dict[str, Any] = {}
         attributes = job.attribute_table.match_vertices(self.buckets.names, job.source.given)
 
@@ -47,7 +77,7 @@ class TimelineRun:
                 if found is None or not found.has_edges:
                     continue  # a period without edges ends no track
                 members, groups = found.tables["members"], found.tables["groups"]
-                tracked, changes = assign_tracks(tracked, members_of(members), len(groups))
+                tracked, changes = assign_tracks(tracked, members_of(members, key), len(groups))
                 kept = "input", "metrics", "notes", "waverers"
                 summaries[-1] |= {name: found.run[name] for name in kept if name in found.run}
                 summaries[-1]["changes"] = count_changes(changes)
@@ -62,9 +92,9 @@ class TimelineRun:
                 }
             if tracked is None:
                 raise InputError(f"{job.source.given.label}: no period has an edge.")
-            record.update(self._record(options, summaries, tracked.next_track))
+            record.update(self._record(summaries, tracked.next_track))
             if attributes is not None:
-                record.update(attributes=attributes.about, notes=attributes.notes + record["notes"])
+                record.update(attributes=attributes.about)
 
         return job.engine.hand_over(TableStream(parts()), record, job.run, job.claim)
 
@@ -76,6 +106,7 @@ class TimelineRun:
             log.info("Resuming, with %d of the periods done.", len(done))
         left = [period for period in self.periods if period.buckets and period.name not in done]
         saved, fresh = None, None
+        warned: set[str] = set()
         for number, period in enumerate(self.periods):
             report_progress(period.name, number / len(self.periods))
             checkpoint, found = checkpoints.get(period.name), None
@@ -84,7 +115,7 @@ class TimelineRun:
                 saved = (period, found) if found.has_edges else saved
             elif period.buckets:
                 fresh = fresh or mine_periods(
-                    self.job.engine, self.buckets, left, self.miner, self.small_rows, saved
+                    self.job.engine, self.buckets, left, self.miner, saved
                 )
                 try:
                     found = next(fresh)
@@ -92,6 +123,10 @@ class TimelineRun:
                     raise InputError(f"From period {period.name} on: {error.for_shell}") from None
                 if checkpoint is not None:
                     folder.write_checkpoint(checkpoint, found.tables, found.run)
+                for warning in filter(is_warning, found.run["notes"]):
+                    if warning not in warned:
+                        log.warning("%s (period %s)", warning, period.name)
+                        warned.add(warning)
                 log.info("Period %s is finished.", period.name)
             yield period, found
 
@@ -103,7 +138,7 @@ class TimelineRun:
         if self.job.claim is None:
             return {}
         miner, paths = self.miner, {}
-        key = __version__, miner.job.__name__, miner.options, miner.reading, miner.text_ids
+        key = __version__, miner.analysis, miner.reading, miner.text_ids
         digest = hashlib.sha256(repr(key).encode())
         for period in self.periods:
             if period.buckets:
@@ -111,9 +146,7 @@ class TimelineRun:
                 paths[period.name] = self.job.claim.unfinished / "periods" / digest.hexdigest()[:32]
         return paths
 
-    def _record(
-        self, options: dict[str, Any], summaries: list[dict[str, Any]], tracks: int
-    ) -> dict[str, Any]:
+    def _record(self, summaries: list[dict[str, Any]], tracks: int) -> dict[str, Any]:
         """Return the content of run.json. Of the periods' notes it has those that all share."""
         source, label, _ = self.job.source.given
         with_edges = [summary for summary in summaries if "input" in summary]
@@ -126,12 +159,13 @@ class TimelineRun:
             "rows": self.buckets.rows.total() + self.buckets.bad_rows,
             "bad_rows": self.buckets.bad_rows,
         }
-        notes = [n for n in with_edges[0]["notes"] if all(n in s["notes"] for s in with_edges)]
         # Two spellings of a name may never meet in one period.
-        spelling = spelling_warning_for(self.buckets.names()) if self.buckets.text_ids else None
-        if spelling:
-            log.warning("%s", spelling)
-        timing = source.time_parser and source.time_parser.warning
-        notes = list(dict.fromkeys(filter(None, [timing, spelling, *notes])))
+        add_notes(spelling_warning_for(self.buckets.names()) if self.buckets.text_ids else None)
+        common = (n for n in with_edges[0]["notes"] if all(n in s["notes"] for s in with_edges))
+        self.job.notes.extend(note for note in common if note not in self.job.notes)
+        own = {name: getattr(self.options, name) for name in ("job", "time", "every", "window")}
+        options = own | asdict(self.miner.analysis.options)
         metrics = {"periods": summaries, "tracks": tracks}
-        return self.job.record("timeline", options, read, metrics, notes)
+        return self.job.record(
+            {"job": "timeline", "options": options, "input": read, "metrics": metrics}
+        )

@@ -1,4 +1,4 @@
-// The ranked HAM, the sizes, and the clusters' block model.
+// A ranked score, the sizes, and the clusters' block model.
 const short = (value) => value.toLocaleString("en", { notation: "compact", maximumSignificantDigits: 3 });
 
 function linearTicks(most, whole) {
@@ -30,17 +30,17 @@ function chart(title, hint, [xName, xTicks], [yName, yTicks], marks) {
   ];
 }
 
-function drawRankedHam() {
+function drawRankedMeans() {
   const steps = data.curve;
-  const shares = linearTicks(steps.at(-1)[0]), hams = linearTicks(Math.max(...steps.map(([, ham]) => ham)) || 1);
+  const shares = linearTicks(steps.at(-1)[0]), means = linearTicks(Math.max(...steps.map(([, mean]) => mean)) || 1);
   const x = (share) => LEFT + ((RIGHT - LEFT) * share) / shares.at(-1);
-  const y = (ham) => BOTTOM - ((BOTTOM - TOP) * ham) / hams.at(-1);
+  const y = (mean) => BOTTOM - ((BOTTOM - TOP) * mean) / means.at(-1);
   const each = (data.starts.length - 1) / steps.length;
-  return chart("Ranked HAM",
-    `HAM of the gangs, best gang first${each >= 1.5 ? `, averaged in steps of about ${figure(each, true)}` : ""}.`,
+  return chart(`Ranked ${report.curve}`,
+    `${report.curve} of the ${noun}s, best ${noun} first${each >= 1.5 ? `, averaged in steps of about ${figure(each, true)}` : ""}.`,
     ["share of the vertices covered", shares.map((share) => [x(share), `${short(100 * share)}%`])],
-    ["HAM", hams.map((ham) => [y(ham), short(ham)])],
-    trace(steps.flatMap(([share, ham], i) => [[x(steps[i - 1]?.[0] ?? 0), y(ham)], [x(share), y(ham)]])));
+    [report.curve, means.map((mean) => [y(mean), short(mean)])],
+    trace(steps.flatMap(([share, mean], i) => [[x(steps[i - 1]?.[0] ?? 0), y(mean)], [x(share), y(mean)]])));
 }
 
 function drawSizes() {

@@ -39,7 +39,7 @@ function linksAmong(points) {
     for (let e = starts[v]; e < starts[v + 1]; e++) {
       if (!points.has(to[e])) continue;
       const key = [Math.min(v, to[e]), Math.max(v, to[e]), weight[e] > 0].join();
-      const oneWay = data.job === "dac" && data.input.directed && !links.has(key);
+      const oneWay = report.keepsArcs && data.input.directed && !links.has(key);
       links.set(key, { from, to: points.get(to[e]), weight: weight[e], oneWay });
     }
   }

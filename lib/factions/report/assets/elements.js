@@ -1,7 +1,7 @@
 // The report's data, and elements to show it in. A string always becomes a text node.
 const report = JSON.parse(document.getElementById("data").textContent);
 let data = report.periods[0]; // the period in view; a plain result has one
-const noun = { gangs: "gang", dac: "DAC", camps: "camp", cluster: "cluster" }[data.job];
+const { noun } = report;
 const byId = (id) => document.getElementById(id);
 
 function fill(element, attributes, children) {

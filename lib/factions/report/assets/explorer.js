@@ -97,10 +97,9 @@ const noteLine = (line) => html("p", line.startsWith("Warning") ? { class: "warn
 
 function introduce() {
   const { source, read_as: how, rows, vertices, edges, negative, directed } = report.input;
-  const what = { gangs: "Gangs at war", dac: "Direct antagonistic communities", camps: "Camps", cluster: "Clusters" };
   const name = source.split("/").filter(Boolean).slice(-2).join("/");
-  document.title = byId("title").textContent = `${what[data.job]} in ${name}${report.flow ? ", over time" : ""}`;
-  const links = () => counted(edges, directed && data.job === "dac" ? "arc" : "edge");
+  document.title = byId("title").textContent = `${report.title} in ${name}${report.flow ? ", over time" : ""}`;
+  const links = () => counted(edges, directed && report.keepsArcs ? "arc" : "edge");
   byId("network").textContent = report.flow ? counted(rows, "row")
     : `${figure(vertices)} vertices and ${links()}, ${figure(negative)} of them negative`;
   byId("lines").append(...report.lines.map(noteLine));
@@ -123,7 +122,7 @@ function open(period) {
   for (const id of ["list", "detail", "curve"]) byId(id).hidden = !groups.length;
   if (!groups.length) return;
   byId("headings").replaceChildren(...columns.map(heading), html("th", { scope: "col" }, "members"));
-  byId("curve").replaceChildren(...(data.job === "gangs" ? drawRankedHam() : drawSizes()));
+  byId("curve").replaceChildren(...(report.curve ? drawRankedMeans() : drawSizes()));
   search(byId("search").value);
 }
 

@@ -10,6 +10,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from factions.core.errors import InputError
+from factions.core.notes import add_notes
 from factions.core.progress import log
 
 OFFLINE = "FACTIONS_GRAPHFRAMES_JARS"
@@ -49,7 +50,7 @@ def graphframes_jars() -> list[str]:
         try:
             _fetch(package, cache)
         except (OSError, subprocess.SubprocessError):
-            log.warning("%s could not be fetched.", package)
+            add_notes(f"Warning: {package} could not be fetched, so Spark starts without it.")
     return [jar.as_uri() for jar in sorted(cache.glob("*.jar"))]
 
 

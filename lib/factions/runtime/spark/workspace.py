@@ -21,7 +21,7 @@ from pyspark.sql import functions as F
 
 from factions.core.errors import InputError
 from factions.core.native import thread_map
-from factions.core.progress import log
+from factions.core.notes import add_notes
 from factions.io.storage.paths import StoragePath
 from factions.runtime.spark import spill
 
@@ -108,7 +108,7 @@ class Workspace:
             return
         with suppress(PySparkException):  # serverless lets few settings be read
             if self.spark.conf.get("spark.sql.sources.commitProtocolClass") == _RENAMING_PROTOCOL:
-                log.warning(
+                add_notes(
                     "Warning: Spark will commit its files on S3 by renaming them, which is slow "
                     "there, and unsafe if a task fails. Use the S3A magic committer: add the jar "
                     "spark-hadoop-cloud, and before Spark 4.1 the settings in docs/deploy.md."

@@ -1,0 +1,144 @@
+"""The analysis `cluster`: how it searches, scores and fills its tables."""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+
+from factions.algorithms.cluster.options import ClusterOptions
+from factions.algorithms.cluster.partition import Partition, number_by_size
+from factions.analyses.cluster.searches import check_provable, cluster_vertices, prove_bound
+from factions.analyses.cluster.wording import ClusterWording
+from factions.analyses.linked_graph import LinkedGraph
+from factions.core.arrow import from_frame
+from factions.core.errors import InputError
+from factions.core.native import Array
+from factions.core.notes import add_notes
+from factions.core.progress import stage
+from factions.core.registry import register
+from factions.core.words import pluralize
+from factions.graph.signed import SignedGraph
+from factions.io.records.labels import Labels
+from factions.metrics.margins import support_and_margin
+from factions.metrics.partition import adjusted_rand, score_partition
+from factions.pipeline.analysis import Analysis, Findings
+from factions.pipeline.chance import Shuffles
+from factions.pipeline.earlier import EarlierResult
+from factions.pipeline.inputs import ARCS_IF_DIRECTED, EDGES_ALWAYS, Views
+from factions.pipeline.job import Job
+
+
+class Clusters(NamedTuple):
+    """A partition of the vertices of `linked`."""
+
+    linked: LinkedGraph
+    partition: Partition
+
+
+@register
+@dataclass(frozen=True)
+class ClusterAnalysis(Analysis[ClusterOptions, Clusters]):
+    """`known` has the labels of --labels, once it is prepared."""
+
+    name, options_class, wording = "cluster", ClusterOptions, ClusterWording()
+    compares_edges = True
+
+    known: Labels | None = None
+
+    @property
+    def views(self) -> Views:
+        return ARCS_IF_DIRECTED if self.options.method.startswith("fec") else EDGES_ALWAYS
+
+    @property
+    def carries(self) -> bool:
+        """The published methods stay as published."""
+        return self.options.method == "multilevel"
+
+    def prepare(self, job: Job) -> Self:
+        known, truth, method = job.labels("labels"), job.labels("truth"), self.options.method
+        if known is not None and method != "sssnet":
+            raise InputError(
+                f"--labels is for sssnet, not {method}. To score a result, pass --truth."
+            )
+        # The two arcs of a pair mostly agree, and neither null would keep that.
+        if self.options.shuffles and job.view == "arcs":
+            raise InputError(
+                f"--shuffles needs undirected edges, and --method {method} follows the "
+                "direction of this network's arcs. Add --undirected."
+            )
+        if truth is not None:
+            LinkedGraph(job.graph).labels(truth)
+        check_provable(job.graph, self.options)
+        return replace(self, known=known)
+
+    def search(self, graph: SignedGraph, earlier: EarlierResult | None) -> Clusters:
+        linked = LinkedGraph(graph, arcs=graph.view == "arcs")
+        with stage("cluster"):
+            return Clusters(linked, cluster_vertices(linked, self.options, self.known, earlier))
+
+    def search_copy(self, graph: SignedGraph) -> Clusters:
+        """The vertices of a resampled copy may be fewer than k, or have no known label."""
+        options, known, vertex = self.options, self.known, LinkedGraph(graph).vertex
+        if options.k is not None:
+            options = replace(options, k=min(options.k, max(len(vertex), 1)))
+        if known is not None and (known.known(graph.names.take(vertex)) < 0).all():
+            known = None
+        return ClusterAnalysis(options, known).search(graph, None)
+
+    def score(self, graph: SignedGraph, found: Clusters) -> float:
+        metrics = score_partition(found.linked.shards, found.partition.label).metrics
+        by_modularity = self.options.objective == "modularity"
+        return float(metrics["modularity"] if by_modularity else -metrics["frustration"])
+
+    def labels(self, graph: SignedGraph, found: Clusters) -> Array:
+        return found.linked.for_all_vertices(found.partition.label)
+
+    def findings(self, job: Job, found: Clusters, shuffles: Shuffles) -> Findings:
+        (linked, partition), k = found, self.options.k
+        label, figures = partition.label, dict(partition.figures)
+        if self.options.shuffles:  # before the proof, which may improve the division
+            figures["p_value"] = shuffles.p_value(self.score(job.graph, found))
+        if (proof := prove_bound(linked, label, self.options)) is not None:
+            label = number_by_size(proof.label)
+        with stage("score"):
+            metrics, clusters, totals, warnings = score_partition(linked.shards, label)
+            support, margin = support_and_margin(linked.shards, label, may_leave=k is None)
+        if proof is not None:
+            metrics["lower_bound"] = proof.rounded_bound(metrics["frustration"])
+        if (truth := job.labels("truth")) is not None:
+            metrics["ari"] = adjusted_rand(label, linked.labels(truth))
+        members = linked.members(
+            cluster=label.astype(np.int64), **partition.columns, support=support, margin=margin
+        )
+        tables = {"members": members, "groups": from_frame(clusters), "edges": from_frame(totals)}
+        notes = [*partition.notes, *warnings * (k != 1), *self._count_notes(len(clusters))]
+        return Findings(tables, metrics | figures, notes)
+
+    def _count_notes(self, clusters: int) -> list[str]:
+        method, k = self.options.method, self.options.k
+        if not clusters:
+            return ["The network has no edges, so it has no clusters."]
+        if k in (None, clusters):
+            return []
+        return [f"{method} found {pluralize(clusters, 'cluster')} here, not the {k:,} asked for."]
+
+    @classmethod
+    def evaluate(cls, job: Job, members: pd.DataFrame, run: dict[str, Any]) -> dict[str, Any]:
+        labelled = members.loc[members.cluster >= 0, ["vertex", "cluster"]]
+        return score_labels(job, Labels(labelled, "the result"))
+
+
+def score_labels(job: Job, given: Labels) -> dict[str, Any]:
+    """Return the scores of any division of the job's graph."""
+    label = (linked := LinkedGraph(job.graph)).labels(given)
+    missing = np.flatnonzero(label < 0)
+    label[missing] = label.max(initial=0) + 1 + np.arange(len(missing))
+    metrics, _, _, notes = score_partition(linked.shards, pd.factorize(label)[0])
+    add_notes(*notes)
+    if len(missing):
+        lacking = pluralize(len(missing), "vertex has", "vertices have")
+        add_notes(f"{lacking} no label, and each counts as a cluster.")
+    if (truth := job.labels("truth")) is not None:
+        metrics["ari"] = adjusted_rand(label, linked.labels(truth))
+    return metrics

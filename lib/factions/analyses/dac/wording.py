@@ -1,0 +1,24 @@
+"""How a result of DACs is worded."""
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+import pandas as pd
+
+from factions.report.listings import Summary
+from factions.report.views import ResultTables
+from factions.report.wording import Column, Wording
+
+
+class DacWording(Wording):
+    noun, title = "DAC", "Direct antagonistic communities"
+    overlaps = keeps_arcs = True
+    columns: ClassVar[Mapping[str, Column]] = {
+        "size_0": Column("side A", "Members of the first side"),
+        "size_1": Column("side B", "Members of the second side"),
+    }
+
+    def summary(self, result: ResultTables, members: pd.DataFrame, best: pd.DataFrame) -> Summary:
+        summary = super().summary(result, members, best)
+        summary.table.insert(1, "sizes", best.size_0.map(str) + " + " + best.size_1.map(str))
+        return summary
