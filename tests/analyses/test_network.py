@@ -49,6 +49,17 @@ def test_it_refuses_what_comes_too_late_and_protects_its_file(tmp_path):
         factions.find_gangs(network)
 
 
+@pytest.mark.parametrize(
+    ("name", "loaded", "default"),
+    [("weights", "sign", "raw"), ("merge", "sum", "mean"), ("skip_bad_rows", True, False)],
+)
+def test_a_reading_option_may_be_repeated_but_not_taken_back(name, loaded, default):
+    network = load(EDGES, **{name: loaded})
+    assert factions.describe(network, **{name: loaded}, header=None) == factions.describe(network)
+    with pytest.raises(InputError, match=f"Pass {name} to load"):
+        factions.find_gangs(network, **{name: default})
+
+
 def test_on_spark_it_keeps_its_work_files_until_it_is_closed(spark, tmp_path):
     with load(spark.createDataFrame(EDGES), work_dir=tmp_path / "work") as network:
         for number, (job, options) in enumerate(QUESTIONS[1:3]):

@@ -69,6 +69,7 @@ class Input:
         lasting: bool = False,
     ) -> None:
         self.engine, self.given, self.run, self.lasting = engine, given, run, lasting
+        self.reading = reading
         self.directed = given.source.directed if reading.directed is None else reading.directed
         self.rule = MergeRule(reading.merge, reading.weights)
         self.notes: list[str] = []  # those from loading it, which each job on it repeats

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator, Mapping, Set
 from contextlib import ExitStack, contextmanager
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import cached_property
 from types import MappingProxyType
@@ -12,10 +12,11 @@ from typing import Any
 import pyarrow as pa
 
 from factions import __version__
-from factions.core.errors import InputError, flag
+from factions.core.errors import InputError
 from factions.core.matrix import Entries, View
 from factions.core.native import Array, thread_limit
 from factions.core.notes import add_notes, gathering_notes
+from factions.core.options import declarations
 from factions.core.progress import timed_run
 from factions.graph.signed import SignedGraph
 from factions.io.records.attributes import OURS, Attributes
@@ -134,7 +135,7 @@ def start(
         notes = stack.enter_context(gathering_notes(quiet=isinstance(data, Input)))
         if isinstance(source, Input):
             add_notes(*source.notes)
-            run = _options_for_loaded(source, run, reading)
+            run = _options_for_loaded(source, run, shared)
             stack.enter_context(resolving_uris(source.engine.resolver))
         else:
             engine = stack.enter_context(open_engine(run, [data], others, graphframes))
@@ -170,15 +171,16 @@ def start(
         )
 
 
-def _options_for_loaded(source: Input, run: RunOptions, reading: ReadOptions) -> RunOptions:
+def _options_for_loaded(source: Input, run: RunOptions, shared: Mapping[str, Any]) -> RunOptions:
     """Return the options of a job on a loaded Network, and refuse those that come too late.
 
-    Of the options for reading, only the direction can still be chosen, since it changes no row.
+    An option for reading may repeat what `load` was given. Only the direction may differ, since it
+    changes no row.
     """
-    unset = asdict(ReadOptions(directed=reading.directed))
-    late = [name for name, value in asdict(reading).items() if value != unset[name]]
+    stated = (name for name in declarations(ReadOptions) if shared.get(name) is not None)
+    late = [n for n in stated if n != "directed" and shared[n] != getattr(source.reading, n)]
     late += ["engine"] * (run.engine not in (None, source.engine.name))
     late += ["work_dir"] * (run.work_dir not in (None, source.run.work_dir))
     if late:
-        raise InputError(f"This Network is loaded already. Pass {flag(late[0])} to load().")
+        raise InputError(f"This Network was loaded otherwise. Pass {late[0]} to load().")
     return replace(run, work_dir=source.run.work_dir, threads=run.threads or source.run.threads)
