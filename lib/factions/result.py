@@ -274,7 +274,7 @@ class Result(Generic[Table]):
             self._folder and StoragePath.of(self._folder, writing=False),
         )
         if home and home.contains(file) and file != home / REPORT:
-            raise InputError(f"--out {file} is inside the result, which may hold {REPORT} alone.")
+            raise InputError(f"`--out` {file} is inside the result, which may hold {REPORT} alone.")
         return check_target(path, overwrite, suffixes=(suffix,))
 
     def _local(self, last: int | None) -> ResultTables:

@@ -1,4 +1,6 @@
+import ast
 import inspect
+import re
 import typing
 
 import pytest
@@ -6,7 +8,12 @@ import pytest
 import factions
 from commands import COMMANDS, flags_of
 from factions import InputError
-from networks import war
+from factions.analyses import job_options
+from factions.core.options import declarations, passed_on
+from factions.datasets.options import MODELS
+from factions.pipeline.keywords import AnalysisKeywords
+from factions.pipeline.options import ANALYSIS
+from networks import ROOT, war
 
 COUNTERPARTS = {
     "gangs": factions.find_gangs,
@@ -47,21 +54,58 @@ def test_a_function_spells_out_its_keywords_with_their_types(name):
 
 
 @pytest.mark.parametrize(
-    ("shell", "python"),
+    ("written", "python"),
     [
-        ("Pass --overwrite to replace it.", "Pass overwrite=True to replace it."),
-        ("--min-size must be at least 1.", "min_size must be at least 1."),
-        ("Pass --format matrix or --format edges.", "Pass format='matrix' or format='edges'."),
-        ("--method sponge needs -k, the number.", "method='sponge' needs k, the number."),
-        ("--engine must be one of local, spark.", "engine must be one of local, spark."),
-        ("Pass --columns A,B[,C]. Or --undirected.", "Pass columns='A,B[,C]'. Or directed=False."),
-        ("Pass --comments '#%' (or --no-header).", "Pass comments='#%' (or header=False)."),
-        ('a--b/--out.csv: no vertex "x --top 3".', 'a--b/--out.csv: no vertex "x --top 3".'),
-        ("Start Spark with --packages x.", "Start Spark with --packages x."),
+        ("Pass `--overwrite` to replace it.", "Pass overwrite=True to replace it."),
+        ("`--min-size` must be at least 1.", "min_size must be at least 1."),
+        ("`--method sponge` needs `-k`, such as `-k 2`.", "method='sponge' needs k, such as k=2."),
+        (
+            "Pass `--columns A,B[,C]` or `--undirected`.",
+            "Pass columns='A,B[,C]' or directed=False.",
+        ),
+        ("Pass `--comments '#%'` (or `--no-header`).", "Pass comments='#%' (or header=False)."),
     ],
 )
-def test_an_error_has_flags_for_a_shell_and_keywords_for_python(shell, python):
-    assert (InputError(shell).for_shell, str(InputError(shell))) == (shell, python)
+def test_an_error_has_flags_for_a_shell_and_keywords_for_python(written, python):
+    error = InputError(written)
+    assert (error.for_shell, str(error)) == (written.replace("`", ""), python)
+
+
+@pytest.mark.parametrize("name", ["data -k 3.csv", "a --overwrite b", 'x" --format mtx "'])
+def test_an_error_keeps_a_name_that_looks_like_a_flag(name, tmp_path):
+    war("a", "b").to_csv(tmp_path / "edges.csv", index=False)
+    for data, options in [
+        (tmp_path / name, {}),
+        (tmp_path / "edges.csv", {"around": name}),
+        (tmp_path / "edges.csv", {"columns": ["src", name]}),
+        (tmp_path / "edges.csv", {"solver": name}),
+    ]:
+        with pytest.raises(InputError, match=re.escape(name)):
+            factions.find_gangs(data, **options)
+
+
+def test_every_flag_that_an_error_spells_out_is_marked_and_exists():
+    known = {flag for command in COMMANDS.values() for flag in flags_of(command)}
+    sources = (file for file in ROOT.glob("lib/factions/**/*.py") if file.parent.name != "cli")
+    nodes = (node for file in sources for node in ast.walk(ast.parse(file.read_text("utf-8"))))
+    errors = [
+        ast.unparse(n) for n in nodes if isinstance(n, ast.Raise) and "InputError" in ast.unparse(n)
+    ]
+    flags = re.findall(r"([` (])(--[a-z][a-z-]+|-k\b)", "\n".join(errors))
+    assert len(flags) > 100
+    assert {flag for mark, flag in flags if (mark == "`") != (flag in known)} == set()
+
+
+def test_a_misspelt_or_foreign_keyword_is_refused_as_python_would():
+    for function, keyword in [(factions.find_gangs, "wieghts"), (factions.describe, "out")]:
+        with pytest.raises(TypeError, match=f"unexpected keyword argument '{keyword}'"):
+            function(war("a", "b"), **{keyword: "x"})
+
+
+def test_the_typed_lists_have_every_option_that_is_declared():
+    assert set(declarations(*ANALYSIS)) == set(typing.get_type_hints(AnalysisKeywords))
+    for function, owners in [(factions.find_timeline, job_options()), (factions.generate, MODELS)]:
+        assert inspect.signature(function).parameters.keys() >= passed_on(owners).keys()
 
 
 def test_the_same_refusal_names_the_flag_or_the_keyword(cli, tmp_path):

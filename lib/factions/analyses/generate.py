@@ -103,7 +103,7 @@ def _model(name: str, keywords: dict[str, Any]) -> Model:
         declarations(MODELS[name]),
     )
     if foreign := given.keys() - declared.keys():
-        raise InputError(f"{flag(min(foreign))} is no option of the model {name}.")
+        raise InputError(f"`{flag(min(foreign))}` is no option of the model {name}.")
     for option, value in given.items():
         if declared[option].is_sequence:
             given[option] = tuple(value) if isinstance(value, Sequence) else (value,)

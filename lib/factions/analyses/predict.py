@@ -106,7 +106,7 @@ def _check_signs(label: str, positive: int, negative: int) -> None:
         raise InputError(
             f"{label}: every edge is {'positive' if positive else 'negative'}, and prediction "
             "needs both signs to learn from. If a code or a word stands for the other sign, say so "
-            "with --signs."
+            "with `--signs`."
         )
 
 

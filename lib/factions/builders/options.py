@@ -108,6 +108,6 @@ class VoteOptions(PairTestOptions):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.columns is not None and len(as_list(self.columns)) != 3:
-            raise InputError(f"--columns must be VOTER,ITEM,VOTE, not {quoted(self.columns)}.")
+            raise InputError(f"`--columns` must be VOTER,ITEM,VOTE, not {quoted(self.columns)}.")
         if self.time is None and (self.every is not None or self.time_format is not None):
-            raise InputError("--every and --time-format need --time, the column of times.")
+            raise InputError("`--every` and `--time-format` need `--time`, the column of times.")

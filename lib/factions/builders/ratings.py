@@ -72,7 +72,7 @@ def _encode_friends(rows: list[Rows]) -> Chunk:
         pair = " and ".join(quoted(users[end[negative[0]]]) for end in entries[:2])
         raise InputError(
             f"FRIENDS gives {pair} a negative weight, so it is no list of friendships. "
-            "If that column is no weight, pass --friend-columns SOURCE,TARGET."
+            "If that column is no weight, pass `--friend-columns SOURCE,TARGET`."
         )
     return Chunk(entries, {"users": IdCounts(users, np.zeros(len(users), np.int32))}, tally)
 

@@ -9,17 +9,25 @@ from numbers import Integral, Real
 class InputError(ValueError):
     """The input or an option is wrong. The message says what, where and what to do.
 
+    A message has each flag in backticks, with its value if it advises one: `--format edges`. Only
+    those are shown to Python as keywords, so a user's own text stays as it is.
+
     Advice that holds only for a network's own file is a second argument, so that the reader of
     another table can give its own instead.
     """
 
     def __str__(self) -> str:
-        return _FLAG.sub(_as_keyword, self.for_shell)
+        return _FLAG.sub(_as_keyword, self.message)
+
+    @property
+    def message(self) -> str:
+        """The message as written, for another error to quote."""
+        return " ".join(map(str, filter(None, self.args)))
 
     @property
     def for_shell(self) -> str:
-        """The message as written, with flags. `str(error)` shows them as Python keywords."""
-        return " ".join(map(str, filter(None, self.args)))
+        """The message with flags. `str(error)` shows them as Python keywords."""
+        return _FLAG.sub(lambda found: found[0].strip("`"), self.message)
 
 
 _SWITCHES = {
@@ -32,30 +40,15 @@ _SWITCHES = {
     "transpose": "transpose=True",
     "no-transpose": "transpose=False",
 }
-# Matches a flag and the word after it. Text in double quotes is the user's, and is left as is.
-_FLAG = re.compile(
-    r"""  "[^"\n]*" | --packages
-        | (?<![^\s(]) (?: --(?P<name>[a-z]+(?:-[a-z]+)*) | -(?P<letter>k) ) (?![\w/-] | \.\w)
-          (?: \ (?P<value> '[^']*' | [A-Z]+,[A-Z,\[\]]*[A-Z\]] | [\w-]+(?:[,+][\w-]+)* ) )?""",
-    re.VERBOSE,
-)
-# The flags after which a bare word is a value. After the others, it is part of the sentence.
-_CHOICES = {"engine", "format", "scc", "method", "solver", "comments", "k", "merge", "weights"}
-_CHOICES |= {"transform", "ignore", "null"}
-_VERBS = {"must", "is", "to", "needs", "and", "or"}
+_FLAG = re.compile(r"`--?(?P<name>[a-z][a-z-]*)(?: (?P<value>[^`]+))?`")
 
 
 def _as_keyword(found: re.Match[str]) -> str:
-    """Rewrite one match of _FLAG as the keyword argument that a Python caller would pass."""
-    name, value = found["name"] or found["letter"], found["value"]
-    if name is None:
-        return found[0]
-    keyword = _SWITCHES.get(name, name.replace("-", "_"))
+    """Return a flag as the keyword argument that a Python caller would pass."""
+    keyword, value = found["name"].replace("-", "_"), found["value"]
     if value is None:
-        return keyword
-    if value[0] == "'" or "," in value or (name in _CHOICES and value not in _VERBS):
-        return f"{keyword}={value if value.isdigit() else repr(value.strip(chr(39)))}"
-    return f"{keyword} {value}"
+        return _SWITCHES.get(found["name"], keyword)
+    return f"{keyword}={value if value.isdigit() else repr(value.strip(chr(39)))}"
 
 
 def flag(name: str) -> str:
@@ -65,21 +58,23 @@ def flag(name: str) -> str:
 
 def check_whole(name: str, value: object, least: int, most: int = 2**63 - 1) -> None:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{flag(name)} must be a whole number of at least {least}, not {value!r}.")
+        raise InputError(
+            f"`{flag(name)}` must be a whole number of at least {least}, not {value!r}."
+        )
     if int(value) > most:
-        raise InputError(f"{flag(name)} must be at most {most:,}, not {value!r}.")
+        raise InputError(f"`{flag(name)}` must be at most {most:,}, not {value!r}.")
 
 
 def check_number(name: str, value: object, least: float = 0, most: float = math.inf) -> None:
     number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
     if not (math.isfinite(number) and least <= number <= most):
         span = f"of at least {least:g}" if most == math.inf else f"from {least:g} to {most:g}"
-        raise InputError(f"{flag(name)} must be a number {span}, not {value!r}.")
+        raise InputError(f"`{flag(name)}` must be a number {span}, not {value!r}.")
 
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
-        raise InputError(f"{flag(name)} must be one of {', '.join(choices)}, not {value!r}.")
+        raise InputError(f"`{flag(name)}` must be one of {', '.join(choices)}, not {value!r}.")
 
 
 def quoted(value: object) -> str:

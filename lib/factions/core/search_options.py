@@ -53,6 +53,6 @@ class SearchOptions(SeedOptions):
         super().__post_init__()
         if self.null != SearchOptions.null and not self.shuffles:
             raise InputError(
-                f"--null {self.null} says how copies are shuffled, so it needs --shuffles too. "
+                f"`--null {self.null}` says how copies are shuffled, so it needs `--shuffles` too. "
                 f"{USUAL_SHUFFLES} copies can reach a p-value of 0.05."
             )

@@ -23,7 +23,9 @@ def roll_calls(
     """
     check_whole("vertices", vertices, 2 * (groups + 1))
     if vertices * years * items > MOST_VOTES:
-        raise InputError(f"--vertices times --years times --items must be at most {MOST_VOTES:,}.")
+        raise InputError(
+            f"`--vertices` times `--years` times `--items` must be at most {MOST_VOTES:,}."
+        )
     rng, count = generator(seed), years * items
     label = rng.permutation(np.arange(vertices) % (groups + 1))
     year = np.arange(count) // items

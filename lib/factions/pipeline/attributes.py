@@ -67,5 +67,5 @@ class AttributeTable(NamedTuple):
             add_notes(*found.notes)
             return found
         if self.name is not None:
-            raise InputError("--name is a column of --attributes, and there are none.")
+            raise InputError("`--name` is a column of `--attributes`, and there are none.")
         return None

@@ -46,10 +46,12 @@ class EarlierResult:
         elif isinstance(since, str | os.PathLike):
             found = cls.of_tables(str(since), *folder.read_folder(since))
         else:
-            raise InputError(f"--since takes a result or its folder, not a {type(since).__name__}.")
+            raise InputError(
+                f"`--since` takes a result or its folder, not a {type(since).__name__}."
+            )
         if found.run["job"] != job:
             raise InputError(
-                f"--since: {found.label} is a result of {found.run['job']}, not of {job}."
+                f"`--since`: {found.label} is a result of {found.run['job']}, not of {job}."
             )
         return found
 

@@ -64,7 +64,7 @@ class Engine:
     def check_outputs(self, run: RunOptions, inputs: Sequence[Recognised]) -> None:
         """Refuse before the work what could not be written after it."""
         if run.tables is not None:
-            raise InputError("--tables saves to Spark's catalog. Add --engine spark.")
+            raise InputError("`--tables` saves to Spark's catalog. Add `--engine spark`.")
 
     def working(self, run: RunOptions, default: StoragePath | None) -> AbstractContextManager[None]:
         """Return the context that the methods below need. `default` is the usual work folder."""

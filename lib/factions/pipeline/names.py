@@ -28,7 +28,7 @@ def look_up(graph: SignedGraph, wanted: Sequence[object]) -> Array:
         names = graph.some_names(partial(_near, missing))[0]
         near = " or ".join(quoted(str(name)) for name in names.take(_near(missing, names)))
         hint = f"Did you mean {near}?" if near else "No name comes near it."
-        raise InputError(f"--around: the network has no vertex {quoted(missing)}. {hint}")
+        raise InputError(f"`--around`: the network has no vertex {quoted(missing)}. {hint}")
     return np.asarray(vertices[found])
 
 

@@ -68,7 +68,7 @@ class SparkEngine(Engine):
             return Recognised(open_source(next(iter(paths), data), options, roles), label, paths)
         if options.merge == "last" and is_location(data):
             raise InputError(
-                f"{label} has no order of rows, which --merge last needs. "
+                f"{label} has no order of rows, which `--merge last` needs. "
                 "Sort it as a DataFrame, and pass that."
             )
         where = label if is_location(data) else "the DataFrame"
@@ -84,7 +84,7 @@ class SparkEngine(Engine):
             out = StoragePath.of(run.out)
             if out.is_local and StoragePath.of(os.getcwd()).contains(out):
                 raise InputError(
-                    f"--out {out} is in the driver's container, which goes when the job ends. "
+                    f"`--out` {out} is in the driver's container, which goes when the job ends. "
                     "Give a URI, or a folder that the whole cluster has mounted."
                 )
         for given in inputs if run.tables is not None else ():

@@ -33,7 +33,7 @@ def as_text(values: "pd.Series[Any]") -> "pd.Series[Any]":
 def check_colour(members: pd.DataFrame, colour: str | None) -> None:
     if colour is not None and colour not in members.columns.drop("vertex"):
         listed = ", ".join(map(quoted, members.columns.drop("vertex")[:20]))
-        raise InputError(f"--colour: the members have no column {quoted(colour)}, only {listed}.")
+        raise InputError(f"`--colour`: the members have no column {quoted(colour)}, only {listed}.")
 
 
 def most_predictive_column(members: pd.DataFrame, run: dict[str, Any]) -> str | None:

@@ -43,7 +43,7 @@ class CampOptions(SearchOptions):
         super().__post_init__()
         if self.share * self.k > 1 + 1e-9:
             raise InputError(
-                f"--min-share must be at most 1/{self.k} for {self.k} camps, not {self.share:g}."
+                f"`--min-share` must be at most 1/{self.k} for {self.k} camps, not {self.share:g}."
             )
 
     @property

@@ -97,27 +97,30 @@ class ClusterOptions(SearchOptions):
         super().__post_init__()
         if self.k is None and METHODS[self.method].k == "needed":
             raise InputError(
-                f"--method {self.method} needs -k, the number of clusters. "
-                "--method multilevel finds it by itself."
+                f"`--method {self.method}` needs `-k`, the number of clusters. "
+                "`--method multilevel` finds it by itself."
             )
         if self.method != "multilevel" and (
             self.resolution is not None or self.objective != "potts"
         ):
-            raise InputError(f"--resolution and --objective are for multilevel, not {self.method}.")
+            raise InputError(
+                f"`--resolution` and `--objective` are for multilevel, not {self.method}."
+            )
         if self.prove is not None:
             self._check_provable()
 
     def _check_provable(self) -> None:
         for other, fits in (
-            (f"--method {self.method}", self.method == "multilevel"),
-            (f"--objective {self.objective}", self.objective == "potts"),
-            (f"--resolution {self.resolution or 0:g}", not self.resolution),
+            (f"`--method {self.method}`", self.method == "multilevel"),
+            (f"`--objective {self.objective}`", self.objective == "potts"),
+            (f"`--resolution {self.resolution or 0:g}`", not self.resolution),
         ):
             if not fits:
-                raise InputError(f"--prove bounds frustration, which {other} does not minimise.")
+                raise InputError(f"`--prove` bounds frustration, which {other} does not minimise.")
         if self.k is not None and self.resolution is None:
             raise InputError(
-                "--prove bounds frustration, and -k alone weighs density too. Add --resolution 0."
+                "`--prove` bounds frustration, and `-k` alone weighs density too. "
+                "Add `--resolution 0`."
             )
 
     @property
@@ -128,7 +131,7 @@ class ClusterOptions(SearchOptions):
 
     def check_size(self, vertices: int, edges: int) -> None:
         if self.k is not None and self.k > vertices > 0:
-            raise InputError(f"-k {self.k} is more than the network's {vertices:,} vertices.")
+            raise InputError(f"`-k {self.k}` is more than the network's {vertices:,} vertices.")
         method = METHODS[self.method]
         for what, size, most in (
             ("vertices", vertices, method.max_vertices),
@@ -137,6 +140,6 @@ class ClusterOptions(SearchOptions):
         ):
             if size > most:
                 raise InputError(
-                    f"--method {self.method} is limited to {most:,} {what}, and this is {size:,}. "
-                    "--method multilevel fits."
+                    f"`--method {self.method}` is limited to {most:,} {what}, and this is "
+                    f"{size:,}. `--method multilevel` fits."
                 )

@@ -77,12 +77,12 @@ def _enumerate(graph: SignedGraph, pruned: Pruned, options: DacOptions) -> tuple
             name = graph.names[pruned.vertex[found.too_wide]]
             raise InputError(
                 f'Vertex "{name}" has over {MAX_CANDIDATES:,} candidates for one side of a DAC, '
-                "which is the limit. Raise --min-size."
+                "which is the limit. Raise `--min-size`."
             )
         if (total := total + len(found.sizes) // 2) > options.max_results or quota[0] < 0:
             raise InputError(
                 f"There are more than {options.max_results:,} DACs, so none were written. "
-                "Raise --min-size, or --max-results if you have the memory."
+                "Raise `--min-size`, or `--max-results` if you have the memory."
             )
         sizes.append(found.sizes)
         members.append(found.vertex)

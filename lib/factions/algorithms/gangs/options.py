@@ -65,7 +65,8 @@ class GangOptions(SearchOptions):
         check_whole("region_edges", self.region_edges, (self.initial_sides * self.min_size) ** 2)
         if self.solver != "tuned" and (self.k == "auto" or self.min_size > 1 or self.around):
             raise InputError(
-                f"--solver {self.solver} is as published, without -k auto, --min-size or --around."
+                f"`--solver {self.solver}` is as published, without `-k auto`, `--min-size` or "
+                "`--around`."
             )
 
     @property

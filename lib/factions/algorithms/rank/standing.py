@@ -44,7 +44,7 @@ def weigh_ratings(outgoing: Shards, incoming: Shards) -> Evidence:
     if not (given[ratings > 0] > 1 / MOST_WEIGHT).all() or not (given < MOST_WEIGHT).all():
         raise InputError(
             f"The weights that a vertex gives must add up to between {1 / MOST_WEIGHT:g} and "
-            f"{MOST_WEIGHT:g} in size. Scale them, or pass --weights sign."
+            f"{MOST_WEIGHT:g} in size. Scale them, or pass `--weights sign`."
         )
     per_weight = np.divide(1, given, out=np.zeros_like(given), where=given > 0)
 

@@ -58,7 +58,7 @@ def parse_span(keyword: str, text: str | int) -> tuple[str, int]:
     found = re.fullmatch(r"([1-9]\d{0,5}) ?([yqmwdh]?)", str(text).strip().lower())
     if not found:
         raise InputError(
-            f"{flag(keyword)} must be a span such as 1y, 1q, 6m, 2w, 10d or 12h, or a number of "
+            f"`{flag(keyword)}` must be a span such as 1y, 1q, 6m, 2w, 10d or 12h, or a number of "
             f"labels, not {quoted(text)}."
         )
     unit, size = _UNITS[found[2]]
@@ -91,14 +91,14 @@ class TimeGrid:
                     if dated
                     else "a plain number, as its times are no dates"
                 )
-                raise InputError(f"{flag(keyword)} {quoted(text)} needs {wanted} for this input.")
+                raise InputError(f"`{flag(keyword)}` {quoted(text)} needs {wanted} for this input.")
             return unit, size
 
         unit, step = span("every", ("1y" if dated else 1) if every is None else every)
         other, width = (unit, step) if window in (None, "all") else span("window", window or "")
         if other != unit:
             raise InputError(
-                "--every and --window must both be in y, q or m, or both in w, d or h."
+                "`--every` and `--window` must both be in y, q or m, or both in w, d or h."
             )
         return cls(unit, step, None if window == "all" else width)
 
@@ -135,7 +135,7 @@ class TimeGrid:
         if len(steps) > MAX_PERIODS:
             raise InputError(
                 f"That would be {len(steps):,} periods, and the limit is {MAX_PERIODS:,}. "
-                "Check --time and --time-format, or raise --every."
+                "Check `--time` and `--time-format`, or raise `--every`."
             )
         periods = []
         for at in steps:

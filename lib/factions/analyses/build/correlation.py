@@ -100,12 +100,12 @@ def _network(
 
 def _check_domain(found: Measurements, transform: str) -> None:
     if transform == "clr" and len(found.variables) < 3:
-        raise InputError("--transform clr needs at least three variables.")
+        raise InputError("`--transform clr` needs at least three variables.")
     if len(cells := np.argwhere(out_of_domain(found.values, transform))):
         row, column = cells[0]
-        other = ", or pass --transform diff" * (transform == "log-diff")
+        other = ", or pass `--transform diff`" * (transform == "log-diff")
         raise InputError(
             f"{found.where(row)}: {quoted(found.variables[column])} is "
-            f"{found.values[row, column]:g}, of which --transform {transform} cannot take the "
-            f"logarithm. If it stands for a gap, name it with --missing{other}."
+            f"{found.values[row, column]:g}, of which `--transform {transform}` cannot take the "
+            f"logarithm. If it stands for a gap, name it with `--missing`{other}."
         )

@@ -96,7 +96,7 @@ def build_sample(
         graph = job.graph
         if vertices > (present := graph.counts["vertices"]):
             label = job.source.given.label
-            raise InputError(f"--vertices is {vertices:,}, but {label} has only {present:,}.")
+            raise InputError(f"`--vertices` is {vertices:,}, but {label} has only {present:,}.")
         chosen = np.full(len(graph.names), -1, np.int32)
         chosen[breadth_first(matrix := graph.whole_matrix(), vertices, rng)] = 0
         edges = job.edge_table(edges_within(Block.of(matrix), chosen))

@@ -85,7 +85,9 @@ def build_ratings(
     options = RatingOptions(threshold, min_shared, max_raters, friend_columns)
     run, reading = RunOptions.of(shared), ReadOptions.of(shared)
     if (reading.merge, reading.weights) != (ReadOptions.merge, ReadOptions.weights):
-        raise InputError("--merge and --weights are for networks. Repeated ratings are averaged.")
+        raise InputError(
+            "`--merge` and `--weights` are for networks. Repeated ratings are averaged."
+        )
     with (
         gathering_notes() as notes,
         open_engine(run, [friends, ratings]) as engine,
@@ -107,7 +109,7 @@ def _rated_network(
 ) -> pd.DataFrame:
     """Read the friends and the ratings, compare the users, and write the edges."""
     if NO_WEIGHTS in rated.source.read_as:
-        raise InputError(f"{rated.label}: found no ratings. Pass --columns USER,ITEM,RATING.")
+        raise InputError(f"{rated.label}: found no ratings. Pass `--columns USER,ITEM,RATING`.")
     engine.check_outputs(run, [linked, rated])
     inputs = linked.paths + rated.paths
     file = None if run.out is None else check_target(run.out, run.overwrite, inputs)

@@ -59,13 +59,13 @@ class ClusterAnalysis(Analysis[ClusterOptions, Clusters]):
         known, truth, method = job.labels("labels"), job.labels("truth"), self.options.method
         if known is not None and method != "sssnet":
             raise InputError(
-                f"--labels is for sssnet, not {method}. To score a result, pass --truth."
+                f"`--labels` is for sssnet, not {method}. To score a result, pass `--truth`."
             )
         # The two arcs of a pair mostly agree, and neither null would keep that.
         if self.options.shuffles and job.view == "arcs":
             raise InputError(
-                f"--shuffles needs undirected edges, and --method {method} follows the "
-                "direction of this network's arcs. Add --undirected."
+                f"`--shuffles` needs undirected edges, and `--method {method}` follows the "
+                "direction of this network's arcs. Add `--undirected`."
             )
         if truth is not None:
             LinkedGraph(job.graph).labels(truth)

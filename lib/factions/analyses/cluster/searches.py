@@ -61,8 +61,8 @@ def check_provable(graph: SignedGraph, options: ClusterOptions) -> None:
         return
     if graph.counts["edges"] > options.region_edges:
         raise InputError(
-            f"--prove runs in one task, and {graph.counts['edges']:,} edges are more than "
-            "--region-edges allows. Raise that, or pass --engine local."
+            f"`--prove` runs in one task, and {graph.counts['edges']:,} edges are more than "
+            "`--region-edges` allows. Raise that, or pass `--engine local`."
         )
 
 
@@ -125,5 +125,5 @@ def _known_labels(linked: LinkedGraph, known: Labels, k: int) -> Array:
     label = linked.labels(known)
     label[label >= 0], count = compact(label[label >= 0])
     if count > k:
-        raise InputError(f"{known.where}: has {count} different labels, but -k is {k}.")
+        raise InputError(f"{known.where}: has {count} different labels, but `-k` is {k}.")
     return label

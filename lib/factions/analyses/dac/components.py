@@ -13,7 +13,7 @@ from factions.pipeline.engines import Engine
 def choose_components(engine: Engine, wanted: str) -> tuple[str, Components]:
     """Return the name and the function of the method that --scc asks for, or that can run."""
     if wanted == "graphframes" and engine.name == "local":
-        raise InputError("--scc graphframes runs on Spark. Add --engine spark.")
+        raise InputError("`--scc graphframes` runs on Spark. Add `--engine spark`.")
     if wanted == "scipy" or engine.name == "local":
         return "scipy", scipy_components
     from factions.runtime.spark import components

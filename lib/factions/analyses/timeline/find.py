@@ -113,7 +113,7 @@ def _analysis(options: TimelineOptions, keywords: Mapping[str, Any]) -> AnyAnaly
     check_choice("job", job, jobs)
     given = {name: value for name, value in keywords.items() if value is not None}
     if foreign := given.keys() & passed_on(jobs).keys() - declarations(jobs[job]).keys():
-        raise InputError(f"{flag(min(foreign))} is no option of --job {job}.")
+        raise InputError(f"`{flag(min(foreign))}` is no option of `--job {job}`.")
     given |= {"seed": options.seed, "region_edges": options.region_edges or REGION_EDGES}
     analysis: AnyAnalysis = analysis_named(job)(jobs[job].of(given))
     return analysis

@@ -45,7 +45,7 @@ class TimelineRun:
         """Read the rows, and sort them into periods."""
         (source, label, _), every, window = job.source.given, options.every, options.window
         if (parser := source.time_parser) is None:
-            raise InputError(f"{label}: is {source.read_as}, which has no column for --time.")
+            raise InputError(f"{label}: is {source.read_as}, which has no column for `--time`.")
         add_notes(parser.warning)
         # The periods that `build votes` wrote are kept as they are, unless others are asked for.
         step = parser.period_unit if every is None and window is None else None
@@ -120,7 +120,7 @@ class TimelineRun:
                 try:
                     found = next(fresh)
                 except InputError as error:
-                    raise InputError(f"From period {period.name} on: {error.for_shell}") from None
+                    raise InputError(f"From period {period.name} on: {error.message}") from None
                 if checkpoint is not None:
                     folder.write_checkpoint(checkpoint, found.tables, found.run)
                 for warning in filter(is_warning, found.run["notes"]):

@@ -23,7 +23,7 @@ def open_source(data: Any, options: ReadOptions, roles: Roles = EDGES) -> Source
     if signs is None or source.signs_applied:
         return source
     if signs.listed(["0"]) and "matrix" in source.read_as.lower():
-        raise InputError("--signs cannot give 0 a meaning in a matrix, where it is no edge.")
+        raise InputError("`--signs` cannot give 0 a meaning in a matrix, where it is no edge.")
 
     def batches() -> Iterator[Rows]:
         return (rows._replace(weight=signs.of_numbers(rows.weight)) for rows in source.batches())
@@ -33,7 +33,7 @@ def open_source(data: Any, options: ReadOptions, roles: Roles = EDGES) -> Source
 
 def _recognised(data: Any, options: ReadOptions, roles: Roles) -> Source:
     if table_name(data) is not None:
-        raise InputError(f"{data} is in a catalog, which Spark reads. Add --engine spark.")
+        raise InputError(f"{data} is in a catalog, which Spark reads. Add `--engine spark`.")
     if is_location(data) or isinstance(data, StoragePath):
         path = data if isinstance(data, StoragePath) else input_path(data)
         try:

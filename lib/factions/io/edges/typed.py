@@ -142,7 +142,7 @@ def _ids(where: str, name: str, column: pa.Array) -> pa.Array:
     raise InputError(
         f"{where}: column {quoted(name)} holds {kind} values, but a vertex id is an integer or "
         "text.",
-        "Convert it, or choose other columns with --columns.",
+        "Convert it, or choose other columns with `--columns`.",
     )
 
 

@@ -67,7 +67,7 @@ class Attributes:
         keys, rows = _rows(where, key, frame, columns[key], names, keyed)
         if name is not None and name not in columns:
             listed = ", ".join(map(quoted, list(columns)[:20]))
-            raise InputError(f"--name: {where} has no column {quoted(name)}, only {listed}.")
+            raise InputError(f"`--name`: {where} has no column {quoted(name)}, only {listed}.")
         name = name or next(
             (
                 t
@@ -77,7 +77,7 @@ class Attributes:
             None,
         )
         if name is not None and _is_opaque(columns[name]):
-            raise InputError(f"--name: {quoted(name)} holds {columns[name].type}, and not text.")
+            raise InputError(f"`--name`: {quoted(name)} holds {columns[name].type}, and not text.")
         kept = {} if name is None else {"name": _text(columns[name].take(rows))}
         notes = [] if keyed else _key_warnings(where, key, columns, names, keys)
         taken = set(reserved)
@@ -114,7 +114,7 @@ class Attributes:
         ).to_pylist()
         if len(found) > 1:
             listed = " and ".join(map(quoted, found[:5]))
-            raise InputError(f"--around: {listed} are called {quoted(name)}. Give the id of one.")
+            raise InputError(f"`--around`: {listed} are called {quoted(name)}. Give the id of one.")
         return found[0] if found else name
 
 

@@ -85,14 +85,14 @@ def read_measurements(
         raise InputError(
             f"{table.name}: two {'rows' if options.transpose else 'columns'} of numbers are "
             f"needed, one for each variable. Its columns are {listed(columns)}. Name the "
-            "variables with --columns."
+            "variables with `--columns`."
         )
-    hint = " If its rows are the variables, pass --transpose." * (options.transpose is None)
+    hint = " If its rows are the variables, pass `--transpose`." * (options.transpose is None)
     limits.check_correlated(table.name, len(names), "variables", hint)
     if _ends_in_totals(values[:, :TOTAL_COLUMNS]):
         raise InputError(
             f"{where(len(values) - 1)}: is the sum of the observations before it, and would "
-            f"outweigh them all. Remove it{', or pass --ignore' * bool(options.transpose)}."
+            f"outweigh them all. Remove it{', or pass `--ignore`' * bool(options.transpose)}."
         )
     notes += _missing_code_warning(values) + ([] if wanted else _odd_column_warning(names, values))
     variables, index = number_ids([id_array(names)])
@@ -143,7 +143,7 @@ def _check_distinct(table: LoadedTable, names: list[str]) -> None:
     if odd := [name for name, count in Counter(names).items() if count > 1 or not name]:
         problem = f"two rows are called {quoted(odd[0])}" if odd[0] else "a row has no name"
         raise InputError(
-            f"{table.name}: {problem}. With --transpose each row is a variable, and needs a name "
+            f"{table.name}: {problem}. With `--transpose` each row is a variable, and needs a name "
             "of its own in the first column."
         )
 

@@ -64,8 +64,8 @@ def numeric_columns(
                     )
                 raise InputError(
                     f"{table.where(row)}: {quoted(cell)} in {quoted(names[at])} "
-                    f"{parsed[problems[0]]}. Fix it, name it with --missing if it stands for a "
-                    f"gap, or pass --ignore {as_flag([names[at]])}"
+                    f"{parsed[problems[0]]}. Fix it, name it with `--missing` if it stands for a "
+                    f"gap, or pass `--ignore {as_flag([names[at]])}`"
                 )
             values[rows, at] = np.array(parsed)[index]
         else:

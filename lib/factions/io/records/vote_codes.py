@@ -76,8 +76,9 @@ class VoteCodes(NamedTuple):
             where, advice = locate(unknown)
             raise InputError(
                 f"{where}: cannot tell what the votes {listed(unknown)} mean. The table holds "
-                f"{listed(found)}. Say which are yes, no, abstention and absence, as in --signs "
-                f"'1=+,2=-,3=0,9=drop', or name a code for an absence with --missing.{advice}"
+                f"{listed(found)}. Say which are yes, no, abstention and absence, as in "
+                "`--signs '1=+,2=-,3=0,9=drop'`, or name a code for an absence with "
+                f"`--missing`.{advice}"
             )
         return {text: known[text] for text in found}
 

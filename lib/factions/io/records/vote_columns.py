@@ -92,7 +92,8 @@ def ids_in(table: LoadedTable, column: str, what: str) -> Factor:
 def unclear(table: LoadedTable) -> InputError:
     return InputError(
         f"{table.name}: cannot tell the voter, the item and the vote among its columns "
-        f"{', '.join(map(quoted, list(table.frame)[:20]))}. Name them with --columns "
-        "VOTER,ITEM,VOTE. Or give each voter one row, which starts with a name of its own. If each "
-        "item has a row, pass --transpose, and leave other columns out with --ignore."
+        f"{', '.join(map(quoted, list(table.frame)[:20]))}. Name them with "
+        "`--columns VOTER,ITEM,VOTE`. Or give each voter one row, which starts with a name of its "
+        "own. If each item has a row, pass `--transpose`, and leave other columns out with "
+        "`--ignore`."
     )

@@ -43,7 +43,7 @@ def read_vote_grid(
         names, read_as = voting, "items by voters" + f", item={label}" * (label is not None)
     elif times is not None:
         raise InputError(
-            f"{table.name}: --time needs a row for each vote or each item, not for each voter."
+            f"{table.name}: `--time` needs a row for each vote or each item, not for each voter."
         )
     else:
         label, names = _voter_names(table, columns, labels)
@@ -106,7 +106,7 @@ def _locate(
     holding = [name for name in voting if not set(columns[name].texts).isdisjoint(unknown)]
     index, texts = columns[holding[0]]
     row = int(np.isin(texts, unknown)[index].argmax())
-    advice = f" If {listed(holding)} holds no votes, pass --ignore {as_flag(holding)}"
+    advice = f" If {listed(holding)} holds no votes, pass `--ignore {as_flag(holding)}`"
     return table.where(row), advice * (len(holding) <= min(6, len(voting) // 2))
 
 

@@ -71,8 +71,8 @@ def read_vote_rows(
         item = " ".join(key.texts[key.indices[row]] for key in keys)
         raise InputError(
             f"{table.where(row)}: {quoted(names[who[row]])} votes {quoted(texts[said[row]])} on "
-            f"{quoted(item)}, and otherwise in another row. If the vote was changed, pass --merge "
-            f"last. {_advice_on_items(table, columns, _combine([what, who]))}"
+            f"{quoted(item)}, and otherwise in another row. If the vote was changed, pass "
+            f"`--merge last`. {_advice_on_items(table, columns, _combine([what, who]))}"
         )
     notes = _scope_warning(table, columns, what)
     notes += filter(None, (spelling_warning_for(pa.array(key.texts, pa.string())) for key in keys))
@@ -119,9 +119,11 @@ def _advice_on_items(table: LoadedTable, columns: VoteColumns, cell: Array) -> s
         if len(texts) < len(index) == _combine([cell, index]).max() + 1:
             found.append((len(texts), name))
     if not found:
-        return "If they are different items, name all their columns, as in --columns VOTER,A+B,VOTE"
+        return (
+            "If they are different items, name all their columns, as in `--columns VOTER,A+B,VOTE`"
+        )
     wider = columns._replace(item=[min(found)[1], *columns.item])
-    return f"If they are different items, pass --columns {wider.as_flag()}"
+    return f"If they are different items, pass `--columns {wider.as_flag()}`"
 
 
 def _scope_warning(table: LoadedTable, columns: VoteColumns, what: Array) -> list[str]:

@@ -35,7 +35,7 @@ def read_votes(
     """Return the votes of a table in either shape, with the warnings that reading it gave."""
     codes = VoteCodes(reading.sign_map, as_list(options.missing))
     if reading.column_list and options.transpose:
-        raise InputError("--columns is for a row per vote, and --transpose for a row per item.")
+        raise InputError("`--columns` is for a row per vote, and `--transpose` for a row per item.")
     columns = _stated_columns(table, reading.column_list) if reading.column_list else None
     skipped = {column_named(table, name) for name in as_list(options.ignore)}
     if columns is not None:
@@ -63,9 +63,9 @@ def _stated_columns(table: LoadedTable, wanted: list[str]) -> VoteColumns:
         for key in wanted
     )
     if len(vote) > 1:
-        raise InputError(f"--columns must name one column of votes, not {quoted(wanted[2])}.")
+        raise InputError(f"`--columns` must name one column of votes, not {quoted(wanted[2])}.")
     if len({*voter, *item, *vote}) < len(voter + item + vote):
-        raise InputError(f"--columns names a column twice, in {quoted(','.join(wanted))}.")
+        raise InputError(f"`--columns` names a column twice, in {quoted(','.join(wanted))}.")
     return VoteColumns(voter, item, vote[0])
 
 

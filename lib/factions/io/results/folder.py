@@ -120,9 +120,11 @@ def claim(
     folder = StoragePath.of(location)
     for source in inputs:
         if folder.contains(source) or source.contains(folder):
-            raise InputError(f"--out {folder} overlaps the input {source}. Choose another folder.")
+            raise InputError(
+                f"`--out` {folder} overlaps the input {source}. Choose another folder."
+            )
     if folder.exists() and not folder.is_folder():
-        raise InputError(f"--out {folder} is a file. Choose a new or an empty folder.")
+        raise InputError(f"`--out` {folder} is a file. Choose a new or an empty folder.")
     _check_contents(folder)
     _check_replaceable(folder, overwrite)
     mine, existed = Claim(folder), folder.exists()
@@ -155,7 +157,7 @@ def _tidy(mine: Claim, finished: bool, existed: bool) -> None:
 
 def _check_replaceable(folder: StoragePath, overwrite: bool) -> None:
     if (folder / RUN).exists() and not overwrite:
-        raise InputError(f"{folder} already holds a result. Pass --overwrite to replace it.")
+        raise InputError(f"{folder} already holds a result. Pass `--overwrite` to replace it.")
 
 
 def _check_contents(folder: StoragePath) -> None:
@@ -214,7 +216,7 @@ def _locked(mine: Claim) -> Iterator[None]:
             (mine.unfinished / "owner").write(mine.token.encode())
         except OSError as error:
             reason = os.strerror(error.errno) if error.errno else str(error).rstrip(".")
-            raise InputError(f"--out {mine.folder} cannot be written: {reason}.") from None
+            raise InputError(f"`--out` {mine.folder} cannot be written: {reason}.") from None
         yield
     finally:
         if handle is not None:

@@ -26,19 +26,19 @@ def check_target(
     """Return the path of an output file, after refusing one that cannot or may not be written."""
     file = StoragePath.of(location)
     if not file.base.endswith(tuple(suffixes)):
-        raise InputError(f"--out {file} must end in {' or '.join(suffixes)}.")
+        raise InputError(f"`--out` {file} must end in {' or '.join(suffixes)}.")
     if any(source.contains(file) for source in inputs):
-        raise InputError(f"--out {file} is an input, or inside one. Choose another name.")
+        raise InputError(f"`--out` {file} is an input, or inside one. Choose another name.")
     if file.is_folder():
-        raise InputError(f"--out {file} is a folder. Name a file.")
+        raise InputError(f"`--out` {file} is a folder. Name a file.")
     if file.exists() and not overwrite:
-        raise InputError(f"{file} exists. Pass --overwrite to replace it.")
+        raise InputError(f"{file} exists. Pass `--overwrite` to replace it.")
     try:
         file.parent.make_folder()
         with _partial(file) as probe, probe.create():
             pass
     except OSError as error:
-        raise InputError(f"--out {file} cannot be written ({error}).") from None
+        raise InputError(f"`--out` {file} cannot be written ({error}).") from None
     return file
 
 

@@ -39,7 +39,7 @@ class ArrowResolver:
         except (pa.ArrowException, OSError) as error:
             raise InputError(
                 f"{uri}: cannot open this URI ({error}). "
-                "With --engine spark, it is opened by the session."
+                "With `--engine spark`, it is opened by the session."
             ) from None
         return StoragePath(
             uri, uri.removesuffix(settings).rstrip("/"), path.rstrip("/"), ArrowStore(system)

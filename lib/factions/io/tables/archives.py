@@ -37,7 +37,7 @@ def unzipped(name: str, content: bytes, wanted: str | None) -> dict[str, bytes] 
             ]
             if len(members) != 1:
                 raise InputError(
-                    f"{name}: one file is needed, of {listed}.", "Choose it with --sheet."
+                    f"{name}: one file is needed, of {listed}.", "Choose it with `--sheet`."
                 )
         size = sum(member.file_size for member in members)
         limits.check_unpacked(name, len(content), size)

@@ -89,7 +89,7 @@ def _below(name: str, text: bytes, skipped: int, above: list[str]) -> tuple[int,
         while at < len(lines) and lines[at].rstrip(b"\r\n") != wanted:
             at += 1
         if (at := at + 1) > len(lines):
-            raise InputError(f"{name}: its first lines are not text. Pass --encoding.")
+            raise InputError(f"{name}: its first lines are not text. Pass `--encoding`.")
     return at + 1, text[sum(map(len, lines[:at])) :]
 
 
@@ -102,8 +102,8 @@ def _valid_rows(
     tag[tag] = ~fields.byte_set(" \t#%")[data[found.start[0][tag] + 1]]
     fatal = {
         f"the line {decoding.TOO_LONG}.": found.state == fields.TOO_LONG,
-        "may be a comment or a row. Pass --comments '#%' to skip such lines, or --comments none "
-        "to read them.": tag & (options.comments is None),
+        "may be a comment or a row. Pass `--comments '#%'` to skip such lines, or "
+        "`--comments none` to read them.": tag & (options.comments is None),
     }
     bad = {
         "a quoted field must end where its quote does": found.state == fields.OPEN_QUOTE,
@@ -118,7 +118,8 @@ def _valid_rows(
         if 2 * (wider := found.width == width + 1).sum() > len(wider):
             fatal[
                 "has more fields than the header, as most rows do. If the first column holds row "
-                "names, as R writes them, pass --header. If a number has a decimal comma, quote it."
+                "names, as R writes them, pass `--header`. If a number has a decimal comma, "
+                "quote it."
             ] = wider & ~comment
     if faults := [(int(rows.argmax()), what) for what, rows in fatal.items() if rows.any()]:
         row, what = min(reversed(faults), key=lambda fault: fault[0])

@@ -93,7 +93,7 @@ def detect_encoding(name: str, start: bytes, stated: str | None) -> str:
 def undecodable(content: bytes, error: UnicodeDecodeError, encoding: str) -> str:
     return (
         f"byte 0x{content[error.start]:02x} is not {encoding} text. Name the file's encoding with "
-        "--encoding, such as cp1252 (western), cp1250 (central European) or cp1251 (Cyrillic)."
+        "`--encoding`, such as cp1252 (western), cp1250 (central European) or cp1251 (Cyrillic)."
     )
 
 
@@ -136,7 +136,7 @@ def _recoded(name: str, pieces: Iterator[bytes], encoding: str) -> Iterator[byte
         for text in codecs.iterdecode(pieces, encoding):
             yield text.encode()
     except UnicodeError as error:
-        raise InputError(f"{name}: not {encoding} text ({error}). Pass --encoding.") from None
+        raise InputError(f"{name}: not {encoding} text ({error}). Pass `--encoding`.") from None
 
 
 def lines(name: str, pieces: Iterator[bytes], encoding: str) -> Iterator[str]:

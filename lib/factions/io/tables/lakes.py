@@ -22,7 +22,7 @@ def refuse_lakes(path: StoragePath, files: list[StoragePath]) -> None:
             remedy = "its own folder" if kind == "a Delta" else "table:NAME"
             raise InputError(
                 f"{path}: {where}, and those include rows that were deleted. "
-                f"Read the table through its log: name {remedy}, with --engine spark."
+                f"Read the table through its log: name {remedy}, with `--engine spark`."
             )
 
 

@@ -64,15 +64,17 @@ class TextOptions(Options):
         mark = (self.separator or ",").replace(DOUBLE_COLON, ":")
         if len(mark) != 1 or not mark.isascii() or mark in '"\r\n':
             raise InputError(
-                f"--delimiter must be one character, :: or one of {', '.join(DELIMITERS)}, "
+                f"`--delimiter` must be one character, :: or one of {', '.join(DELIMITERS)}, "
                 f"not {self.delimiter!r}."
             )
         if self.comments is not None and not self.comments.isascii():
-            raise InputError(f"--comments must be ASCII characters or none, not {self.comments!r}.")
+            raise InputError(
+                f"`--comments` must be ASCII characters or none, not {self.comments!r}."
+            )
         try:
             "".encode(codecs.lookup(self.encoding or "utf-8").name)
         except LookupError:
-            raise InputError(f"--encoding {self.encoding!r} is not a text encoding.") from None
+            raise InputError(f"`--encoding` {self.encoding!r} is not a text encoding.") from None
 
     @property
     def separator(self) -> str | None:
@@ -121,7 +123,7 @@ class ReadOptions(TextOptions):
         self.sign_map  # noqa: B018, which checks it
         if self.column_list is not None and not 2 <= len(self.column_list) <= 4:
             raise InputError(
-                f"--columns must be SOURCE,TARGET[,WEIGHT[,SIGN]], not {self.columns!r}."
+                f"`--columns` must be SOURCE,TARGET[,WEIGHT[,SIGN]], not {self.columns!r}."
             )
 
     @cached_property

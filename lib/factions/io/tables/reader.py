@@ -185,6 +185,6 @@ def _names(name: str, header: list[str]) -> list[str]:
     if twice := [given for given, count in Counter(names).items() if count > 1]:
         raise InputError(
             f"{name}: two columns are called {quoted(twice[0])}. Rename one. If the names are "
-            "on a lower row, pass --skip-lines, and if there are none, --no-header."
+            "on a lower row, pass `--skip-lines`, and if there are none, `--no-header`."
         )
     return names

@@ -194,7 +194,7 @@ def affects_edges(name: str, found: list[str], roles: Roles) -> bool:
 def unclear(where: str, what: str, names: Sequence[str]) -> InputError:
     return InputError(
         f"{where}: {what}. Its columns are {', '.join(map(quoted, names[:20]))}.",
-        "Name them with --columns SOURCE,TARGET[,WEIGHT[,SIGN]].",
+        "Name them with `--columns SOURCE,TARGET[,WEIGHT[,SIGN]]`.",
     )
 
 
@@ -202,5 +202,5 @@ def stated_direction(where: str, names: Sequence[str], sample: Sample) -> bool |
     """Return whether Gephi's column Type says Directed, or None if there is no such column."""
     kinds = {kind.casefold() for at in matches(names, ["type"], []) for kind in values(sample, at)}
     if kinds == {"directed", "undirected"}:
-        raise InputError(f"{where}: has both kinds of edge. Pass --directed or --undirected.")
+        raise InputError(f"{where}: has both kinds of edge. Pass `--directed` or `--undirected`.")
     return kinds == {"directed"} if kinds in ({"directed"}, {"undirected"}) else None

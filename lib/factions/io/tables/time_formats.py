@@ -55,12 +55,12 @@ def _stated(stated: str) -> TimeParser:
         kind, first_year = found[1], int(found[2])
     if kind not in KINDS and "%" not in kind:
         raise InputError(
-            f"--time-format must be {', '.join(KINDS)}, or a pattern such as '%d/%m/%Y'."
+            f"`--time-format` must be {', '.join(KINDS)}, or a pattern such as '%d/%m/%Y'."
         )
     try:
         TimeParser(kind).parse(pa.array(["1"]))
     except (ValueError, re.error) as error:
-        raise InputError(f"--time-format {quoted(stated)} is no pattern ({error}).") from None
+        raise InputError(f"`--time-format` {quoted(stated)} is no pattern ({error}).") from None
     return TimeParser(kind, first_year)
 
 
@@ -80,9 +80,9 @@ def _inferred(column: str, found: list[str]) -> TimeParser:
         return TimeParser("iso")
     if _most(_INTERVAL.fullmatch, found):
         raise InputError(
-            f"{column} holds intervals, such as {quoted(found[0])}, but --time needs one time for "
-            "each row. Give each edge a row for each period in which it holds, or pass "
-            "--time-format label to make each distinct interval a period."
+            f"{column} holds intervals, such as {quoted(found[0])}, but `--time` needs one time "
+            "for each row. Give each edge a row for each period in which it holds, or pass "
+            "`--time-format label` to make each distinct interval a period."
         )
     if _are_seasons(found):
         return TimeParser("label")
@@ -148,7 +148,7 @@ def _by_pattern(column: str, found: list[str]) -> TimeParser | None:
     if len({pattern.startswith("%m") for pattern in fitting}) > 1:
         raise InputError(
             f"{column} has dates such as {quoted(found[0])}, which may have its day or its month "
-            f"first. Pass --time-format '{fitting[0]}' or --time-format '{fitting[-1]}'."
+            f"first. Pass `--time-format '{fitting[0]}'` or `--time-format '{fitting[-1]}'`."
         )
     return TimeParser(fitting[0]) if fitting else None
 
@@ -158,7 +158,7 @@ def _labels(column: str, found: list[str]) -> TimeParser:
     if _most(re.compile(_DAY).match, found):
         raise InputError(
             f"{column} has dates such as {quoted(found[0])}. Say how they are written with "
-            "--time-format, or pass --time-format label to make each distinct one a period."
+            "`--time-format`, or pass `--time-format label` to make each distinct one a period."
         )
     if dated := next(filter(_DATE_LIKE.search, found), None):
         return TimeParser(

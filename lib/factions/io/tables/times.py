@@ -58,7 +58,7 @@ class TimeParser(NamedTuple):
         return (self._numbers(texts) if numeric else self._dates(texts)).take(encoded.indices)
 
     def parse_error(self, value: object) -> str:
-        odd = f"the time {quoted(value)} is not like the others (see --time-format)"
+        odd = f"the time {quoted(value)} is not like the others (see `--time-format`)"
         return odd if value else "no time"
 
     def as_periods(self, sample: Sequence[str]) -> "TimeParser":

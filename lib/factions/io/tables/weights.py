@@ -90,11 +90,11 @@ class SignMap:
                 or meanings.setdefault(_key(key), value) != value
             ):
                 raise InputError(
-                    "--signs must give each value once, as +, -, drop or a number, such as "
+                    "`--signs` must give each value once, as +, -, drop or a number, such as "
                     f"'activates=+,2=-,*=drop', not {quoted(given)}."
                 )
         if not meanings:
-            raise InputError("--signs lists no value.")
+            raise InputError("`--signs` lists no value.")
         others = meanings.pop("*", None)
         dropped = frozenset(_key(key) for key, meaning in items if _tidy(meaning) == "drop")
         return cls(tuple(meanings.items()), others, dropped)
@@ -150,7 +150,7 @@ def parse_weight(text: str, decimal: str | None, stated: bool = False) -> float:
     if _GROUPED[other].fullmatch(text.partition(decimal or ".")[0]):
         if not stated:
             raise ValueError(
-                "could have a decimal mark or grouped thousands (say which: --decimal)"
+                "could have a decimal mark or grouped thousands (say which: `--decimal`)"
             )
         text = text.replace(other, "")
     elif stated and other in text:
@@ -199,4 +199,4 @@ def signed(weight: Array, sign: Array) -> Array:
 
 def signs_hint(words: str) -> str:
     """Return the advice to add to a bad row's error, if its column holds these words."""
-    return f". The column holds {words}: say what they mean with --signs" * bool(words)
+    return f". The column holds {words}: say what they mean with `--signs`" * bool(words)

@@ -32,7 +32,7 @@ def sheet_as_text(name: str, content: bytes, wanted: str | None) -> tuple[str, b
     if len(texts) != 1:
         raise InputError(
             f"{name}: one sheet with rows is needed, of {', '.join(book.sheetnames)}.",
-            "Choose it with --sheet.",
+            "Choose it with `--sheet`.",
         )
     return texts.popitem()
 

@@ -76,19 +76,19 @@ class CatalogTables:
         (*schema, prefix), catalog = _parts(self.prefix), self.spark.catalog
         if not re.fullmatch(r"\w+", prefix, re.ASCII):
             raise InputError(
-                f"--tables {quoted(self.prefix)} must end in letters, digits and underscores."
+                f"`--tables` {quoted(self.prefix)} must end in letters, digits and underscores."
             )
-        with _explained(f"--tables {quoted(self.prefix)} cannot be used"):
+        with _explained(f"`--tables` {quoted(self.prefix)} cannot be used"):
             if schema and not catalog.databaseExists(_identifier(schema)):
-                raise InputError(f"--tables: there is no schema {quoted('.'.join(schema))}.")
+                raise InputError(f"`--tables`: there is no schema {quoted('.'.join(schema))}.")
             for table in (table for table in ALL_TABLES if catalog.tableExists(self._name(table))):
                 shown, kind = f"{self.prefix}_{table}", catalog.getTable(self._name(table))
                 if kind.isTemporary or kind.tableType == "VIEW":
-                    raise InputError(f"--tables: {shown} is a view. Choose another prefix.")
+                    raise InputError(f"`--tables`: {shown} is a view. Choose another prefix.")
                 if _feeds(self.spark.table(self._name(table)), source, paths):
-                    raise InputError(f"--tables: {shown} is the input. Choose another prefix.")
+                    raise InputError(f"`--tables`: {shown} is the input. Choose another prefix.")
                 if not self.overwrite:
-                    raise InputError(f"The table {shown} exists. Pass --overwrite to replace it.")
+                    raise InputError(f"The table {shown} exists. Pass `--overwrite` to replace it.")
 
     def save(self, frames: Mapping[str, DataFrame]) -> None:
         """Save the tables. One that only an earlier result had is left without rows."""

@@ -250,5 +250,5 @@ def read(stream: BinaryIO) -> Any:
     except (ValueError, TypeError, LookupError, AttributeError, ImportError) as error:
         raise InputError(
             f"A work file is damaged, or factions did not write it ({error!r}). Remove the work "
-            "folder, which is _unfinished in --out unless --work-dir names one, and run again."
+            "folder, which is _unfinished in `--out` unless `--work-dir` names one, and run again."
         ) from None

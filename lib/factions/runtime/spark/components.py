@@ -19,9 +19,9 @@ def obstacle(workspace: Workspace) -> str | None:
     """Return why GraphFrames cannot run here, with the remedy, or None if it can."""
     spark = workspace.spark
     if is_remote(spark):
-        return "this is a Spark Connect session. Use a classic session, or --scc scipy"
+        return "this is a Spark Connect session. Use a classic session, or `--scc scipy`"
     if find_spec("graphframes") is None:
-        return "the Python package graphframes-py is missing. Install it, or use --scc scipy"
+        return "the Python package graphframes-py is missing. Install it, or use `--scc scipy`"
     from graphframes import GraphFrame
     from py4j.protocol import Py4JError
 
@@ -31,7 +31,7 @@ def obstacle(workspace: Workspace) -> str | None:
         return (
             "its jar is not loaded. "
             f"Start Spark with --packages {jars.coordinates(spark.version)}; "
-            f"offline, put the jars in a folder and name it in {jars.OFFLINE}; or use --scc scipy"
+            f"offline, put the jars in a folder and name it in {jars.OFFLINE}; or use `--scc scipy`"
         )
     return None
 

@@ -90,7 +90,7 @@ def read_rows(
         try:
             yield from task(chain.from_iterable(map(parser, batches)), first)
         except InputError as error:  # raised here, it would be retried and buried in a trace
-            yield TO_DRIVER, first, error.for_shell
+            yield TO_DRIVER, first, error.message
 
     def step(batches: Iterator[pa.RecordBatch]) -> Iterator[Positioned]:
         context = TaskContext.get()

@@ -79,10 +79,10 @@ def _start(threads: int | None, graphframes: bool, catalog: bool) -> SparkSessio
     if find_spec("py4j") is None:
         raise InputError(
             "This pyspark is the client for Spark Connect, and cannot start Spark. Name a server "
-            f"in {_REMOTE}, such as sc://HOST:15002, or use --engine local."
+            f"in {_REMOTE}, such as sc://HOST:15002, or use `--engine local`."
         )
     if not os.environ.get("JAVA_HOME") and not shutil.which("java"):
-        raise InputError("The Spark engine needs Java 17. Install it, or use --engine local.")
+        raise InputError("The Spark engine needs Java 17. Install it, or use `--engine local`.")
     os.environ.setdefault("SPARK_LOCAL_IP", "127.0.0.1")
     os.environ.setdefault("PYSPARK_PYTHON", sys.executable)
     master = f"local[{threads or thread_count()}]"

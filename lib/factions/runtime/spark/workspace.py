@@ -117,7 +117,7 @@ class Workspace:
     def _unshared(self, evidence: str) -> InputError:
         return InputError(
             f"Some of Spark's executors cannot see the work folder {self.root}: {evidence}. "
-            "Pass --work-dir with a URI or a mount that the whole cluster shares."
+            "Pass `--work-dir` with a URI or a mount that the whole cluster shares."
         )
 
     def check_rows(self, found: int, written: int) -> None:

@@ -31,7 +31,9 @@ try:
     import jax.numpy as jnp
     from jax.example_libraries.optimizers import adam
 except ImportError:
-    raise InputError("--method sssnet needs JAX. Install factions with its sssnet extra.") from None
+    raise InputError(
+        "`--method sssnet` needs JAX. Install factions with its sssnet extra."
+    ) from None
 
 # The authors' defaults.
 HIDDEN, EPOCHS, RATE, DECAY, DROPOUT = 32, 300, 0.01, 5e-4, 0.5

@@ -57,7 +57,7 @@ def choose(
     shown = list(names or map(str, range(1, width + 1)))
     time, time_parser = None, None
     if options.time is not None:
-        time = _position(where, str(options.time), list(names or ()), shown, "--time")
+        time = _position(where, str(options.time), list(names or ()), shown, "`--time`")
         time_parser = detect_times(
             where, columns[time].label, columns[time].found, options.time_format
         )
@@ -80,10 +80,10 @@ def choose(
         except signs.Ambiguous as error:
             raise unclear(where, str(error), shown) from None
     if time is not None and time in found:
-        raise InputError(f"--time and --columns both name {columns[time].label}.")
+        raise InputError(f"`--time` and `--columns` both name {columns[time].label}.")
     last = found.weight if found.sign is None else found.sign
     if options.sign_map is not None and last is None and roles.weighted:
-        raise unclear(where, "no column holds a value that --signs lists", shown)
+        raise unclear(where, "no column holds a value that `--signs` lists", shown)
     words = ""
     if last is not None and roles == EDGES:
         signs.check_values(where, columns[last], options.sign_map)
@@ -115,9 +115,9 @@ def _position(where: str, name: str, names: list[str], shown: list[str], flag: s
 
 
 def _stated(where: str, wanted: list[str], names: list[str], shown: list[str]) -> EdgeColumns:
-    found = [_position(where, name, names, shown, "--columns") for name in wanted]
+    found = [_position(where, name, names, shown, "`--columns`") for name in wanted]
     if len(set(found)) < len(found):
-        raise InputError(f"--columns names a column twice: {','.join(wanted)}.")
+        raise InputError(f"`--columns` names a column twice: {','.join(wanted)}.")
     return EdgeColumns(*found)
 
 

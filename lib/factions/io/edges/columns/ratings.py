@@ -38,9 +38,9 @@ def check(
         if column.at not in found and _could_be_ratings(column) and not _describes(column, item)
     ]
     if others and not (options.columns or options.signs or names_a_weight(rating.name or "")):
-        advice = "If {0.label} holds the ratings, pass --columns {1.key},{2.key},{0.key}"
+        advice = "If {0.label} holds the ratings, pass `--columns {1.key},{2.key},{0.key}`"
         advice = advice.format(others[0], user, item)
-        otherwise = f"and otherwise --columns {user.key},{item.key},{rating.key}"
+        otherwise = f"and otherwise `--columns {user.key},{item.key},{rating.key}`"
         if not rating.holds_weights or _describes(rating, item) or _describes(rating, user):
             raise InputError(
                 f"{where}: {rating.label} holds {rating.shown()}, and seems to be a category "

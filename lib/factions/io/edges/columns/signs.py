@@ -37,7 +37,7 @@ def by_names(rest: list[Column], signs: SignMap | None) -> WeightAndSign:
         return (None if weight is mapped else weight), mapped
     if sign is not None:
         if weight is not None and signs is None and set(sign.numbers) == {0, 1}:
-            raise Ambiguous(f"{sign.label} holds 0 and 1. If those are signs, pass --signs '0=-'")
+            raise Ambiguous(f"{sign.label} holds 0 and 1. If those are signs, pass `--signs '0=-'`")
         return weight, sign
     others = [
         c
@@ -109,7 +109,7 @@ def check_values(where: str, column: Column, signs: SignMap | None) -> None:
     if 2 * sum(not is_weight(value) for value in known) > len(column.known) >= 2:
         raise InputError(
             f"{where}: {column.label} holds {column.shown()}, which are no weights or known signs. "
-            f"Say what they mean with --signs {_example(column)}, or choose with --columns."
+            f"Say what they mean with `--signs {_example(column)}`, or choose with `--columns`."
         )
 
 
@@ -132,7 +132,7 @@ def unused_sign_error(
         if column.negative and (column.numbers or column.holds_sign_words):
             return (
                 f"{column.label} holds negative values, and was not used. "
-                f"Pass --columns '{start},{column.key}' to use it. {plain}"
+                f"Pass `--columns '{start},{column.key}'` to use it. {plain}"
             )
     flags = [
         c
@@ -148,8 +148,8 @@ def unused_sign_error(
         return None
     found = " and ".join(f"{column.label} ({column.shown()})" for column in suspects[:3])
     return (
-        f"{found} may hold the signs. Pass --columns '{start},{suspects[-1].key}' "
-        f"and --signs {_example(suspects[-1])}. {plain}"
+        f"{found} may hold the signs. Pass `--columns '{start},{suspects[-1].key}'` "
+        f"and `--signs {_example(suspects[-1])}`. {plain}"
     )
 
 

@@ -69,13 +69,13 @@ def npz_source(
     chosen = [key for key in contents if key == options.sheet or not (options.sheet or key in flat)]
     if len(chosen) != 1:
         listed = ", ".join(map(quoted, list(contents)[:10]))
-        raise InputError(f"{name}: one matrix is needed, of {listed}. Choose it with --sheet.")
+        raise InputError(f"{name}: one matrix is needed, of {listed}. Choose it with `--sheet`.")
     shape = _array(name, contents[chosen[0]]).shape
     sibling = [key for key in flat if _array(name, contents[key]).shape == shape[:1] != shape[1:]]
     if sibling and shape[1:] == (2,) and not options.sheet:
         raise InputError(
             f"{name}: {quoted(min(sibling))} may hold the signs of {quoted(chosen[0])}. "
-            "Save them as one table, or choose the edges alone with --sheet."
+            "Save them as one table, or choose the edges alone with `--sheet`."
         )
     return npy_source(name, contents[chosen[0]], options, roles)
 

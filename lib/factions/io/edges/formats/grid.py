@@ -192,7 +192,7 @@ def _is_square_matrix(name: str, rows: list[list[str]], header: bool) -> bool:
     if mirrored or size > 4:
         raise InputError(
             f"{name}: {size} rows of {size} numbers could be an adjacency matrix or an edge list. "
-            "Pass --format matrix, or for edges --format edges or --columns."
+            "Pass `--format matrix`, or for edges `--format edges` or `--columns`."
         )
     return False
 
@@ -263,4 +263,4 @@ def _axes(name: str, shape: MatrixShape, rows: list[str]) -> tuple[Axes, list[st
 
 
 def _not_square(size: int) -> str:
-    return f"a {size} by {size} adjacency matrix was expected. For edges, pass --format edges."
+    return f"a {size} by {size} adjacency matrix was expected. For edges, pass `--format edges`."

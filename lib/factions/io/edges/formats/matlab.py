@@ -49,7 +49,7 @@ def _choose(name: str, variables: list[Any], wanted: str | None) -> str:
     chosen = [variable for variable in usable if wanted in (None, variable)]
     if len(chosen) != 1:
         listed = ", ".join(usable) or "none"
-        raise InputError(f"{name}: its square matrices are: {listed}. Choose one with --sheet.")
+        raise InputError(f"{name}: its square matrices are: {listed}. Choose one with `--sheet`.")
     limits.check_dense(name, usable[chosen[0]])
     return str(chosen[0])
 

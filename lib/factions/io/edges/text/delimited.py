@@ -19,7 +19,7 @@ from factions.io.tables.spellings import normalize_whole_numbers
 from factions.io.tables.weights import parse_error, parse_weights, signed, signs_hint
 
 SOURCE, TARGET, WEIGHT, SIGN, SURPLUS, TIME = range(6)
-SKIP_HINT = "Fix the row, or pass --skip-bad-rows."
+SKIP_HINT = "Fix the row, or pass `--skip-bad-rows`."
 
 
 @dataclass(frozen=True)
@@ -163,7 +163,7 @@ def _faults(content: Array, found: Fields, weight: Array, dialect: Dialect) -> l
             wide,
             lambda row: (
                 f"{quoted(row[SURPLUS])} is a field more than the {dialect.width} expected "
-                "(quote a value that holds the separator, or pass --columns)"
+                "(quote a value that holds the separator, or pass `--columns`)"
             ),
         ),
     ]
@@ -188,6 +188,6 @@ def _explain(content: Array, found: Fields, row: int, faults: list[_Fault]) -> s
     if found.state[row] == fields.COMMENT:
         return (
             f"{quoted(values[SOURCE])} may start a comment or be a vertex. "
-            "Pass --comments '#%' to skip such lines, or --comments none to read them."
+            "Pass `--comments '#%'` to skip such lines, or `--comments none` to read them."
         )
     return f"{next(say(values) for mask, say in faults if mask[row])}."

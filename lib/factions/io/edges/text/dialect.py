@@ -90,7 +90,7 @@ def sniff(
     elif max(width, len(header or ())) < 2:
         raise InputError(
             f"{name}: found no separator in {layout.lines[0][:60]!r}. A row is source, target and "
-            "weight. If they are there, name what is between them with --delimiter."
+            "weight. If they are there, name what is between them with `--delimiter`."
         )
     else:
         if not options.column_list and roles == columns.EDGES:

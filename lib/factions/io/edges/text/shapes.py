@@ -35,7 +35,7 @@ def declared_rows(name: str, rows: Sample, complete: bool) -> int | None:
         raise InputError(
             f"{name}: its first line, {' '.join(rows[0])}, may count the vertices and the edges, "
             "or be an edge.",
-            "Pass --skip-lines 1 or --no-header.",
+            "Pass `--skip-lines` 1 or `--no-header`.",
         )
     return None
 
@@ -46,7 +46,7 @@ def refuse_numbered_header(name: str, rows: Sample) -> None:
         weights = {row[-1] for row in rows[1:]}
         if weights <= {"1", "-1", "0"} or all("." in weight for weight in weights):
             raise InputError(
-                f"{name}: its first line may be a header.", "Pass --header or --no-header."
+                f"{name}: its first line may be a header.", "Pass `--header` or `--no-header`."
             )
 
 
