@@ -60,6 +60,7 @@ plugins:
         python:
           paths: [lib]
           options:
+            extensions: [docs/reference/keywords.py]
             docstring_style: numpy
             docstring_section_style: list
             docstring_options:
