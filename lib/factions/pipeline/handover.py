@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -74,21 +75,21 @@ def as_pandas(table: pa.Table) -> pd.DataFrame:
     return frame
 
 
+def write_tables(tables: Mapping[str, pa.Table] | TableStream, home: StoragePath) -> folder.Files:
+    """Write tables from the driver, and return the names of their files."""
+    return (tables if isinstance(tables, TableStream) else TableStream(iter([tables]))).write(home)
+
+
 def from_memory(
     tables: Tables | TableStream, record: dict[str, Any], claim: folder.Claim | None
 ) -> Result[Any]:
     """Write the driver's tables to the claimed folder, if there is one, and return them."""
-    if isinstance(tables, TableStream):
-        if claim is None:
-            return from_memory(tables.joined(), record, None)
-        return from_files(claim.folder, claim.commit(tables.write, record), record)
-
-    def write(home: StoragePath) -> folder.Files:
-        return {name: [folder.write_table(table, home / name)] for name, table in tables.items()}
-
     if claim is not None:
-        claim.commit(write, record)
-    return Result(**{name: as_pandas(t) for name, t in tables.items()}, run=record)
+        files = claim.commit(partial(write_tables, tables), record)
+        if isinstance(tables, TableStream):
+            return from_files(claim.folder, files, record)
+    whole = tables.joined() if isinstance(tables, TableStream) else tables
+    return Result(**{name: as_pandas(table) for name, table in whole.items()}, run=record)
 
 
 def from_files(home: StoragePath, files: folder.Files, record: dict[str, Any]) -> Result[Any]:

@@ -15,7 +15,7 @@ from factions.core.native import thread_limit, thread_map
 from factions.graph.signed import SignedGraph
 from factions.io.results import folder
 from factions.io.storage.paths import StoragePath
-from factions.pipeline.handover import PartitionedTable, Tables, TableStream
+from factions.pipeline.handover import PartitionedTable, Tables, TableStream, write_tables
 from factions.runtime.protocol import TO_DRIVER, Message
 from factions.runtime.spark import frames
 from factions.runtime.spark.types import with_spark_types
@@ -37,18 +37,26 @@ def readable_by_spark(tables: Tables | TableStream) -> Tables | TableStream:
 def write(workspace: Workspace, tables: Tables | TableStream, home: StoragePath) -> folder.Files:
     """Write each table into a folder of its name, and return the names of the files in order."""
     if isinstance(tables, TableStream):
-        return tables.write(home)
-
+        return write_tables(tables, home)
     parted = {name: table for name, table in tables.items() if isinstance(table, PartitionedTable)}
-    direct = _write_directly(workspace, parted, home) if workspace.is_mounted(home) else None
+    if workspace.is_mounted(home) or not parted:
+        files = _write_directly(workspace, parted, home)
+    else:
+        files = _write_as_frames(workspace, parted, home)
+    rest = {
+        n: parted[n].schema.empty_table() if n in parted else t
+        for n, t in tables.items()
+        if not files.get(n)
+    }
+    return files | write_tables(rest, home)
 
+
+def _write_as_frames(
+    workspace: Workspace, tables: dict[str, PartitionedTable], home: StoragePath
+) -> folder.Files:
     def write_one(name: str) -> list[str]:
-        if not isinstance(table := tables[name], PartitionedTable):
-            return [folder.write_table(table, home / name)]
-        if direct is not None:
-            return direct[name] or [folder.write_table(table.schema.empty_table(), home / name)]
-        frame = frames.to_frame(table.batches, table.schema, table.parts)
-        return frames.write_parts(workspace, frame, home / name)
+        batches, parts, schema = tables[name]
+        return frames.write_parts(workspace, frames.to_frame(batches, schema, parts), home / name)
 
     with thread_limit(len(tables)):  # Spark plans one job while it runs another
         return dict(zip(tables, thread_map(write_one, tables), strict=True))
