@@ -90,7 +90,10 @@ def small(data: Path) -> None:
 
 def by_time(data: Path) -> None:
     table = arcs(data, "bitcoin")
-    compare("bitcoin, by time", table[: len(table) * 4 // 5], table[len(table) * 4 // 5 :])
+    seen, later = table[: len(table) * 4 // 5], table[len(table) * 4 // 5 :]
+    compare("bitcoin, by time", seen, later)
+    known = later.iloc[:, :2].isin(np.unique(seen.iloc[:, :2])).all(axis=1)
+    compare(f"the {known.mean():.0%} between known vertices", seen, later[known])
 
 
 def chance(data: Path) -> None:
