@@ -7,6 +7,7 @@ import scipy.sparse as sp
 
 from factions.core.defaults import MAPPED_VERTICES
 from factions.core.errors import InputError, quoted
+from factions.core.words import first_few
 from factions.graph.shards import Shards
 from factions.metrics.waverers import NAMED_WAVERERS, find_waverers
 from factions.report.views import ResultTables
@@ -32,7 +33,7 @@ def as_text(values: "pd.Series[Any]") -> "pd.Series[Any]":
 
 def check_colour(members: pd.DataFrame, colour: str | None) -> None:
     if colour is not None and colour not in members.columns.drop("vertex"):
-        listed = ", ".join(map(quoted, members.columns.drop("vertex")[:20]))
+        listed = first_few(members.columns.drop("vertex"))
         raise InputError(f"`--colour`: the members have no column {quoted(colour)}, only {listed}.")
 
 

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from factions.core.arrow import from_series
 from factions.core.errors import InputError, quoted
 from factions.core.ids import id_array, indices_of
+from factions.core.words import first_few
 from factions.io.tables.roles import words
 from factions.io.tables.spellings import normalize_whole_numbers, plain_name
 
@@ -66,7 +67,7 @@ class Attributes:
         key, matched = (next(iter(columns)), len(names)) if keyed else _key(where, columns, names)
         keys, rows = _rows(where, key, frame, columns[key], names, keyed)
         if name is not None and name not in columns:
-            listed = ", ".join(map(quoted, list(columns)[:20]))
+            listed = first_few(columns)
             raise InputError(f"`--name`: {where} has no column {quoted(name)}, only {listed}.")
         name = name or next(
             (

@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
 
-from factions.core.errors import InputError, quoted
+from factions.core.errors import InputError
+from factions.core.words import first_few
 from factions.io.tables.roles import words
 from factions.io.tables.weights import SignMap, approximate_value, is_number
 
@@ -101,6 +102,4 @@ def describe(known: dict[str, float]) -> str:
 
 
 def listed(values: Iterable[str], most: int = 12) -> str:
-    ordered = sorted(values)
-    more = f" and {len(ordered) - most:,} more" * (len(ordered) > most)
-    return ", ".join(map(quoted, ordered[:most])) + more
+    return first_few(sorted(values), most)

@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from factions.core.errors import InputError, quoted
 from factions.core.native import Array
+from factions.core.words import first_few
 from factions.io.tables.reader import LoadedTable
 from factions.io.tables.roles import words
 
@@ -92,7 +93,7 @@ def ids_in(table: LoadedTable, column: str, what: str) -> Factor:
 def unclear(table: LoadedTable) -> InputError:
     return InputError(
         f"{table.name}: cannot tell the voter, the item and the vote among its columns "
-        f"{', '.join(map(quoted, list(table.frame)[:20]))}. Name them with "
+        f"{first_few(table.frame)}. Name them with "
         "`--columns VOTER,ITEM,VOTE`. Or give each voter one row, which starts with a name of its "
         "own. If each item has a row, pass `--transpose`, and leave other columns out with "
         "`--ignore`."

@@ -13,6 +13,7 @@ import pyarrow as pa
 from factions.core.arrow import plain_table, without_views
 from factions.core.errors import InputError, quoted
 from factions.core.native import Array
+from factions.core.words import first_few
 from factions.io.storage.paths import StoragePath
 from factions.io.storage.stores import DISK, MemoryFile
 from factions.io.tables import archives, decoding, detect, limits, workbook
@@ -80,9 +81,7 @@ def column_named(table: LoadedTable, wanted: str) -> str:
         return wanted if wanted in names else str(alike[0])
     if wanted in map(str, range(1, len(names) + 1)):
         return str(names[int(wanted) - 1])
-    raise InputError(
-        f"{table.name}: has no column {quoted(wanted)}, only {', '.join(map(quoted, names[:20]))}."
-    )
+    raise InputError(f"{table.name}: has no column {quoted(wanted)}, only {first_few(names)}.")
 
 
 def counts_rows(column: pd.Series) -> bool:

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from factions.core.errors import InputError, quoted
+from factions.core.errors import InputError
+from factions.core.words import first_few
 from factions.io.tables.weights import is_number, is_sign
 
 Sample = Sequence[Sequence[str]]
@@ -193,7 +194,7 @@ def affects_edges(name: str, found: list[str], roles: Roles) -> bool:
 
 def unclear(where: str, what: str, names: Sequence[str]) -> InputError:
     return InputError(
-        f"{where}: {what}. Its columns are {', '.join(map(quoted, names[:20]))}.",
+        f"{where}: {what}. Its columns are {first_few(names)}.",
         "Name them with `--columns SOURCE,TARGET[,WEIGHT[,SIGN]]`.",
     )
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from factions.core.errors import InputError, quoted
+from factions.core.words import first_few
 from factions.io.edges.columns import ends, ratings, signs
 from factions.io.edges.columns.evidence import Column
 from factions.io.tables.options import ReadOptions
@@ -108,7 +109,7 @@ def _position(where: str, name: str, names: list[str], shown: list[str], flag: s
         return names.index(name) if name in names else folded.index(name.casefold())
     if name.isascii() and name.isdigit() and 1 <= int(name[:9]) <= len(shown):
         return int(name) - 1
-    listed = ", ".join(map(quoted, shown[:20]))
+    listed = first_few(shown)
     raise InputError(
         f"{where}: there is no column {quoted(name)} for {flag}. Its columns are {listed}."
     )
