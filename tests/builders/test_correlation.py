@@ -127,3 +127,17 @@ def test_the_command_says_what_it_kept(cli, tmp_path):
     done = cli("build", "correlation", tmp_path / "t.csv", "--out", tmp_path / "n.csv")
     assert "0 positive and 1 negative" in done.stdout and 'labels: "year"' in done.stderr
     assert weights(pd.read_csv(tmp_path / "n.csv")) == {("a", "b"): -1}
+
+
+@pytest.mark.parametrize(("huge", "rows"), [(1e8, 1), (1e15, 1), (-1e12, 45)])
+def test_a_column_that_is_huge_where_its_partner_has_gaps_keeps_the_edge(huge, rows):
+    a, noise, c = np.random.default_rng(0).normal(size=(3, 80))
+    table = pd.DataFrame({"a": a, "b": a + noise, "c": c})
+    table.loc[: rows - 1, ["a", "b"]] = np.nan, huge
+    edges = build_correlation(table).set_index(["src", "dst"])
+    assert edges.weight["a", "b"] == pytest.approx(table.a[rows:].corr(table.b[rows:]))
+
+
+def test_tiny_values_are_not_taken_for_totals():
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(60, 6)) * 1e-9, columns=[*"abcdef"])
+    assert "totals" not in " ".join(build_correlation(table).attrs["notes"])

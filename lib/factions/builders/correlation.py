@@ -22,6 +22,8 @@ from factions.core.native import Array
 
 # Gives the correlations of two blocks of columns, and the numbers of rows that their pairs share.
 Correlator = Callable[[slice, slice], tuple[Array, Array | int]]
+# A sum of squares about the mean has lost six digits if it is this share of that about zero.
+LOST = 1e-6
 
 
 class PairBatch(NamedTuple):
@@ -78,12 +80,31 @@ def _correlator(values: Array, method: str) -> Correlator:
 
 def _pearson_with_gaps(values: Array) -> Correlator:
     deviations = centred(values)
+    varies = np.fmin.reduce(values, 0, initial=np.inf) < np.fmax.reduce(values, 0, initial=-np.inf)
 
     def correlate(left: slice, right: slice) -> tuple[Array, Array]:
         sums = shared_sums(deviations[:, left], deviations[:, right])
-        return pearson(*sums), sums[0]
+        r, (n, x, y, xx, yy, _) = pearson(*sums), sums
+        # The sums lose their digits if the shared rows lie far from a column's mean.
+        far = (x * x > (1 - LOST) * n * xx) | (y * y > (1 - LOST) * n * yy)
+        i, j = np.nonzero(far & (n > 2) & varies[left, None] & varies[right])
+        for at in np.array_split(np.arange(len(i)), 1 + len(i) * len(values) // 2**22):
+            r[i[at], j[at]] = _pearson_of_pairs(
+                values[:, left][:, i[at]], values[:, right][:, j[at]]
+            )
+        return r, n
 
     return correlate
+
+
+def _pearson_of_pairs(left: Array, right: Array) -> Array:
+    """Correlate each column with its counterpart, centred on just the rows that they share."""
+    gap = np.isnan(left) | np.isnan(right)
+    x, y = (np.nan_to_num(centred(np.where(gap, np.nan, side))) for side in (left, right))
+    xx, yy, floor = (x * x).sum(0), (y * y).sum(0), 1e-28 * len(x)
+    return np.asarray(
+        (x * y).sum(0) / np.sqrt(np.where((xx > floor) & (yy > floor), xx * yy, np.nan))
+    )
 
 
 def _ranks_with_gaps(values: Array) -> Correlator:
