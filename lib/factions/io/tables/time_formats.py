@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from factions.core.errors import InputError, quoted
 from factions.io.tables.spellings import normalize_whole_number
-from factions.io.tables.times import COMPACT, FIRST_YEAR, KINDS, QUARTER, TimeParser
+from factions.io.tables.times import COMPACT, FIRST_YEAR, ISO_DAY, KINDS, QUARTER, TimeParser
 from factions.io.tables.weights import is_number
 
 _DAYS = [f"%Y{mark}%m{mark}%d" for mark in "/."]
@@ -38,6 +38,7 @@ def detect_times(where: str, label: str, values: Sequence[str], stated: str | No
     found = sorted({" ".join(value.split()) for value in values})
     parser = _inferred(f"{where}: {label}", found) if stated is None else _stated(stated)
     if "%y" in parser.kind and " from " not in (stated or "") and found:
+        found = [value for value in found if not ISO_DAY.fullmatch(value)] or found
         seconds = parser.parse(pa.array(found)).fill_null(0)[0].as_py()
         return parser._replace(
             warning=f"Warning: {label} gives no century, so its years are taken to lie from "
@@ -86,6 +87,12 @@ def _inferred(column: str, found: list[str]) -> TimeParser:
         )
     if _are_seasons(found):
         return TimeParser("label")
+    others = [value for value in found if not ISO_DAY.fullmatch(value)]
+    if 0 < len(others) < len(found) and all(re.search(_DAY, value) for value in others):
+        if not _misses("words", others):
+            return TimeParser("words")
+        if (by_pattern := _by_pattern(column, others)) is not None:
+            return by_pattern
     if _most(_ISO.fullmatch, found) and fits("iso"):
         return TimeParser("iso")
     if _most(QUARTER.fullmatch, found):

@@ -18,6 +18,7 @@ from factions.io.tables.spellings import normalize_whole_number
 KINDS = ("iso", "unix", "year", "quarter", "compact", "words", "excel", "number", "label")
 QUARTER = re.compile(r"(\d{4})[ -]?Q([1-4])|Q([1-4])[ /-]?(\d{4})", re.IGNORECASE)
 COMPACT = re.compile(r"(\d{4})(\d\d)(?:(\d\d)(?:[T _-]?(\d\d)(\d\d)?(\d\d)?(?:\.?\d{1,9})?Z?)?)?")
+ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d(?:[T ].*)?")
 # A year of two digits is one of the hundred years from this one.
 FIRST_YEAR = 1940
 # Excel counts days from 30 December 1899.
@@ -55,7 +56,12 @@ class TimeParser(NamedTuple):
             return pc.if_else(pc.equal(text := encoded.dictionary_decode(), ""), None, text)
         texts = encoded.dictionary.to_pandas().str.replace(r"\s+", " ", regex=True).str.strip()
         numeric = self.kind in ("unix", "year", "number", "excel")
-        return (self._numbers(texts) if numeric else self._dates(texts)).take(encoded.indices)
+        found = self._numbers(texts) if numeric else self._dates(texts)
+        if not numeric and self.kind != "iso" and found.null_count:
+            # An ISO date can mean only one thing, so it may stand among dates of any style.
+            is_iso = texts.str.fullmatch(ISO_DAY.pattern).astype(bool)
+            found = pc.coalesce(found, TimeParser("iso")._dates(texts.where(is_iso, "")))
+        return found.take(encoded.indices)
 
     def parse_error(self, value: object) -> str:
         odd = f"the time {quoted(value)} is not like the others (see `--time-format`)"
