@@ -66,7 +66,12 @@ def split(
             if column == 0 and comments[text[np.uint64(at)]]:
                 status = COMMENT
             begin = end = at
-            if text[np.uint64(at)] == QUOTE:
+            is_used = column < len(slot_of) and slot_of[column] >= 0
+            # Most writers of tab-separated text quote nothing, so a quote there may be a letter.
+            is_quoted = text[np.uint64(at)] == QUOTE
+            if is_quoted and delimiter == TAB and not _is_closed(text, at, kind):
+                is_quoted, status = False, (status or OPEN_QUOTE) if is_used else status
+            if is_quoted:
                 at, end = _unquote(text, at)
                 while kind[text[at]] == 2:
                     at += 1
@@ -80,7 +85,7 @@ def split(
                 end = at
                 while end > begin and kind[text[np.uint64(end - 1)]] & 2:
                     end -= 1
-            if column < len(slot_of) and slot_of[column] >= 0:
+            if is_used:
                 start[slot_of[column], rows], stop[slot_of[column], rows] = begin, end
             column += 1
             filled = column if end > begin else filled
@@ -115,6 +120,20 @@ def _is_listed(text: Array, at: int, lines: Array) -> bool:
             i += 1
         i += 1
     return False
+
+
+@kernel
+def _is_closed(text: Array, at: int, kind: Array) -> bool:
+    """Tell whether the field that starts with a quote at `at` ends where its quote does."""
+    at += 1
+    while text[at] != LF and text[at] != CR and (text[at] != QUOTE or text[at + 1] == QUOTE):
+        at += 2 if text[at] == QUOTE else 1
+    if text[at] != QUOTE:
+        return False
+    at += 1
+    while kind[text[at]] == 2:
+        at += 1
+    return bool(kind[text[at]] & 1)
 
 
 @kernel
