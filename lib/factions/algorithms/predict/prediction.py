@@ -15,13 +15,14 @@ from factions.graph.shards import Shards
 SAMPLED_PER_SIGN = 30_000
 # A task holds the features of this many pairs at once.
 BATCH = 100_000
+FEWEST_ARCS = 20
 
 
 class Prediction(NamedTuple):
     """For each pair, the probability of a positive sign and whether it is a tie already.
 
     `auc` is the cross-validated one, and `noise` its standard deviation if signs were random.
-    `mirrored` is the share of the sampled arcs that have a reverse arc of the same sign.
+    `mirrored` is the share of arcs with a like reverse arc, for the sign that has most.
     """
 
     probability: Array
@@ -57,7 +58,10 @@ def predict(
 
 def _mirrored_share(examples: Examples) -> float:
     reverse = reverse_signs(examples.features[NO_FOLD])
-    return float(np.mean(reverse == np.where(examples.positive, 1, -1)))
+    like = reverse == np.where(examples.positive, 1, -1)
+    # A few arcs of one sign may all be returned by chance.
+    signs = [own for own in (examples.positive, ~examples.positive) if own.sum() >= FEWEST_ARCS]
+    return float(max([like.mean(), *(like[own].mean() for own in signs)]))
 
 
 def sample_examples(graph: FoldedGraph, positive: float, negative: float) -> Examples:
