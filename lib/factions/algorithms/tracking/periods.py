@@ -119,8 +119,8 @@ class TimeGrid:
             )
         return np.asarray((stamps - self._origin) // self._bucket_size)
 
-    def periods(self, found: Collection[Bucket]) -> list[Period]:
-        """Return the periods that cover the buckets found, including empty ones between.
+    def periods(self, found: Collection[Bucket], with_empty: bool = True) -> list[Period]:
+        """Return the periods that cover the buckets found, and `with_empty` those between.
 
         A period ends where its step ends, and its window reaches back from there.
         """
@@ -131,7 +131,8 @@ class TimeGrid:
             return []
         step = self.step // bucket_size
         width = math.inf if self.window is None else self.window // bucket_size
-        steps = range(numbers[0] // step, numbers[-1] // step + 1)
+        steps: Collection[int] = range(numbers[0] // step, numbers[-1] // step + 1)
+        steps = steps if with_empty else sorted({number // step for number in numbers})
         if len(steps) > MAX_PERIODS:
             raise InputError(
                 f"That would be {len(steps):,} periods, and the limit is {MAX_PERIODS:,}. "
