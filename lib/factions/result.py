@@ -8,6 +8,7 @@ import pandas as pd
 
 from factions.core.errors import InputError, check_choice
 from factions.core.types import Table
+from factions.io.edges.modes import join_modes
 from factions.io.results.folder import REPORT
 from factions.io.results.writing import check_target
 from factions.io.storage.paths import Location, StoragePath
@@ -81,7 +82,7 @@ class Result(Generic[Table]):
         >>> sorted(timeline.period(2021).members.vertex)
         ['c', 'd']
         """
-        return Result(*self._local(None).period(str(name))[:6])
+        return Result(*self._local(None, as_given=True).period(str(name))[:6])
 
     def plot(
         self,
@@ -220,7 +221,7 @@ class Result(Generic[Table]):
         """
         from factions.report.export import as_csv
 
-        self._target(path, overwrite, ".csv").write(as_csv(self._local(None)))
+        self._target(path, overwrite, ".csv").write(as_csv(self._local(None, as_given=True)))
 
     def to_html(
         self, path: Location | None = None, overwrite: bool = False, *, colour: str | None = None
@@ -277,14 +278,18 @@ class Result(Generic[Table]):
             raise InputError(f"`--out` {file} is inside the result, which may hold {REPORT} alone.")
         return check_target(path, overwrite, suffixes=(suffix,))
 
-    def _local(self, last: int | None) -> ResultTables:
-        """Return the result with pandas tables, which hold at least the groups up to `last`."""
+    def _local(self, last: int | None, as_given: bool = False) -> ResultTables:
+        """Return the result with pandas tables, which hold at least the groups up to `last`.
+
+        The vertices of a two-mode network get their modes in their names, unless `as_given`.
+        """
 
         def local(table: Any) -> Any:
-            if table is None or isinstance(table, pd.DataFrame):
-                return table
-            cut = last is not None and "group" in table.columns
-            return (table.where(table["group"] <= last) if cut else table).toPandas()
+            if table is not None and not isinstance(table, pd.DataFrame):
+                cut = last is not None and "group" in table.columns
+                table = (table.where(table["group"] <= last) if cut else table).toPandas()
+            is_plain = table is None or as_given or not self.run["input"].get("two_mode")
+            return table if is_plain else join_modes(table)
 
         tables = map(local, (self.members, self.groups, self.edges))
         # The waverers of clusters and camps are judged by the links.

@@ -157,3 +157,11 @@ def test_a_period_is_scored_with_its_job_s_options_and_its_notes_are_shown():
 def test_a_plain_step_keeps_numbers_that_could_be_serial_dates():
     edges = pd.DataFrame({"src": "a", "dst": "b", "weight": -1, "step": [30_000, 31_000, 32_000]})
     assert find_timeline(edges, time="step", every=1000).groups.period.nunique() == 3
+
+
+def test_periods_that_a_builder_wrote_may_lie_many_days_apart():
+    starts = ["1999-12-06", "2007-05-28", "2020-11-16"]
+    edges = pd.concat([war("a", "b").assign(period=start) for start in starts])
+    assert [
+        p["period"] for p in find_timeline(edges, time="period").run["metrics"]["periods"]
+    ] == starts

@@ -8,6 +8,7 @@ from factions.analyses.options import EvaluateOptions
 from factions.core.errors import InputError
 from factions.core.registry import analysis_named
 from factions.core.types import Table, TableLike
+from factions.io.edges.modes import join_modes
 from factions.io.results import folder
 from factions.pipeline.job import Job, start
 from factions.pipeline.keywords import (
@@ -75,5 +76,6 @@ def _scores(job: Job, result: Any) -> dict[str, Any]:
         raise InputError("There is no result to score.")
     if run["job"] == "timeline":
         raise InputError("A timeline has a result for each period. Score one: see Result.period.")
+    members = join_modes(members) if run["input"].get("two_mode") else members
     scores: dict[str, Any] = analysis_named(run["job"]).evaluate(job, members, run)
     return scores

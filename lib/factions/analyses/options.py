@@ -5,6 +5,7 @@ from typing import Any
 
 from factions.core.options import Options, option
 from factions.core.search_options import MAX_COPIES, USUAL_SHUFFLES, SeedOptions
+from factions.io.tables.options import Columns
 
 
 @dataclass(frozen=True)
@@ -23,4 +24,11 @@ class EvaluateOptions(Options):
         None,
         "A table `vertex, label` of known groups to compare the result with.",
         metavar="LABELS",
+    )
+
+
+@dataclass(frozen=True)
+class PredictOptions(SeedOptions):
+    pair_columns: Columns | None = option(
+        None, "The columns SOURCE,TARGET of the pairs, by name or by position from 1."
     )

@@ -1,6 +1,7 @@
 """Predict the signs of ties that have not been seen."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Unpack
 
 import numpy as np
@@ -8,15 +9,15 @@ import pandas as pd
 import pyarrow as pa
 
 from factions.algorithms.predict.prediction import Prediction, predict
+from factions.analyses.options import PredictOptions
 from factions.core.errors import InputError, quoted
 from factions.core.native import Array
 from factions.core.progress import log
-from factions.core.search_options import SeedOptions
 from factions.core.types import Table, TableLike, Vertex
 from factions.core.words import pluralize
 from factions.io.records.pairs import Pairs, PairTable
 from factions.io.tables.files import is_location
-from factions.io.tables.options import ReadOptions
+from factions.io.tables.options import Columns, ReadOptions
 from factions.pipeline.inputs import ARCS_IF_DIRECTED
 from factions.pipeline.job import start
 from factions.pipeline.keywords import (
@@ -33,12 +34,13 @@ USEFUL_AUC, DEVIATIONS = 0.6, 3
 MIRRORED_SHARE = 0.95
 
 
-@takes(SeedOptions, FileOptions, *NETWORK)
+@takes(PredictOptions, FileOptions, *NETWORK)
 def predict_signs(
     data: Data[Table],
     pairs: TableLike | Iterable[tuple[Vertex, Vertex]],
     *,
-    seed: int = SeedOptions.seed,
+    pair_columns: Columns | None = None,
+    seed: int = PredictOptions.seed,
     **shared: Unpack[TableKeywords],
 ) -> pd.DataFrame:
     """Give the probability that a tie between each pair of vertices would be positive.
@@ -79,10 +81,11 @@ def predict_signs(
     >>> predict_signs(edges, [(0, 2), (0, 1)]).probability.round().tolist()
     [1.0, 0.0]
     """
-    options = SeedOptions(seed=seed)
+    options = PredictOptions(pair_columns, seed=seed)
     with start(data, shared, {"pairs": pairs}, ARCS_IF_DIRECTED, single_table=True) as job:
-        reading = ReadOptions.of(shared)
-        given = PairTable.read(job.engine.fetch(pairs), reading, job.source.given.source.end_names)
+        reading = replace(ReadOptions.of(shared), two_mode=job.source.reading.two_mode)
+        end_names = job.source.given.source.end_names
+        given = PairTable.read(job.engine.fetch(pairs), reading, end_names, pair_columns)
         graph = job.graph
         ties = graph.counts["positive"], graph.counts["negative"]
         _check_signs(job.source.given.label, *ties)
@@ -113,9 +116,9 @@ def _check_signs(label: str, positive: int, negative: int) -> None:
 def _auc_notes(found: Prediction) -> list[str]:
     if found.mirrored >= MIRRORED_SHARE:
         return [
-            "Warning: nearly every arc has a reverse arc of the same sign, which gives it away. So "
-            "the AUC and the probabilities do not hold for a pair with no arc either way. If the "
-            "rows list each edge in both directions, pass --undirected."
+            "Warning: nearly every arc of one sign or both has a reverse arc of the same sign, "
+            "which gives it away. So the AUC and the probabilities do not hold for a pair with no "
+            "arc either way. If the rows list edges in both directions, pass --undirected."
         ]
     if found.auc >= max(USEFUL_AUC, 0.5 + DEVIATIONS * found.noise):
         return []

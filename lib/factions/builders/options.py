@@ -5,8 +5,7 @@ from typing import Literal
 
 from factions.core.errors import InputError, quoted
 from factions.core.options import Options, option
-from factions.io.records.options import as_list
-from factions.io.tables.options import Columns, Signs
+from factions.io.tables.options import Columns, Signs, as_list
 
 Measure = Literal["correlation", "agreement"]
 Method = Literal["pearson", "spearman"]
@@ -102,7 +101,7 @@ class VoteOptions(PairTestOptions):
     columns: Columns | None = option(
         None,
         'The columns VOTER,ITEM,VOTE, by name or by position from 1. "session+number" is a key of '
-        "two columns.",
+        'two columns, and the vote "yes-no" is one column less another.',
     )
 
     def __post_init__(self) -> None:

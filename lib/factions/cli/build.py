@@ -12,7 +12,6 @@ from factions.builders.options import (
 )
 from factions.cli import flags
 from factions.cli.terminal import reporting, say
-from factions.core.options import Options
 from factions.core.words import pluralize
 from factions.datasets.options import SampleOptions
 from factions.io.records.options import RecordOptions
@@ -63,12 +62,6 @@ def sample(**options: Any) -> None:
     say(f"{edges} in {options['out']}")
 
 
-def _table_flags(own: type[Options]) -> Any:
-    """Return the flags of a builder. --missing may be repeated, and may list several codes."""
-    missing = {"callback": lambda _, __, codes: ",".join(codes) or None}
-    return flags.of(own, FileOptions, RecordOptions, TextOptions, missing=missing, **flags.WRITING)
-
-
 def _say_kept(counts: Any, out: str) -> None:
     say("{positive:,} positive and {negative:,} negative edges".format_map(counts))
     say(f"The network is in {out}")
@@ -76,7 +69,7 @@ def _say_kept(counts: Any, out: str) -> None:
 
 @build.command()
 @click.argument("table")
-@_table_flags(VoteOptions)
+@flags.of(VoteOptions, FileOptions, RecordOptions, TextOptions, **flags.WRITING)
 def votes(**options: Any) -> None:
     """Voters who vote alike are friends, and those who vote apart are foes.
 
@@ -95,7 +88,7 @@ def votes(**options: Any) -> None:
 
 @build.command()
 @click.argument("table")
-@_table_flags(CorrelationOptions)
+@flags.of(CorrelationOptions, FileOptions, RecordOptions, TextOptions, **flags.WRITING)
 def correlation(**options: Any) -> None:
     """Variables are joined by their correlation, where it is significant.
 

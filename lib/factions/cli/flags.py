@@ -56,6 +56,8 @@ def _settings(option: Option, others: Collection[str]) -> dict[str, Any]:
     if option.kind is bool:
         return settings | {"is_flag": True}
     settings |= {"type": option.kind, "metavar": option.metavar, "multiple": option.repeated}
+    if option.repeated and not option.is_sequence:  # it also takes a list with commas
+        settings["callback"] = lambda _, __, given: ",".join(given) or None
     if option.words and option.kind is int:
         metavar = "|".join(["N", *option.words])
         settings |= {"type": _whole_or_word(option.words), "metavar": metavar}

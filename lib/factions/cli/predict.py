@@ -5,9 +5,9 @@ from typing import Any
 import click
 
 import factions
+from factions.analyses.options import PredictOptions
 from factions.cli import flags
 from factions.cli.terminal import print_ending, print_table, reporting, say
-from factions.core.search_options import SeedOptions
 from factions.pipeline.options import NETWORK, FileOptions
 
 # The number of pairs to print when a file has them all, and when there is no file.
@@ -17,7 +17,7 @@ SHOWN_BESIDE_FILE, SHOWN = 10, 1_000
 @click.command(epilog=flags.READING_NOTE)
 @flags.network
 @click.argument("pairs", metavar="PAIRS")
-@flags.of(SeedOptions, FileOptions, *NETWORK)
+@flags.of(PredictOptions, FileOptions, *NETWORK)
 def predict(data: str, pairs: str, **options: Any) -> None:
     """Say whether two vertices would be friends or foes.
 

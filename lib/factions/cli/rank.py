@@ -36,6 +36,7 @@ def rank(data: str, **options: Any) -> None:
     for title, rows in lists.items():
         if len(rows):
             names = rows.vertex.astype(str)
+            names = rows["mode"] + ":" + names if options["two_mode"] else names
             names = rows["name"].fillna(names) if "name" in rows else names
             cells = zip(names, rows.friends, rows.foes, rows.trust, rows.controversy, strict=True)
             print_table(

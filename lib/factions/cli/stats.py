@@ -29,6 +29,7 @@ LABELS = {
     "reciprocity": "share of arcs listed both ways",
     "rows": "rows read",
     "bad_rows": "  bad, skipped",
+    "missing_rows": "  with a missing value, dropped",
     "loops": "  loops, dropped",
     "zero_weights": "  zero weights, dropped",
     "merged_rows": "  merged or cancelled",

@@ -156,4 +156,4 @@ class SignedGraph:
         return counts | {name: n for name, n in tally.items() if name.startswith("listed_")}
 
 
-_DROPPED = "bad_rows", "loops", "zero_weights"
+_DROPPED = "bad_rows", "missing_rows", "loops", "zero_weights"

@@ -1,20 +1,26 @@
 """--attributes and --name: read before the work starts, and matched once the vertices are known."""
 
-from collections.abc import Callable, Set
+from collections.abc import Callable, Sequence, Set
+from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from factions.core.errors import InputError, quoted
 from factions.core.notes import add_notes
 from factions.core.progress import log
+from factions.io.edges.modes import MODES, plain_ids, with_mode
 from factions.io.records.attributes import Attributes
 from factions.io.tables.files import is_location
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.reader import read_table
-from factions.pipeline.engines import Engine, Recognised
+from factions.pipeline.engines import Engine
+from factions.pipeline.inputs import Input
 from factions.pipeline.options import AttributeOptions
+from factions.pipeline.two_mode import names_of
 
 
 def _read(table: Any, encoding: str | None) -> pd.DataFrame:
@@ -48,18 +54,20 @@ class AttributeTable(NamedTuple):
         where = str(given) if is_location(given) else "the attributes"
         return cls(where, frame, options.name, reserved)
 
-    def match_vertices(self, names: Callable[[], pa.Array], given: Recognised) -> Attributes | None:
+    def match_vertices(self, names: Callable[[], pa.Array], source: Input) -> Attributes | None:
         """Match the table's rows to the vertices. Without a table, use the input's attributes."""
-        reserved = self.reserved
+        reserved, given = self.reserved, source.given
         if self.frame is not None:
-            found = Attributes.of(
-                self.where, self.frame, self.name, known := names(), reserved=reserved
-            )
+            known = names()
+            if source.reading.two_mode:
+                found = self._match_modes(self.frame, known, given.source.end_names)
+            else:
+                found = Attributes.of(self.where, self.frame, self.name, known, reserved=reserved)
             key, matched = quoted(found.about["key"]), found.about["matched"]
             log.info("Attributes: column %s matches %d of %d vertices.", key, matched, len(known))
             add_notes(*found.notes)
             return found
-        if (own := getattr(given.source, "attributes", None)) is not None:
+        if (own := given.source.attributes) is not None and not source.reading.two_mode:
             found = Attributes.of(
                 given.label, own, self.name, names(), keyed=True, reserved=reserved
             )
@@ -69,3 +77,20 @@ class AttributeTable(NamedTuple):
         if self.name is not None:
             raise InputError("`--name` is a column of `--attributes`, and there are none.")
         return None
+
+    def _match_modes(
+        self, frame: pd.DataFrame, names: pa.Array, end_names: Sequence[str]
+    ) -> Attributes:
+        """Match a table by a column that is named as one end is, by modes and ids, or by ids."""
+        match = partial(Attributes.of, self.where, frame, self.name, reserved=self.reserved)
+        modes = [mode for mode, end in zip(MODES, end_names, strict=False) if end in frame]
+        if len(modes) == 1:
+            own = names.filter(pc.starts_with(names, modes[0]))
+            found = match(plain_ids(own, True))
+            return replace(found, keys=with_mode(modes[0], found.keys))
+        if any(
+            str(cell).startswith(("source:", "target:")) for cell in frame.head(1).to_numpy().flat
+        ):
+            return match(names)
+        found = match(plain_ids(names, True).unique())
+        return replace(found, keys=names_of(found.keys, names, self.where))

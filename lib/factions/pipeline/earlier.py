@@ -16,8 +16,10 @@ from factions.core.matrix import Block, adjacency_matrix
 from factions.core.native import Array
 from factions.core.search_options import COPY_OPTIONS
 from factions.graph.signed import SignedGraph, Whole
+from factions.io.edges.modes import join_modes
 from factions.io.results import folder
 from factions.pipeline.engines import Engine
+from factions.pipeline.handover import as_pandas
 from factions.pipeline.links import links_among
 from factions.result import Result
 
@@ -42,18 +44,18 @@ class EarlierResult:
         if isinstance(since, Result):
             frames = {n: getattr(since, n) for n in ("members", "groups", "changes", "links")}
             tables = {n: from_frame(engine.fetch(f)) for n, f in frames.items() if f is not None}
-            found = cls.of_tables("the earlier result", tables, since.run)
+            label, run = "the earlier result", since.run
         elif isinstance(since, str | os.PathLike):
-            found = cls.of_tables(str(since), *folder.read_folder(since))
+            label, (tables, run) = str(since), folder.read_folder(since)
         else:
             raise InputError(
                 f"`--since` takes a result or its folder, not a {type(since).__name__}."
             )
-        if found.run["job"] != job:
-            raise InputError(
-                f"`--since`: {found.label} is a result of {found.run['job']}, not of {job}."
-            )
-        return found
+        if run["job"] != job:
+            raise InputError(f"`--since`: {label} is a result of {run['job']}, not of {job}.")
+        if run["input"].get("two_mode"):
+            tables = {name: from_frame(join_modes(as_pandas(t))) for name, t in tables.items()}
+        return cls.of_tables(label, tables, run)
 
     @classmethod
     def of_tables(

@@ -1,24 +1,34 @@
 """What to tell a user about a network that has been read, or to refuse it for."""
 
+import re
+import shlex
+from collections.abc import Iterator
+from functools import reduce
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from factions.core.errors import InputError
+from factions.core.errors import InputError, quoted
+from factions.core.matrix import Block
+from factions.core.native import Array
+from factions.core.notes import is_warning
+from factions.core.words import pluralize
 from factions.graph.signed import SignedGraph
-from factions.io.tables.spellings import spelling_warning
+from factions.io.edges import suspicions
+from factions.io.tables.spellings import spelling_warning, unusual
 
 # A few edges are this share of all, or one. They are heavy at this many times the median.
 FEW, HEAVY = 0.02, 16
+# A vertex called NA may be Namibia. It is suspect with this many times the mean degree.
+HUB, FEWEST_HUB_EDGES = 2, 4
 
 
 def graph_notes(graph: SignedGraph, source: Any, scaled: bool) -> list[str]:
     """`scaled` is whether the user has said what large weights mean."""
     counts, notes = graph.counts, list(source.notes)
     if counts["edges"] and not counts["negative"]:
-        if source.unsigned_error:
-            raise InputError(source.unsigned_error)
+        notes += unsigned_notes(source)
         code = "0" if counts["zero_weights"] else "2"
         notes.append(
             "No edge is negative. If a code or a word stands for that, say so with --signs, "
@@ -29,13 +39,68 @@ def graph_notes(graph: SignedGraph, source: Any, scaled: bool) -> list[str]:
             f"Warning: the first line promises {source.declared_rows:,} rows, "
             f"but {counts['rows']:,} follow."
         )
-    return notes + list(filter(None, [_spellings(graph), not scaled and _heavy(graph)]))
+    warnings = [
+        skipped_warning(counts["bad_rows"], counts["rows"]),
+        suspicions.code_warning(graph.tally),
+        suspicions.two_mode_warning(graph.tally, graph.shards.vertices),
+        *_about_names(graph),
+        None if scaled else _heavy(graph),
+    ]
+    return notes + list(filter(None, warnings))
 
 
-def _spellings(graph: SignedGraph) -> str | None:
-    if not pa.types.is_string(graph.shards.id_type):
+def unsigned_notes(source: Any) -> list[str]:
+    """Refuse an input without a negative edge if it has unused signs, or warn if it may have."""
+    if source.unsigned_error and not is_warning(source.unsigned_error):
+        raise InputError(source.unsigned_error)
+    return list(filter(None, [source.unsigned_error]))
+
+
+def skipped_warning(skipped: int, rows: int) -> str | None:
+    if not skipped:
         return None
-    return spelling_warning(lambda choose: graph.some_names(choose)[0])
+    return (
+        f"Warning: {skipped:,} of {pluralize(rows, 'row')} could not be read, and "
+        f"{'was' if skipped == 1 else 'were'} skipped. Without --skip-bad-rows, the first is shown."
+    )
+
+
+def _about_names(graph: SignedGraph) -> Iterator[str | None]:
+    """Yield warnings of text ids that are spelt in two ways, rounded, or no ids at all."""
+    if not pa.types.is_string(graph.shards.id_type):
+        return
+    patterns = suspicions.PLACEHOLDER, suspicions.ROUNDED
+
+    def choose(names: pa.Array) -> Array:
+        return reduce(np.union1d, (unusual(names, pattern) for pattern in patterns), unusual(names))
+
+    names, vertex = graph.some_names(choose)
+    yield spelling_warning(names, lambda choose: graph.some_names(choose)[0])
+    placeholders, rounded = (unusual(names, pattern) for pattern in patterns)
+    if len(rounded):
+        yield (
+            f"Warning: ids such as {quoted(names[rounded[0]])} look rounded by a spreadsheet, "
+            "which makes different vertices one. Export the ids again, as text."
+        )
+    if len(placeholders):
+        yield _hub_warning(graph, names.take(placeholders), vertex[placeholders])
+
+
+def _hub_warning(graph: SignedGraph, names: pa.Array, vertex: Array) -> str | None:
+    arcs = graph.view == "arcs"
+
+    def visit(block: Block) -> list[Any]:
+        ends = np.concatenate(block.entries(arcs)[:2])
+        return [np.count_nonzero(ends == own) for own in vertex]
+
+    degree, counts = np.sum(graph.shards.scan(visit), axis=0), graph.counts
+    if degree.max() < max(FEWEST_HUB_EDGES, HUB * 2 * counts["edges"] / max(counts["vertices"], 1)):
+        return None
+    name = re.sub("^(source|target):", "", names[degree.argmax()].as_py())
+    return (
+        f"Warning: {quoted(name)} is read as a vertex, with {degree.max():,} edges. If it stands "
+        f"for a missing value, pass --missing {shlex.quote(name)}"
+    )
 
 
 def _heavy(graph: SignedGraph) -> str | None:

@@ -15,6 +15,7 @@ from factions.io.tables.options import ReadOptions
 from factions.pipeline.engines import Engine, Recognised
 from factions.pipeline.graph_notes import graph_notes
 from factions.pipeline.options import RunOptions, is_spark_frame
+from factions.pipeline.two_mode import with_plain_names
 
 # How a job sees an input that says nothing of direction, and how one that is directed.
 Views = tuple[View, View]
@@ -26,6 +27,7 @@ _MEANINGS = {"edges": "undirected", "arcs": "directed", "symmetric": "directed, 
 FATES = {
     "isolated": "vertices without an edge",
     "bad_rows": "bad rows skipped",
+    "missing_rows": "rows with a missing value dropped",
     "loops": "loops dropped",
     "zero_weights": "zero weights dropped",
     "merged_rows": "rows merged or cancelled",
@@ -95,11 +97,20 @@ class Input:
             self._graphs[view, listing] = graph
         return self._graphs[view, listing]
 
+    def origin(self, directed: bool) -> dict[str, Any]:
+        """Return where the input came from and how it was read, for run.json."""
+        source, label, _ = self.given
+        modes = {"two_mode": True} if self.reading.two_mode else {}
+        return {"source": label, "read_as": source.read_as, "directed": directed, **modes}
+
     def described(self, graph: SignedGraph) -> dict[str, Any]:
         """Return the entry "input" of run.json."""
-        source, label, _ = self.given
-        described = {"source": label, "read_as": source.read_as, "directed": graph.view != "edges"}
-        return described | self.rule._asdict() | graph.counts | {"digest": graph.digest}
+        origin = self.origin(graph.view != "edges")
+        return origin | self.rule._asdict() | graph.counts | {"digest": graph.digest}
+
+    def with_ids(self, graph: SignedGraph) -> SignedGraph:
+        """Return one of its graphs, for a list of edges under the ids as they came."""
+        return with_plain_names(graph) if self.reading.two_mode else graph
 
 
 class Loaded:

@@ -1,6 +1,7 @@
 """A running job: it opens the engine, claims the result folder, and loads the graph."""
 
 import json
+from collections import Counter
 from collections.abc import Iterator, Mapping, Set
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
@@ -29,8 +30,11 @@ from factions.io.tables.options import ReadOptions
 from factions.io.tables.roles import EDGES
 from factions.pipeline.attributes import AttributeTable
 from factions.pipeline.engines import Engine
+from factions.pipeline.handover import Tables, TableStream
 from factions.pipeline.inputs import EDGES_ALWAYS, Input, Loaded, Views, open_engine
 from factions.pipeline.options import AttributeOptions, RunOptions
+from factions.pipeline.two_mode import names_of, with_plain_ids
+from factions.result import Result
 
 
 @dataclass(frozen=True)
@@ -76,13 +80,18 @@ class Job:
         """Return the side table of this name as labels of vertices, if it was given."""
         if name not in self._labels and (data := self.side_tables.get(name)) is not None:
             where = str(data) if is_location(data) else "the labels"
-            self._labels[name] = Labels(self.engine.fetch(data), where)
+            self._labels[name] = labels = Labels(self.engine.fetch(data), where)
+            labels.vertices = self.names_of(labels.vertices, where)
         return self._labels.get(name)
+
+    def names_of(self, ids: pa.Array, where: str) -> pa.Array:
+        """Return the graph's names for a user's ids, from which they differ with --two-mode."""
+        return names_of(ids, self.graph.names, where) if self.source.reading.two_mode else ids
 
     @cached_property
     def attributes(self) -> Attributes | None:
         """The table of --attributes, matched to the vertices."""
-        return self.attribute_table.match_vertices(lambda: self.graph.names, self.source.given)
+        return self.attribute_table.match_vertices(lambda: self.graph.names, self.source)
 
     def named(self, **columns: Array) -> pa.Table:
         """Return a table in which the columns vertex, src and dst hold the user's own ids."""
@@ -93,6 +102,17 @@ class Job:
 
     def edge_table(self, edges: Entries, **leading: Array) -> pa.Table:
         return self.named(**leading, src=edges.src, dst=edges.dst, weight=edges.weight)
+
+    def with_ids(self, tables: Any, tally: Counter[str]) -> Any:
+        """Return tables under the ids as they came. `tally` has the readers' counts."""
+        two_mode = self.source.reading.two_mode
+        return with_plain_ids(tables, bool(tally["text_ids"])) if two_mode else tables
+
+    def hand_over(
+        self, tables: Tables | TableStream, record: dict[str, Any], tally: Counter[str]
+    ) -> Result[Any]:
+        """Write the tables and run.json, and return the result."""
+        return self.engine.hand_over(self.with_ids(tables, tally), record, self.run, self.claim)
 
     def record(self, entries: dict[str, Any]) -> dict[str, Any]:
         """Return the content of run.json, given `job`, `options`, `input`, `metrics` and more."""
@@ -155,6 +175,7 @@ def start(
         if not source.lasting:
             stack.enter_context(source.engine.working(run, work))
         view = source.view(views, reading.directed)
+        reserved = reserved | {"mode"} if source.reading.two_mode else reserved
         attribute_table = AttributeTable.of(about, reserved, reading.encoding, source.engine)
         yield Job(
             source,

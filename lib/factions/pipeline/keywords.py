@@ -6,9 +6,8 @@ Their defaults, bounds and descriptions are in `pipeline/options.py` and `io/tab
 from typing import Any, TypedDict
 
 from factions.core.types import TableLike
-from factions.io.records.options import Codes
 from factions.io.storage.paths import Location
-from factions.io.tables.options import Columns, Merge, Scale, Signs
+from factions.io.tables.options import Codes, Columns, Merge, Scale, Signs
 from factions.pipeline.options import EngineName
 from factions.result import Result
 
@@ -29,6 +28,8 @@ class ReadKeywords(TextKeywords, total=False):
     decimal: str | None
     skip_bad_rows: bool
     signs: Signs | None
+    missing: Codes | None
+    two_mode: bool
     merge: Merge
     weights: Scale
 

@@ -74,7 +74,8 @@ class Network(Loaded, Generic[Table]):
         """The table `src, dst, weight` after merging, with each edge or arc once."""
         source = self._open
         with resolving_uris(source.engine.resolver):
-            edges: Table = source.engine.edge_table(source.graph(source.view(ARCS_IF_DIRECTED)))
+            graph = source.graph(source.view(ARCS_IF_DIRECTED))
+            edges: Table = source.engine.edge_table(source.with_ids(graph))
         return edges
 
     def close(self) -> None:

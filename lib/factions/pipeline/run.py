@@ -42,7 +42,7 @@ def run(analysis: AnyAnalysis, data: Any, shared: Mapping[str, Any], **labels: A
             record["attributes"] = job.attributes.about
         if earlier is not None:
             tables, record["since"] = _with_tracks(tables, earlier, analysis.wording.key)
-        return job.engine.hand_over(tables, job.record(record), job.run, job.claim)
+        return job.hand_over(tables, job.record(record), job.graph.tally)
 
 
 def analyse(

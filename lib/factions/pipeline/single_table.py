@@ -16,6 +16,7 @@ from factions.pipeline.job import Job
 def finish_table(job: Job, table: pa.Table, notes: list[str], **attrs: Any) -> pd.DataFrame:
     """Write the table to the job's file, if it has one, and return it with its notes in `attrs`."""
     add_notes(*_direction_notes(job), *notes)
+    table = job.with_ids({"rows": table}, job.graph.tally)["rows"]
     frame = as_pandas(table)
     if job.file is not None:
         with stage("write"):

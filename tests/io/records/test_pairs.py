@@ -95,7 +95,7 @@ def test_ids_match_across_types(pairs, names, expected):
 
 
 def test_a_bad_row_is_never_skipped_and_the_advice_applies_to_the_pairs(file):
-    with refused(r"^In the pairs, .*line 3: only one vertex, .NA.\. Give one table"):
+    with refused(r"^In the pairs, .*line 3: only one vertex, .NA.\. Each row needs"):
         read(file("src,dst\nann,7\nNA,\n"), skip_bad_rows=True)
     with refused(r'Its columns are "vertex"\. Give one table'):
         read(pd.DataFrame({"vertex": ["ann"]}))

@@ -13,11 +13,11 @@ from factions.builders.transforms import out_of_domain
 from factions.core.errors import InputError, quoted
 from factions.core.progress import log
 from factions.io.records.measurements import Measurements, read_measurements
-from factions.io.records.options import RecordOptions, as_list
+from factions.io.records.options import RecordOptions
 from factions.io.records.vote_codes import listed
 from factions.io.storage.paths import Location, StoragePath
 from factions.io.tables.numbers import split_unit
-from factions.io.tables.options import Columns, ReadOptions, TextOptions
+from factions.io.tables.options import Columns, ReadOptions, TextOptions, as_list
 from factions.io.tables.reader import open_table
 from factions.pipeline.keywords import RecordKeywords
 from factions.pipeline.options import FileOptions

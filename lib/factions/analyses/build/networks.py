@@ -100,6 +100,7 @@ def build_sample(
         chosen = np.full(len(graph.names), -1, np.int32)
         chosen[breadth_first(matrix := graph.whole_matrix(), vertices, rng)] = 0
         edges = job.edge_table(edges_within(Block.of(matrix), chosen))
+        edges = job.with_ids({"edges": edges}, graph.tally)["edges"]
         return collect_edges(file, edges.schema, [edges])
 
 

@@ -88,6 +88,8 @@ def build_ratings(
         raise InputError(
             "`--merge` and `--weights` are for networks. Repeated ratings are averaged."
         )
+    if reading.two_mode:
+        raise InputError("`--two-mode` is for networks. Users and items are kept apart anyway.")
     with (
         gathering_notes() as notes,
         open_engine(run, [friends, ratings]) as engine,
@@ -119,7 +121,7 @@ def _rated_network(
         read_friends, read_ratings = (partial(engine.read_rows, t.source) for t in (linked, rated))
         edges = rated_edges(read_friends, read_ratings, options)
         if edges.bad_rows:
-            log.info("Bad rows skipped: %d.", edges.bad_rows)
+            add_notes(f"Warning: unreadable rows were skipped: {edges.bad_rows:,}.")
         if edges.popular_items:
             log.info("Items over --max-raters, which start no comparison: %d.", edges.popular_items)
         return collect_edges(file, edges.schema, edges.parts)

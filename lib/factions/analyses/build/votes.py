@@ -150,7 +150,7 @@ def _row_times(
         raise InputError(f"{table.where(row)}: {parser.parse_error(column[row].as_py())}.")
     stamps = parsed.to_numpy(zero_copy_only=False)
     index, buckets = pd.factorize(stamps if parser.kind == "label" else grid.buckets(stamps))
-    periods = [period for period in grid.periods(buckets.tolist()) if period.buckets]
+    periods = grid.periods(buckets.tolist(), with_empty=False)
     number = {bucket: at for at, period in enumerate(periods) for bucket in period.buckets}
     period = np.array([number[bucket] for bucket in buckets.tolist()])[index]
     order = period if parser.kind == "label" else stamps

@@ -18,6 +18,7 @@ from factions.analyses.gangs.options import GangScoring
 from factions.analyses.gangs.searches import search_gangs
 from factions.analyses.gangs.tables import ResultBuilder
 from factions.analyses.gangs.wording import GangWording
+from factions.core.ids import id_array
 from factions.core.native import Array
 from factions.core.progress import stage
 from factions.core.registry import register
@@ -61,6 +62,8 @@ class GangAnalysis(Analysis[GangOptions, Gangs | StoredGangs]):
             return self
         if job.attributes is not None:
             around = tuple(map(job.attributes.vertex_called, around))  # type: ignore[arg-type]
+        if job.source.reading.two_mode:
+            around = tuple(job.names_of(id_array(around), "`--around`").to_pylist())
         options = replace(self.options, around=around)
         return replace(self, options=options, anchors=look_up(job.graph, around))
 

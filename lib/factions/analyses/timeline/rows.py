@@ -29,19 +29,20 @@ class Buckets:
     rows: Counter[Bucket] = field(default_factory=Counter)
     digests: Counter[Bucket] = field(default_factory=Counter)
     keys: defaultdict[Bucket, list[int]] = field(default_factory=lambda: defaultdict(list))
-    bad_rows: int = 0
+    dropped: Counter[str] = field(default_factory=Counter)  # the readers' own counts
     text_ids: bool = False
 
     @classmethod
     def of(cls, engine: Engine, source: Any, grid: TimeGrid) -> "Buckets":
         topics, summaries = engine.read_rows(source, partial(_send_buckets, grid), ["piece"])
         found = cls(topics["piece"])
-        for key, rows, digests, bad_rows, text_ids in summaries:
+        for key, rows, digests, dropped, text_ids in summaries:
             for bucket in rows:
                 found.keys[bucket].append(key)
             found.rows.update(rows)
             found.digests.update(digests)
-            found.bad_rows, found.text_ids = found.bad_rows + bad_rows, found.text_ids or text_ids
+            found.dropped.update(dropped)
+            found.text_ids |= text_ids
         return found
 
     def names(self) -> pa.Array:
@@ -66,7 +67,10 @@ def _join_small(batches: Iterable[Rows]) -> Iterator[Rows]:
                 np.concatenate([r.weight for r in waiting]),
             )
             src, dst = (pa.concat_arrays(ends[at::2]) for at in range(2))
-            yield Rows(src, dst, weight, sum(rows.skipped for rows in waiting), times=when)
+            tally = sum(
+                (Counter(r.tally or {}, bad_rows=r.skipped) for r in waiting), Counter[str]()
+            )
+            yield Rows(src, dst, weight, times=when, tally=tally)
             waiting = []
 
 
@@ -93,5 +97,5 @@ def _send_buckets(grid: TimeGrid, batches: Iterable[Rows], first: int) -> Iterat
         yield (
             TO_DRIVER,
             key,
-            (key, counts, digests, rows.skipped, pa.types.is_string(rows.src.type)),
+            (key, counts, digests, rows.tally, pa.types.is_string(rows.src.type)),
         )

@@ -22,6 +22,7 @@ from factions.io.results import folder
 from factions.io.storage.paths import StoragePath
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.spellings import spelling_warning_for
+from factions.pipeline.graph_notes import skipped_warning, unsigned_notes
 from factions.pipeline.handover import TableStream
 from factions.pipeline.job import Job
 from factions.pipeline.run import AnyAnalysis
@@ -46,14 +47,14 @@ class TimelineRun:
         (source, label, _), every, window = job.source.given, options.every, options.window
         if (parser := source.time_parser) is None:
             raise InputError(f"{label}: is {source.read_as}, which has no column for `--time`.")
-        add_notes(parser.warning)
+        add_notes(*source.notes, parser.warning)
         # The periods that `build votes` wrote are kept as they are, unless others are asked for.
         step = parser.period_unit if every is None and window is None else None
         grid = TimeGrid.of(step or every, window, parser.kind)
         log.info("Reading %s as %s; its times as %s.", label, source.read_as, parser.kind)
         with stage("read"):
             buckets = Buckets.of(job.engine, source, grid)
-        periods = [period for period in grid.periods(buckets.rows) if period.buckets or not step]
+        periods = grid.periods(buckets.rows, with_empty=not step)
         if not periods:
             raise InputError(f"{label}: has no rows, and so no periods.")
         log.info("%d periods, from %s to %s.", len(periods), periods[0].name, periods[-1].name)
@@ -67,7 +68,7 @@ class TimelineRun:
         """Write each period's tables as soon as it is mined, and the record of the run last."""
         job, key = self.job, self.miner.analysis.wording.key
         record: dict[str, Any] = {}
-        attributes = job.attribute_table.match_vertices(self.buckets.names, job.source.given)
+        attributes = job.attribute_table.match_vertices(self.buckets.names, job.source)
 
         def parts() -> Iterator[dict[str, pa.Table]]:
             tracked = None
@@ -96,7 +97,7 @@ class TimelineRun:
             if attributes is not None:
                 record.update(attributes=attributes.about)
 
-        return job.engine.hand_over(TableStream(parts()), record, job.run, job.claim)
+        return job.hand_over(TableStream(parts()), record, self.buckets.dropped)
 
     def _mine_or_resume(self) -> Iterator[tuple[Period, PeriodResult | None]]:
         """Yield each period with its result, or with None if it has no rows."""
@@ -148,17 +149,15 @@ class TimelineRun:
 
     def _record(self, summaries: list[dict[str, Any]], tracks: int) -> dict[str, Any]:
         """Return the content of run.json. Of the periods' notes it has those that all share."""
-        source, label, _ = self.job.source.given
+        source = self.job.source.given.source
         with_edges = [summary for summary in summaries if "input" in summary]
-        if source.unsigned_error and not any(s["input"]["negative"] for s in with_edges):
-            raise InputError(source.unsigned_error)
-        read = {
-            "source": label,
-            "read_as": source.read_as,
-            "directed": with_edges[0]["input"]["directed"],
-            "rows": self.buckets.rows.total() + self.buckets.bad_rows,
-            "bad_rows": self.buckets.bad_rows,
-        }
+        if not any(summary["input"]["negative"] for summary in with_edges):
+            add_notes(*unsigned_notes(source))
+        dropped = {name: self.buckets.dropped[name] for name in ("bad_rows", "missing_rows")}
+        rows = self.buckets.rows.total() + sum(dropped.values())
+        add_notes(skipped_warning(dropped["bad_rows"], rows))
+        directed = with_edges[0]["input"]["directed"]
+        read = self.job.source.origin(directed) | {"rows": rows, **dropped}
         # Two spellings of a name may never meet in one period.
         add_notes(spelling_warning_for(self.buckets.names()) if self.buckets.text_ids else None)
         common = (n for n in with_edges[0]["notes"] if all(n in s["notes"] for s in with_edges))

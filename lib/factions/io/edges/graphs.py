@@ -67,9 +67,8 @@ def attributed_source(
     ]
     numbers += [frame[name] for name in selection.names[len(selection.value_columns) :]]
     arrays = [names.take(ends[:, 0]), names.take(ends[:, 1]), *map(from_series, numbers)]
-    rows = typed.to_rows(where, pa.table(arrays, selection.names), selection)._replace(
-        isolated=names
-    )
+    rows = typed.to_rows(where, pa.table(arrays, selection.names), selection)
+    rows = rows if options.two_mode else rows._replace(isolated=names)  # which have no mode
     weights = selection.read_as.split(", ", 2)[2]
     return Source.loaded(f"{read_as}, {weights}", rows, directed, **selection.about)
 

@@ -14,6 +14,9 @@ from factions.core.ids import number_ids, to_common_type
 from factions.core.matrix import Entries
 from factions.core.native import Array
 from factions.io.edges.columns.ratings import RatingScale
+from factions.io.edges.modes import MODES, with_mode
+from factions.io.edges.suspicions import evidence
+from factions.io.tables.options import ReadOptions
 from factions.io.tables.times import TimeParser
 
 
@@ -21,7 +24,7 @@ class Rows(NamedTuple):
     """A batch of valid rows. Ids are int64 or text, and `skipped` counts the bad rows left out.
 
     `isolated` has ids that are vertices even without a row, and `unnamed` counts more of those.
-    `times` has the time of each row, if one was asked for.
+    `times` has the time of each row, if one was asked for. `tally` has any further counts.
     """
 
     src: pa.Array
@@ -31,6 +34,16 @@ class Rows(NamedTuple):
     isolated: pa.Array | None = None
     unnamed: int = 0
     times: pa.Array | None = None
+    tally: dict[str, int] | None = None
+
+    def finished(self, options: ReadOptions, missing: int = 0) -> "Rows":
+        """Apply --two-mode, and count the `missing` rows that --missing has dropped."""
+        tally = {"missing_rows": missing}
+        if not options.two_mode:
+            return self._replace(tally=tally)
+        tally["text_ids"] = sum(pa.types.is_string(ids.type) for ids in self[:2])
+        src, dst = map(with_mode, MODES, self[:2])
+        return Rows(src, dst, self.weight, self.skipped, times=self.times, tally=tally)
 
 
 @dataclass(frozen=True)
@@ -41,13 +54,13 @@ class Source:
     batches: Callable[[], Iterator[Rows]]
     directed: bool | None
     _: KW_ONLY
-    unsigned_error: str | None = None  # the error to raise if no edge is negative
+    unsigned_error: str | None = None  # the error, or the warning, if no edge is negative
     notes: tuple[str, ...] = ()
     declared_rows: int | None = None
     attributes: pd.DataFrame | None = None  # its first column holds the vertices
     time_parser: TimeParser | None = None
     rating_scale: RatingScale | None = None
-    signs_applied: bool = False  # whether its reader has applied --signs
+    is_finished: bool = False  # whether its reader applies --signs, --missing and --two-mode
     end_names: tuple[str, ...] = ()  # the names of its columns of sources and targets, if any
 
     @classmethod
@@ -79,6 +92,8 @@ def without_non_edges(rows: Rows) -> tuple[Rows, list[pa.Array], Counter[str]]:
     src, dst = to_common_type([rows.src, rows.dst])
     loop, zero = pc.equal(src, dst).to_numpy(zero_copy_only=False), rows.weight == 0
     tally = Counter(rows=len(loop) + rows.skipped, bad_rows=rows.skipped, loops=int(loop.sum()))
+    tally.update(evidence(src, dst, rows.weight), **rows.tally or {})
+    tally["rows"] += tally["missing_rows"]
     tally["zero_weights"] = int((zero & ~loop).sum())
     tally["unnamed"], isolated = rows.unnamed, [] if rows.isolated is None else [rows.isolated]
     if not (loop.any() or zero.any()):

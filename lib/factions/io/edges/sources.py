@@ -1,16 +1,17 @@
 """Recognise whatever a user passes as a network, and hand it to its reader."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import scipy.sparse as sp
 
 from factions.core.errors import InputError
 from factions.io.edges import graphs, matrices, typed
 from factions.io.edges.files import file_source
+from factions.io.edges.gaps import has_code
 from factions.io.edges.rows import Rows, Source
 from factions.io.storage.paths import StoragePath
 from factions.io.tables.files import input_path, is_location, table_name
@@ -20,15 +21,28 @@ from factions.io.tables.roles import EDGES, Roles
 
 def open_source(data: Any, options: ReadOptions, roles: Roles = EDGES) -> Source:
     source, signs = _recognised(data, options, roles), options.sign_map
-    if signs is None or source.signs_applied:
+    if options.two_mode and source.directed is False and "matrix" not in source.read_as.lower():
+        raise InputError(
+            f"`--two-mode` needs sources and targets, and this is {source.read_as}, whose edges "
+            "have no direction. Its vertices are all distinct without it."
+        )
+    if source.is_finished:
         return source
-    if signs.listed(["0"]) and "matrix" in source.read_as.lower():
+    if signs is not None and signs.listed(["0"]) and "matrix" in source.read_as.lower():
         raise InputError("`--signs` cannot give 0 a meaning in a matrix, where it is no edge.")
+    return replace(source, batches=lambda: (_finished(rows, options) for rows in source.batches()))
 
-    def batches() -> Iterator[Rows]:
-        return (rows._replace(weight=signs.of_numbers(rows.weight)) for rows in source.batches())
 
-    return replace(source, batches=batches)
+def _finished(rows: Rows, options: ReadOptions) -> Rows:
+    """Apply the options about meaning to the rows of a format whose weights are plain numbers."""
+    count, signs = len(rows.weight), options.sign_map
+    if codes := options.missing_codes:
+        keep = ~has_code(rows[:2], [pa.array(rows.weight)], codes)
+        rows = rows._replace(
+            src=rows.src.filter(keep), dst=rows.dst.filter(keep), weight=rows.weight[keep]
+        )
+    weight = rows.weight if signs is None else signs.of_numbers(rows.weight)
+    return rows._replace(weight=weight).finished(options, count - len(weight))
 
 
 def _recognised(data: Any, options: ReadOptions, roles: Roles) -> Source:
@@ -43,6 +57,8 @@ def _recognised(data: Any, options: ReadOptions, roles: Roles) -> Source:
     if isinstance(data, pd.DataFrame):
         return typed.frame_source(data, options, roles)
     if sp.issparse(data) or isinstance(data, np.ndarray):
+        if options.two_mode and data.ndim == 2:  # rows by columns, which need not be square
+            (data := sp.coo_array(data, copy=True)).resize((max(data.shape),) * 2)
         return matrices.matrix_source("the matrix", "a matrix", data)
     if hasattr(data, "is_directed") and hasattr(data, "adj"):
         return graphs.networkx_source(data, options)

@@ -12,13 +12,15 @@ from factions.core.arrow import from_series, is_missing, plain_column, without_v
 from factions.core.errors import InputError, quoted
 from factions.core.native import Array
 from factions.io.edges.columns.choice import ColumnChoice, choose
+from factions.io.edges.columns.differences import FLAGS
+from factions.io.edges.gaps import has_code
 from factions.io.edges.matrices import frame_as_matrix
 from factions.io.edges.rows import Rows, Source
 from factions.io.edges.text.delimited import SKIP_HINT
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.roles import EDGES, Roles, stated_direction
 from factions.io.tables.spellings import normalize_whole_numbers
-from factions.io.tables.weights import SignMap, parse_error, parse_weights, signed, signs_hint
+from factions.io.tables.weights import SignMap, parse_error, parse_weights, signs_hint
 
 SAMPLE_ROWS = 1_000
 
@@ -43,7 +45,8 @@ class Selection:
         """The keyword arguments that its Source takes from it."""
         return {
             "unsigned_error": self.choice.unsigned_error,
-            "signs_applied": True,
+            "notes": self.choice.notes,
+            "is_finished": True,
             "end_names": self.names[:2],
             "time_parser": self.choice.time_parser,
             "rating_scale": self.choice.rating_scale,
@@ -63,7 +66,7 @@ def select(
     choice = choose(where, None if headless else names, sample, options, roles, whole, fixed_ends)
     directed = stated_direction(where, names, sample) if options.directed is None else None
     used = tuple(names[at] for at in (*choice.columns, choice.time) if at is not None)
-    return Selection(used, choice.columns.describe(names), directed, options, choice)
+    return Selection(used, choice.describe(names), directed, options, choice)
 
 
 def to_rows(where: str, table: pa.Table, selection: Selection, first_row: int | None = 1) -> Rows:
@@ -74,6 +77,9 @@ def to_rows(where: str, table: pa.Table, selection: Selection, first_row: int | 
         selection.options,
         selection.choice.time_parser,
     )
+    gap = np.zeros(len(table), np.bool_)
+    if codes := options.missing_codes:
+        gap = has_code(arrays[:2], arrays[2 : len(names)], codes)
     times = None if time_parser is None else time_parser.parse(arrays[-1])
     src, dst = (_ids(where, names[end], arrays[end]) for end in range(2))
     if selection.choice.whole_ids:
@@ -81,20 +87,24 @@ def to_rows(where: str, table: pa.Table, selection: Selection, first_row: int | 
             normalize_whole_numbers(ids) if pa.types.is_string(ids.type) else ids
             for ids in (src, dst)
         )
-    maps = [None] * (len(names) - 3) + [options.sign_map]
-    columns = zip(names[2:], arrays[2:], maps, strict=False)
-    numbers = [_numbers(where, name, array, options, signs) for name, array, signs in columns]
-    weight = signed(*numbers) if len(numbers) == 2 else next(iter(numbers), np.ones(len(src)))
+
+    def column(at: int, signs: SignMap | None) -> Array:
+        return _numbers(where, names[2 + at], arrays[2 + at], options, signs)
+
+    weight = selection.choice.weights(column, options.sign_map) if names[2:] else np.ones(len(src))
     bad = ~np.isfinite(weight) | (times is not None and times.is_null().to_numpy(False))
     for ids in (src, dst):
         if ids.null_count or pa.types.is_string(ids.type):
             missing = ids.is_null() if pa.types.is_integer(ids.type) else pc.equal(ids, "")
             bad |= missing.fill_null(True).to_numpy(zero_copy_only=False)
-    if not bad.any():
-        return Rows(src, dst, weight, times=times)
-    if options.skip_bad_rows:
-        times = None if times is None else times.filter(~bad)
-        return Rows(src.filter(~bad), dst.filter(~bad), weight[~bad], int(bad.sum()), times=times)
+    bad &= ~gap
+    if not (bad.any() or gap.any()):
+        return Rows(src, dst, weight, times=times).finished(options)
+    if options.skip_bad_rows or not bad.any():
+        keep = ~(bad | gap)
+        times = None if times is None else times.filter(keep)
+        rows = Rows(src.filter(keep), dst.filter(keep), weight[keep], int(bad.sum()), times=times)
+        return rows.finished(options, int(gap.sum()))
     row = int(bad.argmax())
     values = [array[row].as_py() for array in arrays]
     position = f"the row {values}" if first_row is None else f"row {first_row + row}"
@@ -112,7 +122,12 @@ def _explain(selection: Selection, values: list[Any]) -> str:
     for at, (name, value) in enumerate(zip(names, values, strict=False)):
         if is_missing(value) or value == "":
             return f"{name} is missing (empty, null or NaN)"
-        if at >= 2 and (reason := parse_error(str(value), options.decimal, bool(options.decimal))):
+        is_flag = selection.choice.is_difference and FLAGS.get(str(value)) is not None
+        if (
+            at >= 2
+            and not is_flag
+            and (reason := parse_error(str(value), options.decimal, bool(options.decimal)))
+        ):
             return f"{name} {quoted(value)} {reason}{signs_hint(selection.choice.words)}"
     return f"{names[2]} {quoted(values[2])} contradicts {names[3]} {quoted(values[3])}"
 

@@ -26,20 +26,20 @@ class Labels:
             data = data.astype(dict.fromkeys(data.select_dtypes(bool), int))
         options = ReadOptions(format=None if is_location(data) else "edges")
         batches = list(open_source(data, options, LABELS).batches())
-        self._vertices, vertex = number_ids([rows.src for rows in batches])
+        self.vertices, vertex = number_ids([rows.src for rows in batches])
         _, label = number_ids([rows.dst for rows in batches])
-        self._label = np.full(len(self._vertices) + 1, -1)  # the last is for unknown vertices
+        self._label = np.full(len(self.vertices) + 1, -1)  # the last is for unknown vertices
         self._label[vertex] = label
         if len(clash := vertex[self._label[vertex] != label]):
-            raise InputError(f"{self.where}: {quoted(self._vertices[clash[0]])} has two labels.")
+            raise InputError(f"{self.where}: {quoted(self.vertices[clash[0]])} has two labels.")
 
     @property
     def table(self) -> pa.Table:
-        return pa.table({"vertex": self._vertices, "label": self._label[:-1]})
+        return pa.table({"vertex": self.vertices, "label": self._label[:-1]})
 
     def known(self, names: pa.Array) -> Array:
         """Return a number for each vertex's label, or -1 if it has none."""
-        return np.asarray(self._label[indices_of(self._vertices, names)])
+        return np.asarray(self._label[indices_of(self.vertices, names)])
 
     def of(self, names: pa.Array) -> Array:
         """Return what `known` does, but refuse a file that labels none of the vertices."""

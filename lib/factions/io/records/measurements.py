@@ -13,10 +13,11 @@ from factions.core.native import Array
 from factions.core.words import pluralize
 from factions.io.records.missing import suspected_codes
 from factions.io.records.numeric_columns import numeric_columns
-from factions.io.records.options import RecordOptions, as_list
+from factions.io.records.options import RecordOptions
 from factions.io.records.orientation import variables_in_rows
 from factions.io.records.vote_codes import listed
 from factions.io.tables import limits
+from factions.io.tables.options import as_list
 from factions.io.tables.reader import LoadedTable, as_flag, column_named, counts_rows
 from factions.io.tables.roles import VARIABLE_NAMES, names_a_group_or_count, words
 from factions.io.tables.spellings import normalize_whole_number, spelling_warning_for
@@ -194,7 +195,11 @@ def _odd_column_warning(names: list[str], values: Array) -> list[str]:
     odd |= set(whole[ordered].tolist() if 2 * ordered.sum() < len(names) else ())
     if len(names) > 2:
         half = known.sum(1) / 2
-        odd |= {at for at in (0, len(names) - 1) if half.any() and np.allclose(known[:, at], half)}
+        odd |= {
+            at
+            for at in (0, len(names) - 1)
+            if half.any() and np.allclose(known[:, at], half, atol=0)
+        }
     if not odd:
         return []
     found = [names[at] for at in sorted(odd)]

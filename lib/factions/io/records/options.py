@@ -1,20 +1,9 @@
 """How to read a table of votes or measurements, beyond how its file is written."""
 
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from factions.core.options import Options, option
-from factions.io.tables.options import Columns
-
-Codes = str | float | Sequence[str | float]
-
-
-def as_list(given: Codes | None) -> list[str]:
-    """Return the parts of an option that is one value, a list, or text with commas."""
-    if isinstance(given, str):
-        return [part.strip() for part in given.split(",") if part.strip()]
-    parts = given if isinstance(given, Iterable) else [] if given is None else [given]
-    return [str(part).strip() for part in parts]
+from factions.io.tables.options import Codes, Columns
 
 
 @dataclass(frozen=True)

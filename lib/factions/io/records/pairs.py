@@ -16,12 +16,12 @@ from factions.core.ids import indices_of, to_common_type
 from factions.core.native import Array
 from factions.io.edges.sources import open_source
 from factions.io.tables.files import is_location
-from factions.io.tables.options import ReadOptions
+from factions.io.tables.options import Columns, ReadOptions
 from factions.io.tables.roles import NO_WEIGHTS, PAIRS
 from factions.io.tables.spellings import normalize_whole_numbers, plain_name
 
 # The readers' own advice names options, which describe the network and not the pairs.
-ADVICE = "Give one table with the columns src and dst, and a vertex in each cell."
+ADVICE = "Each row needs two vertices, in the columns src and dst or those of `--pair-columns`."
 
 
 class Pairs(NamedTuple):
@@ -53,19 +53,30 @@ class PairTable(NamedTuple):
     headless: Pairs | None
 
     @classmethod
-    def read(cls, data: Any, network: ReadOptions, end_names: Sequence[str] = ()) -> "PairTable":
+    def read(
+        cls,
+        data: Any,
+        network: ReadOptions,
+        end_names: Sequence[str] = (),
+        columns: Columns | None = None,
+    ) -> "PairTable":
         """Read a path, a DataFrame or an iterable of pairs.
 
         `network` has the edges' options, and `end_names` the names of their two columns of ids.
+        `columns` names those of the pairs.
         """
         if not (is_location(data) or isinstance(data, pd.DataFrame)):
-            data, network, end_names = _as_frame(data), ReadOptions(), ()
+            data, network, end_names = _as_frame(data), ReadOptions(two_mode=network.two_mode), ()
         cause = ""
-        for options in _ways_to_read(network, end_names):
+        for options in _ways_to_read(network, end_names, columns):
             try:
                 pairs = _read(data, options)
             except InputError as error:
-                cause = error.args[0] if options.columns is None else cause
+                cause = (
+                    error.args[0].replace("`--columns`", "`--pair-columns`")
+                    if options.columns in (None, columns)
+                    else cause
+                )
                 continue
             headless = None
             if is_location(data):
@@ -111,8 +122,10 @@ def _as_id(vertex: Any) -> Any:
     return int(vertex) if whole else str(vertex)
 
 
-def _ways_to_read(network: ReadOptions, end_names: Sequence[str]) -> list[ReadOptions]:
-    """Return options to try in turn: the network's columns if the table has them, and then none.
+def _ways_to_read(
+    network: ReadOptions, end_names: Sequence[str], own: Columns | None
+) -> list[ReadOptions]:
+    """Return options to try in turn: its `own` columns, or the network's and then none.
 
     The network's encoding, delimiter and comments apply only if the table is unreadable without.
     """
@@ -126,8 +139,8 @@ def _ways_to_read(network: ReadOptions, end_names: Sequence[str]) -> list[ReadOp
         encoding=network.encoding, delimiter=network.delimiter, comments=network.comments
     )
     return [
-        replace(options, columns=columns)
-        for columns in (*filter(None, choices), None)
+        replace(options, columns=columns, two_mode=network.two_mode)
+        for columns in ([own] if own else [*filter(None, choices), None])
         for options in dict.fromkeys((ReadOptions(), written))
     ]
 

@@ -43,6 +43,7 @@ class VoteCodes(NamedTuple):
     signs: SignMap | None
     missing: list[str]
     voteview: bool = False
+    signed: bool = False  # whether no is -1, even if nobody says it
 
     def is_gap(self, text: str) -> bool:
         return is_gap(text) or _value(text) in map(_value, self.missing)
@@ -59,7 +60,7 @@ class VoteCodes(NamedTuple):
         codes: dict[int, float] = VOTEVIEW if self.voteview else {}
         # Beside words or other codes, 0 could be anything.
         if not self.voteview and all(map(math.isnan, known.values())):
-            codes = {1: 1.0, 0: 0.0 if -1 in numbers.values() else -1.0, -1: -1.0}
+            codes = {1: 1.0, 0: 0.0 if self.signed or -1 in numbers.values() else -1.0, -1: -1.0}
         usual = {float(code): vote for code, vote in codes.items()}
         return known | {text: usual[code] for text, code in numbers.items() if code in usual}
 

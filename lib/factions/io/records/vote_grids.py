@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import combinations
 
 import numpy as np
 
@@ -49,6 +50,7 @@ def read_vote_grid(
         label, names = _voter_names(table, columns, labels)
         read_as = "voters by items, " + (f"voter={label}" if label else "voters numbered by row")
         rows, voter_named = names if label else [], bool(named(labels, VOTERS))
+        notes += [] if stated or voter_named else _long_form_warning(table, columns, labels)
         if not stated and orientation.may_have_items_in_rows(rows, voting, voter_named):
             notes.append(
                 f"Warning: the rows of {table.name} are read as voters, and its columns, such as "
@@ -68,6 +70,22 @@ def read_vote_grid(
     values = (values.T if transpose else values)[:, np.argsort(index)]
     period = None if times is None else times.period
     return Votes(voters, values, read_as, vote_codes.describe(known), notes, period)
+
+
+def _long_form_warning(
+    table: LoadedTable, columns: dict[str, Factor], labels: list[str]
+) -> list[str]:
+    """Warn if two labels each repeat, but together tell the rows apart, as voter and item do."""
+    rows = len(table.frame)
+    repeating = [name for name in labels[:20] if 1 < len(columns[name].texts) <= rows / 3]
+    for one, other in combinations(repeating, 2):
+        if len(set(zip(columns[one].indices, columns[other].indices, strict=True))) > 0.95 * rows:
+            return [
+                f"Warning: each row of {table.name} is read as a voter, but {quoted(one)} and "
+                f"{quoted(other)} tell the rows apart. If each row is one vote, pass --columns "
+                "VOTER,ITEM,VOTE, where the vote may be one flag less another, as in yes-no."
+            ]
+    return []
 
 
 def _item_label(columns: dict[str, Factor], labels: list[str]) -> str | None:

@@ -9,6 +9,8 @@ import pyarrow as pa
 from factions.core.errors import InputError, quoted
 from factions.core.ids import id_array, number_ids
 from factions.core.native import Array
+from factions.io.edges.columns.differences import opposite_columns
+from factions.io.edges.columns.evidence import Column
 from factions.io.records import vote_codes
 from factions.io.records.vote_codes import VoteCodes
 from factions.io.records.vote_columns import Factor, RowTimes, Votes, factorize, ids_in, plain
@@ -19,6 +21,7 @@ from factions.io.tables.spellings import spelling_warning_for
 
 # Assemblies often number their items anew in each of these.
 SCOPES = {"session", "congress", "chamber", "house", "legislature", "parliament", "term", "sitting"}
+SAMPLE_ROWS = 1_000
 
 
 class VoteColumns(NamedTuple):
@@ -74,7 +77,7 @@ def read_vote_rows(
             f"{quoted(item)}, and otherwise in another row. If the vote was changed, pass "
             f"`--merge last`. {_advice_on_items(table, columns, _combine([what, who]))}"
         )
-    notes = _scope_warning(table, columns, what)
+    notes = _scope_warning(table, columns, what) + _flag_warning(table, columns)
     notes += filter(None, (spelling_warning_for(pa.array(key.texts, pa.string())) for key in keys))
     period = None
     if times is not None:
@@ -138,3 +141,19 @@ def _scope_warning(table: LoadedTable, columns: VoteColumns, what: Array) -> lis
                     f"they are different items, pass --columns {wider.as_flag()}"
                 ]
     return []
+
+
+def _flag_warning(table: LoadedTable, columns: VoteColumns) -> list[str]:
+    """Warn if the votes are one flag of several, so that who abstains or is absent says no."""
+    head = table.frame[[columns.vote, *_unused(table, columns)]].head(SAMPLE_ROWS).astype(str)
+    vote, *others = Column.all_of(list(head), head.to_numpy().tolist(), head.shape[1])
+    found = (opposite_columns([vote, other]) for other in others)
+    if not (vote.boolean or set(vote.numbers) == {0, 1}) or not (
+        key := next(filter(None, found), None)
+    ):
+        return []
+    return [
+        f"Warning: every row without {quoted(columns.vote)} is read as a no. If the votes are "
+        f"spread over several flags, pass --columns {columns._replace(vote=key).as_flag()}, and "
+        "--missing 0 if a row with neither is an absence."
+    ]

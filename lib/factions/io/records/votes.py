@@ -1,11 +1,17 @@
 """Read votes, from rows of voter, item and vote, or from a table of voters and items."""
 
+from contextlib import suppress
+from functools import partial
+
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from factions.core.errors import InputError, quoted
+from factions.core.native import Array
+from factions.io.edges.columns.differences import FLAGS, split_difference
 from factions.io.records import vote_codes
-from factions.io.records.options import RecordOptions, as_list
+from factions.io.records.options import RecordOptions
 from factions.io.records.vote_codes import VoteCodes
 from factions.io.records.vote_columns import (
     ITEMS,
@@ -19,9 +25,10 @@ from factions.io.records.vote_columns import (
 )
 from factions.io.records.vote_grids import read_vote_grid
 from factions.io.records.vote_rows import VoteColumns, read_vote_rows
-from factions.io.tables.options import ReadOptions
+from factions.io.tables.options import ReadOptions, as_list
 from factions.io.tables.reader import LoadedTable, column_named
 from factions.io.tables.spellings import spelling_warning_for
+from factions.io.tables.weights import parse_weights
 
 DEFAULTS = RecordOptions()
 
@@ -36,7 +43,14 @@ def read_votes(
     codes = VoteCodes(reading.sign_map, as_list(options.missing))
     if reading.column_list and options.transpose:
         raise InputError("`--columns` is for a row per vote, and `--transpose` for a row per item.")
-    columns = _stated_columns(table, reading.column_list) if reading.column_list else None
+    columns = None
+    if wanted := reading.column_list:
+        if difference := split_difference(wanted[2], partial(_column_or_none, table)):
+            table, codes = (
+                _with_difference(table, wanted[2], *difference),
+                codes._replace(signed=True),
+            )
+        columns = _stated_columns(table, wanted)
     skipped = {column_named(table, name) for name in as_list(options.ignore)}
     if columns is not None:
         skipped -= {*columns.voter, *columns.item, columns.vote}
@@ -51,6 +65,33 @@ def read_votes(
         votes = read_vote_rows(table, columns, codes, options.merge == "last", times)
     spelling = filter(None, [spelling_warning_for(votes.voters)])
     return votes._replace(notes=[*table.notes, *votes.notes, *spelling])
+
+
+def _column_or_none(table: LoadedTable, wanted: str) -> str | None:
+    with suppress(InputError):
+        return column_named(table, wanted)
+    return None
+
+
+def _with_difference(table: LoadedTable, key: str, one: str, other: str) -> LoadedTable:
+    """Return the table with a column `key` that is one less the other. A gap in both stays one."""
+
+    def numbers(name: str) -> Array:
+        index, texts = factorize(table.frame[name])
+        found = parse_weights(pa.array(texts, pa.string()), None, signs=FLAGS)
+        if unknown := [
+            t for t, n in zip(texts, found, strict=True) if n != n and not vote_codes.is_gap(t)
+        ]:
+            where = table.where(int((index == texts.index(unknown[0])).argmax()))
+            raise InputError(
+                f"{where}: {quoted(name)} is {quoted(unknown[0])}, and no flag or number."
+            )
+        return np.asarray(found[index])
+
+    first, second = numbers(one), numbers(other)
+    difference = np.nan_to_num(first) - np.nan_to_num(second)
+    difference[np.isnan(first) & np.isnan(second)] = np.nan
+    return table._replace(frame=table.frame.assign(**{key: difference}))
 
 
 def _stated_columns(table: LoadedTable, wanted: list[str]) -> VoteColumns:

@@ -1,7 +1,7 @@
 """The options that say how to read an input. One that is None is worked out from the file."""
 
 import codecs
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
@@ -28,10 +28,19 @@ FORMATS = (
 )
 Columns = str | Sequence[str | int]
 Signs = str | Mapping[Any, str | float]
+Codes = str | float | Sequence[str | float]
 Merge = Literal["mean", "sum", "last"]
 Scale = Literal["raw", "sign", "log"]
 SPACES, DOUBLE_COLON = " ", "::"
 DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": SPACES}
+
+
+def as_list(given: Codes | None) -> list[str]:
+    """Return the parts of an option that is one value, a list, or text with commas."""
+    if isinstance(given, str):
+        return [part.strip() for part in given.split(",") if part.strip()]
+    parts = given if isinstance(given, Iterable) else [] if given is None else [given]
+    return [str(part).strip() for part in parts]
 
 
 @dataclass(frozen=True)
@@ -94,7 +103,9 @@ class ReadOptions(TextOptions):
         None, "The file format. It is detected by default.", choices=FORMATS, metavar="NAME"
     )
     columns: Columns | None = option(
-        None, "The columns SOURCE,TARGET[,WEIGHT[,SIGN]], by name or by position from 1."
+        None,
+        "The columns SOURCE,TARGET[,WEIGHT[,SIGN]], by name or by position from 1. A weight A-B is "
+        "one column less another, for signs that are spread over two flags or counts.",
     )
     decimal: str | None = option(
         None, "The decimal mark. It is detected by default.", choices=(".", ",")
@@ -106,6 +117,18 @@ class ReadOptions(TextOptions):
         None,
         'What words or codes in the sign column mean, such as "activates=+,2=-,*=drop".',
         metavar="MAP",
+    )
+    missing: Codes | None = option(
+        None,
+        "Drop the rows whose source, target or weight is this code, such as NA or -9, or one of "
+        "several.",
+        metavar="CODE",
+        repeated=True,
+    )
+    two_mode: bool = option(
+        False,
+        "Whether sources and targets are different kinds of thing, such as users and films, even "
+        "where their ids coincide. The result then says which `mode` each vertex is.",
     )
     merge: Merge = option("mean", "How several rows for one pair of vertices become one weight.")
     weights: Scale = option(
@@ -131,6 +154,10 @@ class ReadOptions(TextOptions):
         from factions.io.tables.weights import SignMap  # with numpy, which --help does without
 
         return None if self.signs is None else SignMap.of(self.signs)
+
+    @property
+    def missing_codes(self) -> list[str]:
+        return as_list(self.missing)
 
     @property
     def column_list(self) -> list[str] | None:

@@ -77,6 +77,16 @@ _ABOUT_VOTERS = _GROUPS | _word_set(
 )
 
 
+_PEOPLE = _word_set(
+    "user voter member legislator senator customer buyer reviewer rater respondent participant "
+    "person student reader listener judge author"
+)
+_THINGS = _word_set(
+    "item movie film product book song track game app business place post note comment article "
+    "paper question statement bill motion rollcall resolution issue topic"
+)
+
+
 class EdgeColumns(NamedTuple):
     source: int
     target: int
@@ -104,7 +114,12 @@ def matches(names: Sequence[str], exact: Sequence[str], inside: Sequence[str]) -
 
 def end_matches(names: Sequence[str], roles: Roles) -> list[list[int]]:
     pairs = zip(roles.words, roles.names, strict=True)
-    return [matches(names, f"{inside} {more}".split(), inside.split()) for inside, more in pairs]
+    found = [matches(names, f"{inside} {more}".split(), inside.split()) for inside, more in pairs]
+    if roles.two_vertices and all(len(at) == 1 and len(names[at[0]]) == 1 for at in found):
+        # Single letters say little, unless they belong together: in i,j,v the last is a value.
+        letters = ([matches(names, [letter], []) for letter in pair] for pair in ("ij", "uv"))
+        return next(filter(all, letters), found)
+    return found
 
 
 def weight_matches(names: Sequence[str]) -> tuple[list[int], list[int]]:
@@ -138,6 +153,13 @@ def paired_names(names: Sequence[str]) -> list[tuple[int, int]]:
 def names_both_ends(names: Sequence[str], roles: Roles) -> bool:
     sources, targets = end_matches(names, roles)
     return bool(sources and targets and sources != targets)
+
+
+def names_two_modes(source: str, target: str) -> bool:
+    """Tell whether two names are those of people and of things, as user and film are."""
+    one, other = ({re.sub("s$|id$", "", word) for word in words(name)} for name in (source, target))
+    pairs = (one, other), (other, one)
+    return any(a & _PEOPLE and b & _THINGS and not (a & _THINGS or b & _PEOPLE) for a, b in pairs)
 
 
 def names_an_end(name: str) -> bool:

@@ -57,17 +57,21 @@ def plain_name(name: str) -> str:
     return normalize_whole_number(" ".join(unicodedata.normalize("NFC", visible).split()))
 
 
-def spelling_warning(select_names: Callable[[Callable[[pa.Array], Array]], pa.Array]) -> str | None:
+def unusual(names: pa.Array, pattern: str = _ODD) -> Array:
+    """Return the indices of some of the names that match, by default those with odd spellings."""
+    odd = np.flatnonzero(pc.match_substring_regex(names, pattern).to_numpy(zero_copy_only=False))
+    return odd[:: 1 + len(odd) // LOOKED_AT]
+
+
+def spelling_warning(
+    suspects: pa.Array, select_names: Callable[[Callable[[pa.Array], Array]], pa.Array]
+) -> str | None:
     """Return a warning if two text ids differ only in spaces, invisible marks or a number's form.
 
-    `select_names(choose)` returns the ids at the indices that `choose` picks in each partition.
+    `suspects` has the `unusual` ids. `select_names(choose)` returns the ids at the indices that
+    `choose` picks in each partition.
     """
-
-    def unusual(names: pa.Array) -> Array:
-        odd = np.flatnonzero(pc.match_substring_regex(names, _ODD).to_numpy(zero_copy_only=False))
-        return odd[:: 1 + len(odd) // LOOKED_AT]
-
-    odd = {name: plain_name(name) for name in select_names(unusual).to_pylist()}
+    odd = {name: plain_name(name) for name in suspects.to_pylist()}
     odd = {name: plain for name, plain in odd.items() if plain != name}
     if not odd:
         return None
@@ -91,4 +95,4 @@ def spelling_warning_for(names: pa.Array) -> str | None:
     """Return `spelling_warning` for distinct ids that are all in memory."""
     if not pa.types.is_string(names.type):
         return None
-    return spelling_warning(lambda choose: names.take(choose(names)))
+    return spelling_warning(names.take(unusual(names)), lambda choose: names.take(choose(names)))

@@ -68,10 +68,7 @@ def frame_source(
         frame=frame,
         selection=selection,
         where=where,
-        end_names=selection.names[:2],
-        unsigned_error=selection.choice.unsigned_error,
-        time_parser=selection.choice.time_parser,
-        rating_scale=selection.choice.rating_scale,
+        **selection.about,
     )
 
 

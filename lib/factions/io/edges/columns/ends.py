@@ -179,6 +179,9 @@ def _among_many(columns: list[Column], usual: Pair, able: list[Column], fit: boo
     )
     if usual[0].name is None and relation and len(columns) == 3:
         return ranked[0]
+    numbered = usual[0].counts_rows and usual[0].numbers[0] in (0, 1) and len(usual[0].cells) >= 8
+    if numbered and best > MIN_ADVANTAGE * own and usual[0] not in ranked[0] and len(columns) == 3:
+        raise Undecided(ranked[0], usual)
     if usual[0].name is None and fit and not textual:
         if len(columns) == 3 or (not outdone and (columns[2].negative or not suspect)):
             return usual

@@ -124,6 +124,7 @@ def unused_sign_error(
 ) -> str | None:
     """Return the error to raise if no edge is negative, when an unused column may hold signs.
 
+    Where that is only possible, it is a warning instead.
     `whole` says that the sample has all rows.
     """
     start = ",".join(column.key for column in ends)
@@ -143,7 +144,13 @@ def unused_sign_error(
     suspects = informative or (flags if _exclusive(flags) else [])
     suspects = suspects or [column for column in unused if _lists_kinds(column, whole)]
     if not whole:  # the rows may be sorted by sign
-        suspects = suspects or [c for c in unused if set(c.numbers) == {1} and not c.bookkeeping]
+        constant = [c for c in unused if set(c.numbers) == {1} and not c.bookkeeping]
+        if constant and not suspects:
+            return (
+                f"Warning: no edge is negative, and {constant[0].label}, which is 1 in the first "
+                f"rows, was not used. If it holds the signs, pass --columns "
+                f"'{start},{constant[0].key}'"
+            )
     if not suspects:
         return None
     found = " and ".join(f"{column.label} ({column.shown()})" for column in suspects[:3])

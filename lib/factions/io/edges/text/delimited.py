@@ -10,13 +10,15 @@ import pyarrow as pa
 
 from factions.core.errors import InputError, quoted
 from factions.core.native import Array, thread_imap
+from factions.io.edges.columns.differences import FLAGS
+from factions.io.edges.gaps import has_code
 from factions.io.edges.rows import Rows, Source
 from factions.io.edges.text.dialect import Dialect
 from factions.io.storage.paths import StoragePath
 from factions.io.tables import decoding, fields
 from factions.io.tables.fields import Fields
 from factions.io.tables.spellings import normalize_whole_numbers
-from factions.io.tables.weights import parse_error, parse_weights, signed, signs_hint
+from factions.io.tables.weights import SignMap, parse_error, parse_weights, signs_hint
 
 SOURCE, TARGET, WEIGHT, SIGN, SURPLUS, TIME = range(6)
 SKIP_HINT = "Fix the row, or pass `--skip-bad-rows`."
@@ -70,7 +72,12 @@ def parse(chunk: bytes, dialect: Dialect) -> Parsed:
         faults.append(
             (times.is_null().to_numpy(False), lambda row: time_parser.parse_error(row[TIME]))
         )
-    bad = np.logical_or.reduce([mask for mask, _ in faults])
+    bad, gap = np.logical_or.reduce([mask for mask, _ in faults]), np.zeros(len(weight), np.bool_)
+    if codes := dialect.options.missing_codes:
+        used = (slot for slot, column in enumerate(dialect.columns) if column is not None)
+        cells = [fields.strings(content, found.start[slot], found.stop[slot]) for slot in used]
+        gap = has_code(cells[:2], cells[2:], codes) & (found.state == fields.VALID)
+        bad &= ~gap
 
     problem = None
     fatal = (found.state == fields.TOO_LONG) | _may_be_an_edge(content, found, bad, dialect)
@@ -79,7 +86,7 @@ def parse(chunk: bytes, dialect: Dialect) -> Parsed:
         row = int(stops.argmax())
         advice = "" if fatal[row] else SKIP_HINT
         problem = int(found.line[row]), _explain(content, found, row, faults), advice
-    keep = ~(bad | comment)
+    keep = ~(bad | comment | gap)
     good = slice(None) if keep.all() else keep
     src, dst = (_ids(content, found.start[end][good], found.stop[end][good]) for end in range(2))
     if dialect.choice.whole_ids:
@@ -88,9 +95,8 @@ def parse(chunk: bytes, dialect: Dialect) -> Parsed:
             for ids in (src, dst)
         )
     times = None if times is None else times.filter(keep)
-    return Parsed(
-        Rows(src, dst, weight[good], int((bad & ~comment).sum()), times=times), lines, problem
-    )
+    rows = Rows(src, dst, weight[good], int((bad & ~comment).sum()), times=times)
+    return Parsed(rows.finished(dialect.options, int(gap.sum())), lines, problem)
 
 
 def _split(content: Array, dialect: Dialect) -> tuple[Fields, int]:
@@ -113,9 +119,8 @@ def _ids(content: Array, start: Array, stop: Array) -> pa.Array:
 
 
 def _weights(content: Array, found: Fields, dialect: Dialect) -> Array:
-    def column(slot: int) -> Array:
-        values = _ids(content, found.start[slot], found.stop[slot])
-        signs = dialect.options.sign_map if slot == SIGN or dialect.columns.sign is None else None
+    def column(at: int, signs: SignMap | None) -> Array:
+        values = _ids(content, found.start[WEIGHT + at], found.stop[WEIGHT + at])
         if pa.types.is_integer(values.type):
             numbers = values.to_numpy().astype(np.float64)
             return numbers if signs is None else signs.of_numbers(numbers)
@@ -123,7 +128,7 @@ def _weights(content: Array, found: Fields, dialect: Dialect) -> Array:
 
     if dialect.columns.weight is None:
         return np.ones(len(found.line))
-    return column(WEIGHT) if dialect.columns.sign is None else signed(column(WEIGHT), column(SIGN))
+    return dialect.choice.weights(column, dialect.options.sign_map)
 
 
 _Fault = tuple[Array, Callable[[list[str]], str]]
@@ -147,7 +152,8 @@ def _faults(content: Array, found: Fields, weight: Array, dialect: Dialect) -> l
         for name, slot in [("weight", WEIGHT), ("sign", SIGN)][
             : 1 + (dialect.columns.sign is not None)
         ]:
-            if reason := parse_error(row[slot], dialect.decimal, stated):
+            is_flag = dialect.choice.is_difference and FLAGS.get(row[slot]) is not None
+            if not is_flag and (reason := parse_error(row[slot], dialect.decimal, stated)):
                 reason += signs_hint(dialect.choice.words)
                 return f"{name} {quoted(row[slot])} {reason}" if row[slot] else f"no {name}"
         return f"weight {quoted(row[WEIGHT])} contradicts sign {quoted(row[SIGN])}"

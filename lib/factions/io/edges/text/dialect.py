@@ -44,8 +44,9 @@ class Dialect:
         header, ends = self.header or (), (self.columns.source, self.columns.target)
         return {
             "unsigned_error": self.choice.unsigned_error,
+            "notes": self.choice.notes,
             "declared_rows": self.declared_rows,
-            "signs_applied": True,
+            "is_finished": True,
             "end_names": tuple(header[at] for at in ends if at < len(header)),
             "time_parser": self.choice.time_parser,
             "rating_scale": self.choice.rating_scale,
@@ -55,7 +56,7 @@ class Dialect:
         titles = self.leading + len(self.ignored) - (self.header is not None)
         parts = describe_format(self.delimiter, self.encoding, titles, self.header is not None)
         parts += ["decimal commas"] * (self.decimal == ",")
-        return ", ".join([*parts, self.columns.describe(self.header)])
+        return ", ".join([*parts, self.choice.describe(self.header)])
 
 
 def sniff(
@@ -63,6 +64,8 @@ def sniff(
 ) -> Dialect:
     """Return the dialect that the first lines of a file show."""
     declared = None
+    if options.delimiter is None:
+        shapes.refuse_stanzas(name, layout.lines, layout.rows)
     if roles == columns.EDGES and options.skip_lines is None and options.header is None:
         declared = shapes.declared_rows(name, layout.rows, layout.complete)
     if declared is not None:
@@ -120,7 +123,7 @@ def sniff(
         tuple(header) if header else None,
         tuple(line for line in ignored if line),
         options.decimal or decimal_mark(weights),
-        _direction(name, layout, header, sample) if options.directed is None else None,
+        _direction(name, layout, header, sample, options) if options.directed is None else None,
         options,
         leading,
         declared,
@@ -136,15 +139,15 @@ def _names_rows(sample: Sample, named: int) -> bool:
 
 
 def _direction(
-    name: str, layout: TextSample, header: list[str] | None, sample: Sample
+    name: str, layout: TextSample, header: list[str] | None, sample: Sample, options: ReadOptions
 ) -> bool | None:
     if layout.leading_comments and (
         konect := re.match(r"%\s*(a?sym|bip)\b", layout.leading_comments[0])
     ):
-        if konect[1] == "bip":
+        if konect[1] == "bip" and not options.two_mode:
             raise InputError(
                 f"{name}: KONECT numbers the two halves of a bipartite network alike, so equal ids "
-                "are different vertices. Give them distinct names first."
+                "are different vertices. Pass `--two-mode`."
             )
-        return konect[1] == "asym"
+        return None if konect[1] == "bip" else konect[1] == "asym"
     return columns.stated_direction(name, header or [], sample)

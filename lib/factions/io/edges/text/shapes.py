@@ -4,12 +4,15 @@ import re
 from collections.abc import Sequence
 
 from factions.core.errors import InputError
+from factions.core.words import first_few
+from factions.io.tables.layout import has_weights
 from factions.io.tables.options import SPACES
 from factions.io.tables.roles import Sample
-from factions.io.tables.weights import is_number, is_weight
+from factions.io.tables.weights import approximate_value, is_number, is_weight
 
 # b:-1, or the end of networkx's {'weight': -1}.
 _NEIGHBOUR = re.compile(r"[^:]*[^:\d]:-?[\d.]+|-?[\d.]+\}|\d+:-?\d(\.\d+)?")
+_KEY = re.compile(r"([^\W\d][\w./ -]*)[:=](?![:/])")
 
 
 def _whole_numbers(row: Sequence[str]) -> list[int]:
@@ -24,6 +27,8 @@ def declared_rows(name: str, rows: Sample, complete: bool) -> int | None:
     body, (vertices, *_, edges) = rows[1:], counts
     ids = {field for row in body for field in row[:2]}
     if counts[:-1] != [vertices] * (len(counts) - 1) or len(ids) > vertices:
+        if _stands_apart(counts, body):
+            raise _may_count(name, rows[0])
         return None
     fits = len(body) in (edges, 2 * edges) if complete else 2 * edges >= len(body)
     if all(len(row) > len(counts) for row in body[:20]):
@@ -32,12 +37,40 @@ def declared_rows(name: str, rows: Sample, complete: bool) -> int | None:
     if len(counts) == 3:  # as a row, it would be a loop
         return edges if fits else None
     if fits and complete and len(body) > 3 and rows[0][1] not in ids:
-        raise InputError(
-            f"{name}: its first line, {' '.join(rows[0])}, may count the vertices and the edges, "
-            "or be an edge.",
-            "Pass `--skip-lines` 1 or `--no-header`.",
-        )
+        raise _may_count(name, rows[0])
     return None
+
+
+def _stands_apart(counts: list[int], body: Sample) -> bool:
+    """Tell whether three numbers could count the rows below them, and are unlike any of those."""
+    if len(counts) < 3 or len(body) < 10 or not all(len(r) > 2 and is_weight(r[2]) for r in body):
+        return False
+    heaviest = max(abs(approximate_value(row[2])) for row in body)
+    sources, targets = (len({row[end] for row in body}) for end in (0, 1))
+    return (
+        counts[2] > max(5 * heaviest, len(body) / 2)
+        and counts[0] >= sources
+        and counts[1] >= targets
+    )
+
+
+def _may_count(name: str, row: Sequence[str]) -> InputError:
+    return InputError(
+        f"{name}: its first line, {' '.join(row)}, may count the vertices and the edges, or be an "
+        "edge.",
+        "Pass `--skip-lines 1` or `--no-header`.",
+    )
+
+
+def refuse_stanzas(name: str, lines: list[str], rows: Sample) -> None:
+    """Refuse lines of the form KEY:VALUE, whose keys come again in the same order."""
+    keys = [found[1] if (found := _KEY.match(line)) else "" for line in lines[:200]]
+    kinds = list(dict.fromkeys(filter(None, keys)))
+    if len(kinds) > 1 and keys[: 2 * len(kinds)] == 2 * kinds and not has_weights(rows):
+        raise InputError(
+            f"{name}: has records of several lines, with the keys {first_few(kinds)}. Save it with "
+            "one edge on each row."
+        )
 
 
 def refuse_numbered_header(name: str, rows: Sample) -> None:
