@@ -35,7 +35,7 @@ def measure_balance(
 
     Parameters
     ----------
-    data : Network, path, DataFrame, matrix or networkx graph
+    data : Network, path, DataFrame, matrix or graph
         The signed network: a `Network`, or anything that `load` takes.
 
     Returns

@@ -7,7 +7,7 @@ from factions.analyses.cluster.analysis import score_labels
 from factions.analyses.options import EvaluateOptions
 from factions.core.errors import InputError
 from factions.core.registry import analysis_named
-from factions.core.types import Table, TableLike
+from factions.core.types import LabelsLike, Table
 from factions.io.edges.modes import join_modes
 from factions.io.results import folder
 from factions.pipeline.job import Job, start
@@ -23,9 +23,9 @@ from factions.result import Result
 @takes(EvaluateOptions, *NETWORK)
 def evaluate(
     data: Data[Table],
-    result: Result[Any] | TableLike,
+    result: Result[Any] | LabelsLike,
     *,
-    truth: TableLike | None = None,
+    truth: LabelsLike | None = None,
     **shared: Unpack[NetworkKeywords],
 ) -> dict[str, Any]:
     """Score a result, or another tool's labels, on a network.
@@ -34,10 +34,11 @@ def evaluate(
 
     Parameters
     ----------
-    data : Network, path, DataFrame, matrix or networkx graph
+    data : Network, path, DataFrame, matrix or graph
         The signed network: a `Network`, or anything that `load` takes.
     result : Result, path or DataFrame
-        A result of any job but a timeline, its folder, or a table `vertex, label`.
+        A result of any job but a timeline, its folder, or labels: a table `vertex, label`, a
+        Series, a dict or a list of sets.
 
     Returns
     -------

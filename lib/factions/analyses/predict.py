@@ -50,7 +50,7 @@ def predict_signs(
 
     Parameters
     ----------
-    data : Network, path, DataFrame, matrix or networkx graph
+    data : Network, path, DataFrame, matrix or graph
         The signed network: a `Network`, or anything that `load` takes.
     pairs : path, DataFrame or iterable
         Rows of `source, target`. Other columns are ignored. `columns` applies here too, if the

@@ -38,7 +38,7 @@ def rank_vertices(
 
     Parameters
     ----------
-    data : Network, path, DataFrame, matrix or networkx graph
+    data : Network, path, DataFrame, matrix or graph
         The signed network: a `Network`, or anything that `load` takes.
 
     Returns

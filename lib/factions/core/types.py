@@ -1,9 +1,10 @@
 """The types in public signatures.
 
-Protocols stand for Spark and networkx, to avoid importing them.
+Protocols stand for other libraries, to avoid importing them.
 """
 
 import os
+from collections.abc import Iterable, Mapping, Sequence, Set
 from typing import Any, Protocol
 
 import pandas as pd
@@ -17,9 +18,15 @@ class SparkFrame(Protocol):
 
 
 class Graph(Protocol):
-    """A networkx graph."""
+    """A graph of networkx or igraph."""
 
     def is_directed(self) -> bool: ...
+
+
+class ArrowTable(Protocol):
+    """A table of polars, DuckDB, pyarrow, or any other library that speaks Arrow."""
+
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> Any: ...
 
 
 class Matrix(Protocol):
@@ -46,4 +53,7 @@ class SparkInput(Protocol[Frame_co]):
 
 Vertex = str | int
 # A small table beside the network, such as labels: a path, table:NAME, or a DataFrame.
-TableLike = str | os.PathLike[str] | pd.DataFrame | SparkFrame
+TableLike = str | os.PathLike[str] | pd.DataFrame | SparkFrame | ArrowTable
+# Labels of vertices: a table `vertex, label`, a Series, a dict, or a set of vertices for each group.
+LabelsLike = TableLike | pd.Series | Mapping[Any, Any] | Sequence[Set[Any]]
+EdgeList = Iterable[tuple[Any, ...]]

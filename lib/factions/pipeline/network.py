@@ -11,6 +11,8 @@ import pandas as pd
 from factions.core.native import thread_limit
 from factions.core.notes import add_notes, gathering_notes
 from factions.core.types import (
+    ArrowTable,
+    EdgeList,
     Graph,
     Matrix,
     SparkInput,
@@ -108,12 +110,21 @@ class Network(Loaded, Generic[Table]):
         return f'<div class="tex2jax_ignore mathjax_ignore">{text}</div>'
 
 
-Data: TypeAlias = Location | Matrix | Graph | pd.DataFrame | SparkInput[Table] | Network[Table]
+Data: TypeAlias = (
+    Location
+    | Matrix
+    | Graph
+    | ArrowTable
+    | EdgeList
+    | pd.DataFrame
+    | SparkInput[Table]
+    | Network[Table]
+)
 
 
 @takes(*NETWORK)
 def load(
-    data: Location | Matrix | Graph | Table,
+    data: Location | Matrix | Graph | ArrowTable | EdgeList | pd.DataFrame | SparkInput[Table],
     **shared: Unpack[NetworkKeywords],
 ) -> Network[Table]:
     """Read a network once, so that later calls on it cost only their search.
@@ -124,9 +135,10 @@ def load(
 
     Parameters
     ----------
-    data : path, DataFrame, matrix or networkx graph
-        A path or URI, "sample:wordnet", a pandas or Spark DataFrame, a scipy or numpy matrix, or a
-        networkx graph. On Spark it may also be "table:NAME" or a Delta folder.
+    data : path, DataFrame, matrix or graph
+        A path or URI, "sample:wordnet", a table of pandas, Spark, polars, DuckDB or pyarrow, a list
+        of tuples, a scipy or numpy matrix, or a graph of networkx or igraph. On Spark it may also
+        be "table:NAME" or a Delta folder.
 
     Returns
     -------

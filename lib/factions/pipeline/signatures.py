@@ -15,7 +15,7 @@ from factions.core.options import Option, Options, alternatives, declarations, p
 F = TypeVar("F", bound=Callable[..., Any])
 _PARAMETERS = re.compile(r"^Parameters\n-+\n((?:.+\n)+)", re.MULTILINE)
 _ENTRY = re.compile(r"^(\w+) : .+\n(?:    .+\n)+", re.MULTILINE)
-_TYPE_NAMES = {"PathLike": "path", "SparkFrame": "Spark DataFrame"}
+_TYPE_NAMES = {"PathLike": "path", "SparkFrame": "Spark DataFrame", "ArrowTable": "Arrow table"}
 
 
 def takes(

@@ -12,6 +12,7 @@ from factions.builders.options import CorrelationOptions, Method, Transform
 from factions.builders.transforms import out_of_domain
 from factions.core.errors import InputError, quoted
 from factions.core.progress import log
+from factions.core.types import ArrowTable
 from factions.io.records.measurements import Measurements, read_measurements
 from factions.io.records.options import RecordOptions
 from factions.io.records.vote_codes import listed
@@ -26,7 +27,7 @@ from factions.pipeline.signatures import takes
 
 @takes(CorrelationOptions, FileOptions, RecordOptions, TextOptions)
 def build_correlation(
-    table: Location | pd.DataFrame,
+    table: Location | pd.DataFrame | ArrowTable,
     *,
     method: Method = CorrelationOptions.method,
     transform: Transform = CorrelationOptions.transform,

@@ -9,6 +9,7 @@ from factions.builders.options import PairTestOptions
 from factions.builders.significance import SignificantPairs
 from factions.core.notes import is_warning
 from factions.core.progress import log
+from factions.core.types import ArrowTable
 from factions.io.records.vote_codes import listed
 from factions.io.results.writing import check_target
 from factions.io.storage.paths import Location, StoragePath
@@ -16,7 +17,9 @@ from factions.io.tables.files import input_path, is_location
 from factions.pipeline.options import FileOptions
 
 
-def checked_out(table: Location | pd.DataFrame, asked: FileOptions) -> StoragePath | None:
+def checked_out(
+    table: Location | pd.DataFrame | ArrowTable, asked: FileOptions
+) -> StoragePath | None:
     """Return the file to write, if any, after refusing one that cannot or may not be written."""
     inputs = [input_path(table)] if is_location(table) else []
     return None if asked.out is None else check_target(asked.out, asked.overwrite, inputs)

@@ -13,6 +13,7 @@ from factions.builders.voting import MEASURES
 from factions.core.arrow import from_series
 from factions.core.errors import InputError, quoted
 from factions.core.progress import log, track_steps
+from factions.core.types import ArrowTable
 from factions.io.records.options import RecordOptions
 from factions.io.records.vote_codes import is_vote, listed
 from factions.io.records.vote_columns import RowTimes, Votes
@@ -33,7 +34,7 @@ SAMPLE_TIMES = 1_000
 
 @takes(VoteOptions, FileOptions, RecordOptions, TextOptions)
 def build_votes(
-    table: Location | pd.DataFrame,
+    table: Location | pd.DataFrame | ArrowTable,
     *,
     measure: Measure = VoteOptions.measure,
     fdr: float = VoteOptions.fdr,

@@ -16,7 +16,7 @@ from factions.analyses.cluster.searches import cluster_vertices
 from factions.analyses.linked_graph import LinkedGraph
 from factions.core.errors import InputError
 from factions.core.progress import log, report_progress
-from factions.core.types import Table, TableLike
+from factions.core.types import LabelsLike, Table
 from factions.io.records.labels import Labels
 from factions.metrics.partition import adjusted_rand, score_partition
 from factions.pipeline.job import Job, start
@@ -37,7 +37,7 @@ def compare(
     *,
     method: str | Sequence[str] = (),
     k: int | None = None,
-    truth: TableLike | None = None,
+    truth: LabelsLike | None = None,
     effort: float = CompareOptions.effort,
     seed: int = CompareOptions.seed,
     **shared: Unpack[NetworkKeywords],
@@ -46,7 +46,7 @@ def compare(
 
     Parameters
     ----------
-    data : Network, path, DataFrame, matrix or networkx graph
+    data : Network, path, DataFrame, matrix or graph
         The signed network: a `Network`, or anything that `load` takes.
 
     Returns

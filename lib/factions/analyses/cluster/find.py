@@ -6,7 +6,7 @@ from factions.algorithms.cluster.options import ClusterOptions
 from factions.analyses.cluster.analysis import ClusterAnalysis
 from factions.analyses.cluster.options import ClusterTables
 from factions.core.search_options import NullName
-from factions.core.types import Table, TableLike
+from factions.core.types import LabelsLike, Table
 from factions.pipeline.keywords import AnalysisKeywords
 from factions.pipeline.network import Data
 from factions.pipeline.options import ANALYSIS
@@ -30,8 +30,8 @@ def find_clusters(
     shuffles: int = ClusterOptions.shuffles,
     null: NullName = ClusterOptions.null,
     resamples: int = ClusterOptions.resamples,
-    labels: TableLike | None = None,
-    truth: TableLike | None = None,
+    labels: LabelsLike | None = None,
+    truth: LabelsLike | None = None,
     **shared: Unpack[AnalysisKeywords],
 ) -> Result[Table]:
     """Put every vertex in one cluster, with friends together and foes apart.
@@ -41,7 +41,7 @@ def find_clusters(
 
     Parameters
     ----------
-    data : Network, path, DataFrame, matrix or networkx graph
+    data : Network, path, DataFrame, matrix or graph
         The signed network: a `Network`, or anything that `load` takes.
 
     Returns

@@ -34,7 +34,7 @@ def find_dacs(
 
     Parameters
     ----------
-    data : Network, path, DataFrame, matrix or networkx graph
+    data : Network, path, DataFrame, matrix or graph
         The signed network: a `Network`, or anything that `load` takes.
     undirected : bool
         Whether each row stands for both directions. True is the same as `directed=False`.

@@ -10,7 +10,7 @@ from factions.algorithms.gangs.warm_up import compiling_ahead
 from factions.analyses.gangs.analysis import GangAnalysis
 from factions.analyses.gangs.options import GangScoring
 from factions.core.search_options import NullName
-from factions.core.types import Table, TableLike, Vertex
+from factions.core.types import LabelsLike, Table, Vertex
 from factions.pipeline.keywords import (
     AnalysisKeywords,
 )
@@ -41,7 +41,7 @@ def find_gangs(
     region_edges: int = GangOptions.region_edges,
     seed: int = GangOptions.seed,
     coverage: float = GangScoring.coverage,
-    truth: TableLike | None = None,
+    truth: LabelsLike | None = None,
     **shared: Unpack[AnalysisKeywords],
 ) -> Result[Table]:
     """Find small, tight groups whose sides are friendly within and opposed to each other.
@@ -52,7 +52,7 @@ def find_gangs(
 
     Parameters
     ----------
-    data : Network, path, DataFrame, matrix or networkx graph
+    data : Network, path, DataFrame, matrix or graph
         The signed network: a `Network`, or anything that `load` takes.
 
     Returns

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, Literal, Unpack
 
+import pandas as pd
+
 from factions.algorithms.tracking.periods import parse_span
 from factions.analyses import job_options
 from factions.analyses.timeline.options import TimelineOptions
@@ -12,7 +14,7 @@ from factions.core.errors import InputError, check_choice, flag
 from factions.core.options import declarations, passed_on
 from factions.core.registry import analysis_named
 from factions.core.search_options import NullName
-from factions.core.types import Graph, Table
+from factions.core.types import ArrowTable, EdgeList, Graph, SparkInput, Table
 from factions.io.storage.paths import Location
 from factions.io.tables.options import ReadOptions
 from factions.pipeline.inputs import Loaded
@@ -51,7 +53,7 @@ class TimelineKeywords(FolderKeywords, total=False):
 
 @takes(TimelineOptions, AttributeOptions, RunOptions, ReadOptions, passing_to=job_options)
 def find_timeline(
-    data: Location | Graph | Table,
+    data: Location | Graph | ArrowTable | EdgeList | pd.DataFrame | SparkInput[Table],
     *,
     time: str | int,
     every: str | int | None = None,
@@ -72,7 +74,7 @@ def find_timeline(
 
     Parameters
     ----------
-    data : path, DataFrame or networkx graph
+    data : path, DataFrame or graph
         Edges with a column of times. A `Network` will not do, since it keeps no times.
 
     Returns

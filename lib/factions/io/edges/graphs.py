@@ -1,4 +1,4 @@
-"""Graphs as objects with attributes: networkx, and the formats that are read through it."""
+"""Graphs as objects with attributes: networkx, igraph, and the formats read through them."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -27,6 +27,14 @@ def networkx_source(graph: Any, options: ReadOptions) -> Source:
         where, "a networkx graph", names, edges, graph.is_directed(), options
     )
     return with_attributes(source, names, [data for _, data in graph.nodes(data=True)])
+
+
+def igraph_source(graph: Any, options: ReadOptions) -> Source:
+    where, nodes = "the igraph graph", [vertex.attributes() for vertex in graph.vs]
+    names = vertex_names(where, [node.get("name", at) for at, node in enumerate(nodes)])
+    edges = [(edge.source, edge.target, edge.attributes()) for edge in graph.es]
+    source = attributed_source(where, "an igraph graph", names, edges, graph.is_directed(), options)
+    return with_attributes(source, names, nodes)
 
 
 def with_attributes(source: Source, names: pa.Array, nodes: Sequence[dict[Any, Any]]) -> Source:

@@ -1,6 +1,8 @@
 """Recognise whatever a user passes as a network, and hand it to its reader."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from io import IOBase
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,7 @@ from factions.io.edges.gaps import has_code
 from factions.io.edges.rows import Rows, Source
 from factions.io.storage.paths import StoragePath
 from factions.io.tables.files import input_path, is_location, table_name
+from factions.io.tables.objects import from_arrow_stream, from_tuples, kind_of
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.roles import EDGES, Roles
 
@@ -54,7 +57,7 @@ def _recognised(data: Any, options: ReadOptions, roles: Roles) -> Source:
             return file_source(path, options, roles)
         except OSError as error:
             raise InputError(f"{path}: cannot be read ({error}).") from None
-    if isinstance(data, pd.DataFrame):
+    if isinstance(data := from_arrow_stream(data), pd.DataFrame):
         return typed.frame_source(data, options, roles)
     if sp.issparse(data) or isinstance(data, np.ndarray):
         if options.two_mode and data.ndim == 2:  # rows by columns, which need not be square
@@ -62,7 +65,12 @@ def _recognised(data: Any, options: ReadOptions, roles: Roles) -> Source:
         return matrices.matrix_source("the matrix", "a matrix", data)
     if hasattr(data, "is_directed") and hasattr(data, "adj"):
         return graphs.networkx_source(data, options)
+    if hasattr(data, "get_edgelist") and hasattr(data, "vs"):
+        return graphs.igraph_source(data, options)
+    if isinstance(data, Iterable) and not isinstance(data, Mapping | bytes | pd.Series | IOBase):
+        edges = from_tuples(data)
+        return typed.frame_source(edges, replace(options, format="edges"), roles, "the list")
     raise InputError(
-        f"Cannot read a network from a {type(data).__name__}. Pass a path, a pandas or Spark "
-        "DataFrame, a scipy matrix or a networkx graph."
+        f"Cannot read a network from {kind_of(data)}. Pass a path, a DataFrame, a list of tuples, "
+        "a scipy matrix, or a graph of networkx or igraph."
     )

@@ -12,6 +12,7 @@ from factions.core.ids import indices_of, number_ids
 from factions.core.native import Array
 from factions.io.edges.sources import open_source
 from factions.io.tables.files import is_location
+from factions.io.tables.objects import from_labels
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.roles import LABELS
 
@@ -21,7 +22,7 @@ class Labels:
 
     def __init__(self, data: Any, where: str) -> None:
         self.where = where
-        if isinstance(data, pd.DataFrame):
+        if isinstance(data := from_labels(data), pd.DataFrame):
             data = without_views(data)
             data = data.astype(dict.fromkeys(data.select_dtypes(bool), int))
         options = ReadOptions(format=None if is_location(data) else "edges")

@@ -16,6 +16,7 @@ from factions.core.ids import indices_of, to_common_type
 from factions.core.native import Array
 from factions.io.edges.sources import open_source
 from factions.io.tables.files import is_location
+from factions.io.tables.objects import from_arrow_stream
 from factions.io.tables.options import Columns, ReadOptions
 from factions.io.tables.roles import NO_WEIGHTS, PAIRS
 from factions.io.tables.spellings import normalize_whole_numbers, plain_name
@@ -65,6 +66,7 @@ class PairTable(NamedTuple):
         `network` has the edges' options, and `end_names` the names of their two columns of ids.
         `columns` names those of the pairs.
         """
+        data = from_arrow_stream(data)
         if not (is_location(data) or isinstance(data, pd.DataFrame)):
             data, network, end_names = _as_frame(data), ReadOptions(two_mode=network.two_mode), ()
         cause = ""

@@ -21,6 +21,7 @@ from factions.io.tables.cells import Cells, text_cells
 from factions.io.tables.files import files_of, input_path, is_location, open_parquet, table_name
 from factions.io.tables.headers import ValueTest
 from factions.io.tables.layout import SAMPLE_BYTES
+from factions.io.tables.objects import from_arrow_stream, kind_of
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.partitions import Partitions
 
@@ -60,12 +61,12 @@ def open_table(data: Any, options: ReadOptions, is_value: ValueTest | None = Non
     `is_value` tells the cells that the table mostly holds, such as numbers or votes. With it, a
     header on several rows and a second table are recognised.
     """
-    if isinstance(data, pd.DataFrame):
+    if isinstance(data := from_arrow_stream(data), pd.DataFrame):
         frame = without_views(_with_index("the DataFrame", data))
         return LoadedTable(frame, "the DataFrame", "a pandas DataFrame")
     if table_name(data) is not None or not (is_location(data) or isinstance(data, StoragePath)):
-        what = data if isinstance(data, str) else f"a {type(data).__name__}"
-        raise InputError(f"Cannot read {what} here. Pass a path or a pandas DataFrame.")
+        what = data if isinstance(data, str) else kind_of(data)
+        raise InputError(f"Cannot read {what} here. Pass a path, or a table in memory.")
     path = data if isinstance(data, StoragePath) else input_path(data)
     try:
         return _stored(path, files_of(path), options, is_value)
