@@ -10,7 +10,7 @@ from factions.core.errors import InputError, check_choice
 from factions.core.types import Table
 from factions.io.edges.modes import join_modes
 from factions.io.results.folder import REPORT
-from factions.io.results.writing import check_target
+from factions.io.results.writing import OutFile, check_target
 from factions.io.storage.paths import Location, StoragePath
 from factions.report.listings import Summary
 from factions.report.summary import SHOWN_GROUPS, summarise
@@ -269,7 +269,7 @@ class Result(Generic[Table]):
         file = self._target(path, overwrite, f".{suffix}")
         file.write(first_picture(self._local(None), colour, suffix))
 
-    def _target(self, path: Location, overwrite: bool, suffix: str) -> StoragePath:
+    def _target(self, path: Location, overwrite: bool, suffix: str) -> OutFile:
         file, home = (
             StoragePath.of(path),
             self._folder and StoragePath.of(self._folder, writing=False),

@@ -10,7 +10,7 @@ from factions.core.options import declarations
 from factions.core.search_options import SeedOptions
 from factions.datasets.options import MODELS, Model
 from factions.datasets.synthetic import Generated
-from factions.io.results.writing import check_target, companion, write_table
+from factions.io.results.writing import check_target, companion
 from factions.io.storage.paths import Location
 from factions.pipeline.options import FileOptions
 from factions.pipeline.signatures import takes
@@ -85,13 +85,13 @@ def generate(
     chosen, files = _model(model, dict(options)), []
     if out is not None:
         files.append(check_target(out, overwrite))
-        files.append(check_target(companion(files[0], "truth"), overwrite))
+        files.append(check_target(companion(files[0].path, "truth"), overwrite))
     module, function = chosen.function.split(".")
     made: Generated = getattr(import_module(f"factions.datasets.{module}"), function)(
         **asdict(chosen), seed=seed
     )
     for file, table in reversed(list(zip(files, made, strict=False))):
-        write_table(file, table)
+        file.write_frame(table)
     return made
 
 

@@ -23,8 +23,8 @@ from factions.graph.signed import SignedGraph
 from factions.io.records.attributes import OURS, Attributes
 from factions.io.records.labels import Labels
 from factions.io.results import folder
-from factions.io.results.writing import check_target
-from factions.io.storage.paths import StoragePath, resolving_uris
+from factions.io.results.writing import OutFile, check_target
+from factions.io.storage.paths import resolving_uris
 from factions.io.tables.files import input_path, is_location, table_name
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.roles import EDGES
@@ -55,7 +55,7 @@ class Job:
     ending: ExitStack
     side_tables: Mapping[str, Any]
     attribute_table: AttributeTable
-    file: StoragePath | None = None  # in place of a folder, for a job that makes a single table
+    file: OutFile | None = None  # in place of a folder, for a job that makes a single table
     _labels: dict[str, Labels] = field(default_factory=dict)
 
     @property
@@ -168,7 +168,7 @@ def start(
             beside = (t for t in others if is_location(t) and not table_name(t))
             inputs = [*source.given.paths, *map(input_path, beside)]
             file = check_target(run.out, run.overwrite, inputs)
-            work = file.sibling(f"_{file.base}.work")
+            work = file.work
         elif run.out is not None:
             claim = stack.enter_context(folder.claim(run.out, run.overwrite, source.given.paths))
             work = claim.work

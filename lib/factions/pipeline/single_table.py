@@ -8,7 +8,6 @@ import pyarrow as pa
 from factions.core.notes import add_notes
 from factions.core.progress import stage
 from factions.io.results.spreadsheets import escape_formulas
-from factions.io.results.writing import write_table, write_tables
 from factions.pipeline.handover import as_pandas
 from factions.pipeline.job import Job
 
@@ -20,10 +19,10 @@ def finish_table(job: Job, table: pa.Table, notes: list[str], **attrs: Any) -> p
     frame = as_pandas(table)
     if job.file is not None:
         with stage("write"):
-            if job.file.base.endswith(".parquet"):
-                write_tables(job.file, table.schema, [table])
+            if job.file.path.base.endswith(".parquet"):
+                job.file.write_tables(table.schema, [table])
             else:
-                write_table(job.file, escape_formulas(_as_cells(frame, table.schema)))
+                job.file.write_frame(escape_formulas(_as_cells(frame, table.schema)))
     frame.attrs.update(attrs, directed=job.view == "arcs", notes=job.notes)
     return frame
 

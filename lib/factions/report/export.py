@@ -11,7 +11,7 @@ import pandas as pd
 
 from factions.core.errors import InputError, quoted
 from factions.io.results.spreadsheets import escape_formulas
-from factions.io.storage.paths import StoragePath
+from factions.io.results.writing import OutFile
 from factions.report import layout
 from factions.report.maps import ResultMap
 from factions.report.views import FOE, FRIEND, ResultTables, one_group
@@ -79,7 +79,7 @@ def to_networkx(result: ResultTables, group: int | None) -> nx.Graph:
     return graph
 
 
-def write_graphml(graph: nx.Graph, file: StoragePath) -> None:
+def write_graphml(graph: nx.Graph, file: OutFile) -> None:
     """Write GraphML for Gephi. Its layouts need positive weights, so the sign is an attribute."""
     for name, data in graph.nodes(data=True):
         if "label" in data:

@@ -16,7 +16,8 @@ from factions.core.types import ArrowTable
 from factions.io.records.measurements import Measurements, read_measurements
 from factions.io.records.options import RecordOptions
 from factions.io.records.vote_codes import listed
-from factions.io.storage.paths import Location, StoragePath
+from factions.io.results.writing import OutFile
+from factions.io.storage.paths import Location
 from factions.io.tables.numbers import split_unit
 from factions.io.tables.options import Columns, ReadOptions, TextOptions, as_list
 from factions.io.tables.reader import open_table
@@ -80,7 +81,7 @@ def build_correlation(
 
 
 def _network(
-    found: Measurements, options: CorrelationOptions, file: StoragePath | None
+    found: Measurements, options: CorrelationOptions, file: OutFile | None
 ) -> pd.DataFrame:
     _check_domain(found, options.transform)
     pairs = correlated_variables(found.values, options)

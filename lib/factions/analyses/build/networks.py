@@ -18,7 +18,7 @@ from factions.datasets.sampling import breadth_first
 from factions.datasets.synthetic import generator
 from factions.datasets.wordnet import adjective_network
 from factions.graph.shards import edges_within
-from factions.io.results.writing import check_target, write_tables
+from factions.io.results.writing import OutFile, check_target
 from factions.io.storage.paths import Location, StoragePath
 from factions.io.tables import decoding
 from factions.io.tables.options import ReadOptions
@@ -32,7 +32,7 @@ from factions.pipeline.signatures import takes
 
 
 def collect_edges(
-    file: StoragePath | None, schema: pa.Schema, parts: Iterable[pa.Table]
+    file: OutFile | None, schema: pa.Schema, parts: Iterable[pa.Table]
 ) -> pd.DataFrame:
     """Write edges to `file` part by part, and return them with their counts in `attrs`."""
     kept, counts = [schema.empty_table()], Counter(positive=0, negative=0)
@@ -47,7 +47,7 @@ def collect_edges(
     if file is None:
         sum(map(len, counted()))
     else:
-        write_tables(file, schema, counted())
+        file.write_tables(schema, counted())
     edges = pa.concat_tables(kept).to_pandas()
     edges.attrs.update(counts)
     return edges

@@ -11,15 +11,13 @@ from factions.core.notes import is_warning
 from factions.core.progress import log
 from factions.core.types import ArrowTable
 from factions.io.records.vote_codes import listed
-from factions.io.results.writing import check_target
-from factions.io.storage.paths import Location, StoragePath
+from factions.io.results.writing import OutFile, check_target
+from factions.io.storage.paths import Location
 from factions.io.tables.files import input_path, is_location
 from factions.pipeline.options import FileOptions
 
 
-def checked_out(
-    table: Location | pd.DataFrame | ArrowTable, asked: FileOptions
-) -> StoragePath | None:
+def checked_out(table: Location | pd.DataFrame | ArrowTable, asked: FileOptions) -> OutFile | None:
     """Return the file to write, if any, after refusing one that cannot or may not be written."""
     inputs = [input_path(table)] if is_location(table) else []
     return None if asked.out is None else check_target(asked.out, asked.overwrite, inputs)
@@ -32,7 +30,7 @@ def pair_table(names: pa.Array, pairs: SignificantPairs) -> pa.Table:
 
 
 def pair_network(
-    file: StoragePath | None,
+    file: OutFile | None,
     names: pa.Array,
     table: pa.Table,
     options: PairTestOptions,

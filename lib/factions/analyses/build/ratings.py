@@ -117,7 +117,7 @@ def _rated_network(
     file = None if run.out is None else check_target(run.out, run.overwrite, inputs)
     for given in (linked, rated):
         log.info("Reading %s as %s.", given.label, given.source.read_as)
-    with engine.working(run, file and file.sibling(f"_{file.base}.work")):
+    with engine.working(run, file and file.work):
         read_friends, read_ratings = (partial(engine.read_rows, t.source) for t in (linked, rated))
         edges = rated_edges(read_friends, read_ratings, options)
         if edges.bad_rows:

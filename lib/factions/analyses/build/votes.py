@@ -18,7 +18,8 @@ from factions.io.records.options import RecordOptions
 from factions.io.records.vote_codes import is_vote, listed
 from factions.io.records.vote_columns import RowTimes, Votes
 from factions.io.records.votes import read_votes
-from factions.io.storage.paths import Location, StoragePath
+from factions.io.results.writing import OutFile
+from factions.io.storage.paths import Location
 from factions.io.tables.options import Columns, ReadOptions, Signs, TextOptions
 from factions.io.tables.reader import LoadedTable, column_named, open_table
 from factions.io.tables.time_formats import detect_times
@@ -88,7 +89,7 @@ def build_votes(
 
 
 def _network(
-    votes: Votes, times: RowTimes | None, options: VoteOptions, file: StoragePath | None
+    votes: Votes, times: RowTimes | None, options: VoteOptions, file: OutFile | None
 ) -> pd.DataFrame:
     counts = {
         "voters": len(votes.voters),
