@@ -16,6 +16,7 @@ from factions.pipeline.keywords import (
 )
 from factions.pipeline.network import Data
 from factions.pipeline.options import NETWORK
+from factions.pipeline.results import open_result
 from factions.pipeline.signatures import takes
 from factions.result import Result
 
@@ -69,7 +70,7 @@ def _scores(job: Job, result: Any) -> dict[str, Any]:
     if isinstance(result, Result):
         members, run = job.engine.fetch(result.members), result.run
     elif isinstance(result, str | os.PathLike) and folder.is_result(result):
-        tables, run = folder.read_folder(result)
+        tables, run = open_result(result)
         members = tables["members"].to_pandas()
     elif (labels := job.labels("result")) is not None:
         return score_labels(job, labels)

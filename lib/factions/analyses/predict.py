@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Unpack
+from typing import Any, Literal, Unpack, overload
 
 import numpy as np
 import pandas as pd
@@ -24,7 +24,7 @@ from factions.pipeline.keywords import (
     TableKeywords,
 )
 from factions.pipeline.network import Data
-from factions.pipeline.options import NETWORK, FileOptions
+from factions.pipeline.options import NETWORK, CollectOptions, FileOptions
 from factions.pipeline.signatures import takes
 from factions.pipeline.single_table import finish_table
 
@@ -34,15 +34,36 @@ USEFUL_AUC, DEVIATIONS = 0.6, 3
 MIRRORED_SHARE = 0.95
 
 
-@takes(PredictOptions, FileOptions, *NETWORK)
+@overload
 def predict_signs(
     data: Data[Table],
     pairs: TableLike | Iterable[tuple[Vertex, Vertex]],
     *,
     pair_columns: Columns | None = None,
     seed: int = PredictOptions.seed,
+    collect: Literal[True] = True,
     **shared: Unpack[TableKeywords],
-) -> pd.DataFrame:
+) -> pd.DataFrame: ...
+@overload
+def predict_signs(
+    data: Data[Table],
+    pairs: TableLike | Iterable[tuple[Vertex, Vertex]],
+    *,
+    pair_columns: Columns | None = None,
+    seed: int = PredictOptions.seed,
+    collect: bool,
+    **shared: Unpack[TableKeywords],
+) -> Any: ...
+@takes(PredictOptions, CollectOptions, FileOptions, *NETWORK)
+def predict_signs(
+    data: Data[Table],
+    pairs: TableLike | Iterable[tuple[Vertex, Vertex]],
+    *,
+    pair_columns: Columns | None = None,
+    seed: int = PredictOptions.seed,
+    collect: bool = CollectOptions.collect,
+    **shared: Unpack[TableKeywords],
+) -> Any:
     """Give the probability that a tie between each pair of vertices would be positive.
 
     It says which sign a tie would have, and not whether there will be one. A pair that is a tie
@@ -58,7 +79,7 @@ def predict_signs(
 
     Returns
     -------
-    pandas.DataFrame
+    DataFrame
         `src, dst, probability`, in the order of the pairs. `attrs["auc"]` is the AUC of a
         cross-validation on the network's own ties, `attrs["base_rate"]` the share of them that is
         positive, and `attrs["notes"]` has the warnings.
@@ -82,7 +103,9 @@ def predict_signs(
     [1.0, 0.0]
     """
     options = PredictOptions(pair_columns, seed=seed)
-    with start(data, shared, {"pairs": pairs}, ARCS_IF_DIRECTED, single_table=True) as job:
+    with start(
+        data, {**shared, "collect": collect}, {"pairs": pairs}, ARCS_IF_DIRECTED, single_table=True
+    ) as job:
         reading = replace(ReadOptions.of(shared), two_mode=job.source.reading.two_mode)
         end_names = job.source.given.source.end_names
         given = PairTable.read(job.engine.fetch(pairs), reading, end_names, pair_columns)

@@ -1,6 +1,6 @@
 """Rank the vertices by trust."""
 
-from typing import Unpack
+from typing import Any, Literal, Unpack, overload
 
 import pandas as pd
 
@@ -14,7 +14,7 @@ from factions.pipeline.keywords import (
     TableKeywords,
 )
 from factions.pipeline.network import Data
-from factions.pipeline.options import NETWORK, AttributeOptions, FileOptions
+from factions.pipeline.options import NETWORK, AttributeOptions, CollectOptions, FileOptions
 from factions.pipeline.signatures import takes
 from factions.pipeline.single_table import finish_table
 
@@ -26,11 +26,27 @@ class RankKeywords(AttributeKeywords, TableKeywords):
     pass
 
 
-@takes(AttributeOptions, FileOptions, *NETWORK)
+@overload
 def rank_vertices(
     data: Data[Table],
+    *,
+    collect: Literal[True] = True,
     **shared: Unpack[RankKeywords],
-) -> pd.DataFrame:
+) -> pd.DataFrame: ...
+@overload
+def rank_vertices(
+    data: Data[Table],
+    *,
+    collect: bool,
+    **shared: Unpack[RankKeywords],
+) -> Any: ...
+@takes(AttributeOptions, CollectOptions, FileOptions, *NETWORK)
+def rank_vertices(
+    data: Data[Table],
+    *,
+    collect: bool = CollectOptions.collect,
+    **shared: Unpack[RankKeywords],
+) -> Any:
     """Say how far each vertex is trusted, and how far it divides opinion.
 
     An arc is its source's rating of its target, and an undirected edge is a rating in both
@@ -43,7 +59,7 @@ def rank_vertices(
 
     Returns
     -------
-    pandas.DataFrame
+    DataFrame
         A row for each `vertex`, the most trusted first. `friends` and `foes` count the positive and
         the negative ratings that it received. `trust` runs from -1 to 1, and is near 0 where there
         is little evidence. `controversy` is the evidence of the weaker side. `attrs["notes"]` has
@@ -71,7 +87,13 @@ def rank_vertices(
     >>> rank_vertices(edges, directed=True).vertex.tolist()
     ['a', 'b', 'c']
     """
-    with start(data, shared, views=ARCS_IF_DIRECTED, reserved=COLUMNS, single_table=True) as job:
+    with start(
+        data,
+        {**shared, "collect": collect},
+        views=ARCS_IF_DIRECTED,
+        reserved=COLUMNS,
+        single_table=True,
+    ) as job:
         graph, known = job.graph, job.attributes
         with stage("rank"):
             scores = score_vertices(graph.shards, job.view == "arcs")

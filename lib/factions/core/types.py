@@ -54,6 +54,6 @@ class SparkInput(Protocol[Frame_co]):
 Vertex = str | int
 # A small table beside the network, such as labels: a path, table:NAME, or a DataFrame.
 TableLike = str | os.PathLike[str] | pd.DataFrame | SparkFrame | ArrowTable
-# Labels of vertices: a table `vertex, label`, a Series, a dict, or a set of vertices for each group.
+# Labels of vertices: a table `vertex, label`, a Series, a dict, or a set for each group.
 LabelsLike = TableLike | pd.Series | Mapping[Any, Any] | Sequence[Set[Any]]
 EdgeList = Iterable[tuple[Any, ...]]

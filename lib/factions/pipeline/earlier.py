@@ -17,10 +17,10 @@ from factions.core.native import Array
 from factions.core.search_options import COPY_OPTIONS
 from factions.graph.signed import SignedGraph, Whole
 from factions.io.edges.modes import join_modes
-from factions.io.results import folder
 from factions.pipeline.engines import Engine
 from factions.pipeline.handover import as_pandas
 from factions.pipeline.links import links_among
+from factions.pipeline.results import open_result
 from factions.result import Result
 
 
@@ -46,7 +46,7 @@ class EarlierResult:
             tables = {n: from_frame(engine.fetch(f)) for n, f in frames.items() if f is not None}
             label, run = "the earlier result", since.run
         elif isinstance(since, str | os.PathLike):
-            label, (tables, run) = str(since), folder.read_folder(since)
+            label, (tables, run) = str(since), open_result(since)
         else:
             raise InputError(
                 f"`--since` takes a result or its folder, not a {type(since).__name__}."

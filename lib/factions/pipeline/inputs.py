@@ -55,7 +55,7 @@ def open_engine(
 
     given = next((data.sparkSession for data in inputs if is_spark_frame(data)), None)
     catalog = run.tables is not None or any(table_name(data) for data in (*inputs, *others))
-    with session(given, run.threads, graphframes, catalog, lasting) as spark:
+    with session(given, run.threads, graphframes, catalog, lasting or not run.collect) as spark:
         yield SparkEngine(spark, gives_frames=given is not None)
 
 

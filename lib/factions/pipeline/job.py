@@ -202,6 +202,7 @@ def _options_for_loaded(source: Input, run: RunOptions, shared: Mapping[str, Any
     late = [n for n in stated if n != "directed" and shared[n] != getattr(source.reading, n)]
     late += ["engine"] * (run.engine not in (None, source.engine.name))
     late += ["work_dir"] * (run.work_dir not in (None, source.run.work_dir))
+    late += ["engine='spark'"] * (not run.collect and source.engine.name != "spark")
     if late:
         raise InputError(f"This Network was loaded otherwise. Pass {late[0]} to load().")
     return replace(run, work_dir=source.run.work_dir, threads=run.threads or source.run.threads)

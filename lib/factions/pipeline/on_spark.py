@@ -10,6 +10,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from typing import Any
 
+import pyarrow as pa
+
 from factions.core.errors import InputError
 from factions.core.matrix import MergeRule
 from factions.graph.chunks import RowTask
@@ -144,9 +146,7 @@ class SparkEngine(Engine):
             if claim is not None:
                 claim.commit(partial(folder.copy_tables, home, files), record)
         if self.gives_frames or run.tables:
-            found: dict[str, Any] = {
-                name: frames.read_parts(self.workspace, home / name, files[name]) for name in files
-            }
+            found = self.read_lazily(home, files)
             if run.tables:
                 catalog.CatalogTables(self.spark, run.tables, run.overwrite).save(found)
             if self.gives_frames:
@@ -156,9 +156,17 @@ class SparkEngine(Engine):
     def edge_table(self, graph: SignedGraph) -> Any:
         return spark_tables.edge_frame(graph) if self.gives_frames else super().edge_table(graph)
 
+    def read_lazily(self, home: StoragePath, files: folder.Files) -> dict[str, Any]:
+        return {n: frames.read_parts(self.spark, home / n, parts) for n, parts in files.items()}
+
+    def as_lazy_frame(self, table: pa.Table, run: RunOptions) -> Any:
+        home = self._shared_folder(run)
+        tables = spark_tables.readable_by_spark({"rows": table})
+        return self.read_lazily(home, handover.write_tables(tables, home))["rows"]
+
     def _shared_folder(self, run: RunOptions) -> StoragePath:
         """Return a folder for the result. If DataFrames read it, it lasts until Python ends."""
-        if not self.gives_frames:
+        if run.collect and not self.gives_frames:
             return self.workspace.new_table()
         name = f"factions-result-{uuid.uuid4().hex}"
         path = StoragePath.of(run.work_dir or tempfile.gettempdir()) / name

@@ -38,9 +38,14 @@ class EngineOptions(Options):
         most=4096,
     )
 
+    # The functions that take this declare it themselves, since no command has it.
+    collect: bool = True
+
     def on_spark(self, *inputs: Any) -> bool:
+        if not self.collect and self.engine == "local":
+            raise InputError("collect=False gives Spark DataFrames, so it runs on Spark.")
         if not any(map(is_spark_frame, inputs)):
-            return self.engine == "spark"
+            return self.engine == "spark" or not self.collect
         if self.engine == "local":
             raise InputError("A Spark DataFrame runs on Spark. Call toPandas() to run it locally.")
         return True
@@ -71,6 +76,15 @@ class FileOptions(Options):
         metavar="FILE",
     )
     overwrite: bool = option(False, _OVERWRITE)
+
+
+@dataclass(frozen=True)
+class CollectOptions(Options):
+    collect: bool = option(
+        True,
+        "Whether to return a pandas DataFrame. If not, the job runs on Spark and returns a Spark "
+        "DataFrame, which has the same `attrs`.",
+    )
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from factions.pipeline.handover import as_pandas
 from factions.pipeline.job import Job
 
 
-def finish_table(job: Job, table: pa.Table, notes: list[str], **attrs: Any) -> pd.DataFrame:
+def finish_table(job: Job, table: pa.Table, notes: list[str], **attrs: Any) -> Any:
     """Write the table to the job's file, if it has one, and return it with its notes in `attrs`."""
     add_notes(*_direction_notes(job), *notes)
     table = job.with_ids({"rows": table}, job.graph.tally)["rows"]
@@ -23,8 +23,9 @@ def finish_table(job: Job, table: pa.Table, notes: list[str], **attrs: Any) -> p
                 job.file.write_tables(table.schema, [table])
             else:
                 job.file.write_frame(escape_formulas(_as_cells(frame, table.schema)))
-    frame.attrs.update(attrs, directed=job.view == "arcs", notes=job.notes)
-    return frame
+    found = frame if job.run.collect else job.engine.as_lazy_frame(table, job.run)
+    found.attrs = attrs | {"directed": job.view == "arcs", "notes": job.notes}
+    return found
 
 
 def _direction_notes(job: Job) -> list[str]:

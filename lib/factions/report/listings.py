@@ -48,7 +48,7 @@ def with_members(lines: list[str], members: pd.DataFrame, best: pd.DataFrame) ->
 
 def chance_lines(run: dict[str, Any]) -> list[str]:
     """Return the sentence with a result's p-value, if it has one."""
-    if (p_value := run["metrics"].get("p_value")) is None:
+    if (p_value := run["metrics"].get("p_value")) is None or "shuffles" not in run["options"]:
         return []
     copies = pluralize(run["options"]["shuffles"], "shuffled copy", "shuffled copies")
     return [f"Against {copies}, the p-value is {p_value:.3g}."]

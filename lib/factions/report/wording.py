@@ -39,6 +39,8 @@ class Wording:
     columns: ClassVar[Mapping[str, Column]] = {}
     # The one of the `columns` to draw against the share of vertices covered, in place of the sizes.
     curve: str | None = None
+    # By table, and for "metrics" and "options": the further names that a whole result must have.
+    needs: ClassVar[Mapping[str, str]] = {}
 
     def count(self, metrics: dict[str, Any]) -> int:
         """Return the number of groups, which the metrics have under the plural of the noun."""

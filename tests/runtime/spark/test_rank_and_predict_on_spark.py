@@ -1,8 +1,11 @@
+from functools import partial
+
 import pandas as pd
 
+import factions
 from factions import load, predict_signs, rank_vertices
 from factions.algorithms.predict import model
-from networks import planted_camps, shuffled
+from networks import planted_camps, random_edges, refused, shuffled
 
 
 def test_the_engines_agree_to_the_last_digit(spark, monkeypatch, tmp_path):
@@ -23,3 +26,15 @@ def test_the_pairs_columns_take_the_roles_that_their_names_have_in_a_spark_frame
     arcs = spark.createDataFrame([("a", "b", 1), ("b", "c", -1)], ["buyer", "seller", "rating"])
     signs = predict_signs(arcs, spark.createDataFrame([("c", "a")], ["seller", "buyer"]))
     assert signs.iloc[0, :2].tolist() == ["a", "c"]
+
+
+def test_without_collecting_they_and_a_result_folder_give_spark_dataframes(spark, tmp_path):
+    edges = random_edges(0)
+    for job in (factions.rank_vertices, partial(factions.predict_signs, pairs=[(3, 1), (0, 99)])):
+        found, expected = job(edges, collect=False), job(edges)
+        assert found.toPandas().equals(expected) and found.attrs == expected.attrs
+    written = factions.find_gangs(edges, out=tmp_path)
+    opened = factions.read_result(tmp_path, collect=False)
+    assert opened.members.toPandas().equals(written.members) and repr(opened) == repr(written)
+    with refused("Pass engine='spark' to load"):
+        factions.rank_vertices(factions.load(edges), collect=False)

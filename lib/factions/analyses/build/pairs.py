@@ -1,5 +1,7 @@
 """What the builders from votes and from measurements share: their edges, counts and warnings."""
 
+from typing import Any
+
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -9,15 +11,13 @@ from factions.builders.options import PairTestOptions
 from factions.builders.significance import SignificantPairs
 from factions.core.notes import is_warning
 from factions.core.progress import log
-from factions.core.types import ArrowTable
 from factions.io.records.vote_codes import listed
 from factions.io.results.writing import OutFile, check_target
-from factions.io.storage.paths import Location
 from factions.io.tables.files import input_path, is_location
 from factions.pipeline.options import FileOptions
 
 
-def checked_out(table: Location | pd.DataFrame | ArrowTable, asked: FileOptions) -> OutFile | None:
+def checked_out(table: Any, asked: FileOptions) -> OutFile | None:
     """Return the file to write, if any, after refusing one that cannot or may not be written."""
     inputs = [input_path(table)] if is_location(table) else []
     return None if asked.out is None else check_target(asked.out, asked.overwrite, inputs)

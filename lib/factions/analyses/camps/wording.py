@@ -1,5 +1,8 @@
 """How a result of camps is worded."""
 
+from collections.abc import Mapping
+from typing import ClassVar
+
 import pandas as pd
 
 from factions.report.listings import Summary, chance_lines, with_members
@@ -10,6 +13,7 @@ from factions.report.wording import Wording
 class CampWording(Wording):
     noun = key = "camp"
     title, has_sides = "Camps", False
+    needs: ClassVar[Mapping[str, str]] = {"metrics": "camps members polarity agreement"}
 
     def summary(self, result: ResultTables, members: pd.DataFrame, best: pd.DataFrame) -> Summary:
         metrics = result.run["metrics"]

@@ -88,7 +88,7 @@ def _cluster_since(
 ) -> Partition:
     graph, before = linked.graph, linked.earlier_groups(earlier)
     if earlier.is_unchanged(graph, options):
-        return Partition(before, figures={"resolution": earlier.run["metrics"]["resolution"]})
+        return Partition(before, figures={"resolution": earlier.run["metrics"].get("resolution")})
     # Another k or objective needs another resolution.
     is_comparable = all(
         earlier.run["options"].get(n) == getattr(options, n) for n in ("k", "objective")

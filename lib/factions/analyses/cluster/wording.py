@@ -1,7 +1,8 @@
 """How a result of clusters is worded."""
 
 import math
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, ClassVar
 
 import pandas as pd
 
@@ -14,6 +15,10 @@ from factions.report.wording import Wording
 class ClusterWording(Wording):
     noun = key = "cluster"
     title, has_sides, has_lone_vertices = "Clusters", False, True
+    needs: ClassVar[Mapping[str, str]] = {
+        "metrics": "clusters frustration error_rate pos_in neg_out modularity",
+        "options": "k",
+    }
 
     def summary(self, result: ResultTables, members: pd.DataFrame, best: pd.DataFrame) -> Summary:
         run = result.run

@@ -13,6 +13,7 @@ from factions.report.wording import Column, Wording
 class DacWording(Wording):
     noun, title = "DAC", "Direct antagonistic communities"
     overlaps = keeps_arcs = True
+    needs: ClassVar[Mapping[str, str]] = {"groups": "size_0 size_1", "metrics": "dacs"}
     columns: ClassVar[Mapping[str, Column]] = {
         "size_0": Column("side A", "Members of the first side"),
         "size_1": Column("side B", "Members of the second side"),

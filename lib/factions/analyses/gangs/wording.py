@@ -25,6 +25,12 @@ _SUMMARY_COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
 
 class GangWording(Wording):
     noun, title, curve = "gang", "Gangs at war", "ham"
+    needs: ClassVar[Mapping[str, str]] = {
+        "members": "weight",
+        "groups": "k objective ham",
+        "metrics": "gangs mac mao ham",
+        "options": "alpha min_size",
+    }
     columns: ClassVar[Mapping[str, Column]] = {
         "fringe": Column("fringe", "Members that growing added to the core"),
         "k": Column("k", "Sides"),
@@ -59,7 +65,7 @@ class GangWording(Wording):
     def with_figures(self, result: ResultTables, groups: pd.DataFrame) -> pd.DataFrame:
         if (groups.k > 2).any():
             groups = groups.assign(at_war=np.divide(*pairs_at_war(result, groups)))
-        if result.run["options"].get("grow"):
+        if result.run["options"].get("grow") and "core" in result.members:
             fringe = (~result.members.core).groupby(result.members.group).sum()
             groups = groups.assign(fringe=fringe[groups.group].to_numpy())
         return groups if groups.k.nunique() > 1 else groups.drop(columns="k")
@@ -72,7 +78,9 @@ def _lines(metrics: dict[str, Any], has_many_sides: bool) -> list[str]:
     if "significant" in metrics:
         line += f" {metrics['significant']:,} of them beat every shuffled copy."
     lines = [line]
-    if "pairs_at_war" in metrics and (metrics["pairs_at_war"] < 1 or has_many_sides):
+    if {"pairs_at_war", "pairs_at_war_top100"} <= metrics.keys() and (
+        metrics["pairs_at_war"] < 1 or has_many_sides
+    ):
         every, top = (percent(metrics[key], 1) for key in ("pairs_at_war", "pairs_at_war_top100"))
         lines.append(
             f"{every} of the pairs of sides are at war, with a negative edge between them."

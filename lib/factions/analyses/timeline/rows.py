@@ -68,7 +68,8 @@ def _join_small(batches: Iterable[Rows]) -> Iterator[Rows]:
             )
             src, dst = (pa.concat_arrays(ends[at::2]) for at in range(2))
             tally = sum(
-                (Counter(r.tally or {}, bad_rows=r.skipped) for r in waiting), Counter[str]()
+                (Counter({**(r.tally or {}), "bad_rows": r.skipped}) for r in waiting),
+                Counter[str](),
             )
             yield Rows(src, dst, weight, times=when, tally=tally)
             waiting = []

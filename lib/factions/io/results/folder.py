@@ -245,7 +245,18 @@ def is_result(location: Location) -> bool:
     return folder.is_folder() and any((folder / name).exists() for name in (RUN, UNFINISHED))
 
 
-def read_folder(location: Location) -> tuple[dict[str, pa.Table], dict[str, Any]]:
+@contextmanager
+def refusing_damage(location: Location) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{location} is damaged or no result ({error!r}).") from None
+
+
+def read_run(location: Location) -> tuple[dict[str, Any], Files]:
+    """Return a finished result's run.json, and the files of its tables."""
     folder = StoragePath.of(location, writing=False)
     if not (folder / RUN).exists():
         if (folder / UNFINISHED).exists():
@@ -256,22 +267,24 @@ def read_folder(location: Location) -> tuple[dict[str, pa.Table], dict[str, Any]
             f"is unfinished or no result: it has no {RUN}" if folder.exists() else "is missing"
         )
         raise InputError(f"{folder} {problem}.")
-    content = (folder / RUN).read()
-    try:
-        run = json.loads(content)
+    with refusing_damage(location):
+        run = json.loads((folder / RUN).read())
         if run["format_version"] > FORMAT_VERSION:
             raise InputError(
                 f"{folder} has result format {run['format_version']}, which is newer than format "
                 f"{FORMAT_VERSION} that this factions reads. Upgrade factions."
             )
-        files = _files(run).items()
-        tables = {name: read_files([folder / name / f for f in parts]) for name, parts in files}
-        if (folder / RUN).read() != content:
+        return run, _files(run)
+
+
+def read_folder(location: Location) -> tuple[dict[str, pa.Table], dict[str, Any]]:
+    (run, files), folder = read_run(location), StoragePath.of(location, writing=False)
+    with refusing_damage(location):
+        tables = {
+            n: read_files([folder / n / part for part in parts]) for n, parts in files.items()
+        }
+        if json.loads((folder / RUN).read()) != run:
             raise InputError(f"{folder} was replaced while it was being read. Read it again.")
-    except InputError:
-        raise
-    except (OSError, ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{folder} is damaged or no result ({error!r}).") from None
     return tables, run
 
 

@@ -11,7 +11,7 @@ from factions.core.errors import InputError
 
 
 def from_arrow_stream(data: Any) -> Any:
-    """Return a table of polars, DuckDB, pyarrow or the like as a DataFrame, and all else as it is."""
+    """Return a table of polars, DuckDB or the like as a DataFrame, and all else as it is."""
     if not hasattr(data, "__arrow_c_stream__") or isinstance(data, pd.DataFrame | pd.Series):
         return data
     try:
@@ -47,7 +47,7 @@ def from_tuples(edges: Iterable[Any]) -> pd.DataFrame:
 
 
 def from_labels(data: Any) -> Any:
-    """Return a Series or a dict of labels, or a list of sets, as a table. Any other stays as it is."""
+    """Return a Series or a dict of labels, or a list of sets, as a table, and else as it is."""
     if isinstance(data, pd.Series | Mapping):
         pairs = [(vertex, label) for vertex, label in data.items() if pd.isna(label) is not True]
         if not all(pd.api.types.is_scalar(label) for _, label in pairs):

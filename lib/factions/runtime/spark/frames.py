@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import pyarrow as pa
-from pyspark.sql import DataFrame
+from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_schema, to_arrow_type
@@ -79,10 +79,10 @@ def write_parts(workspace: Workspace, frame: DataFrame, table: StoragePath) -> l
     return [file.base for file in files]
 
 
-def read_parts(workspace: Workspace, table: StoragePath, files: list[str]) -> DataFrame:
+def read_parts(spark: SparkSession, table: StoragePath, files: list[str]) -> DataFrame:
     """Return the named files of a result's table as a DataFrame."""
     stored = footer(table / files[0]).schema.to_arrow_schema()
-    reader = workspace.spark.read.schema(from_arrow_schema(stored, prefer_timestamp_ntz=True))
+    reader = spark.read.schema(from_arrow_schema(stored, prefer_timestamp_ntz=True))
     frame = reader.parquet(*(literal((table / file).uri) for file in files))
     if len(files) == 1 or "period" in frame.columns:
         return frame
