@@ -4,7 +4,6 @@ Kernels release the GIL and run on a plain thread pool. Unlike numba's own paral
 safe in Spark's forked workers and can be capped per task.
 """
 
-import os
 import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -19,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 from threadpoolctl import ThreadpoolController
 
+from factions.core.cores import usable_cores
 from factions.core.kernels.compiled import Kernel
 from factions.core.kernels.intrinsics import select
 
@@ -49,8 +49,7 @@ def no_alloc(function: F) -> F:
 
 
 def thread_count() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return _thread_cap.get() or cores or 1
+    return _thread_cap.get() or usable_cores()
 
 
 @contextmanager
