@@ -25,7 +25,6 @@ public class MiniHadoop {
     settings.setBoolean("yarn.nodemanager.pmem-check-enabled", false);
     settings.setBoolean("yarn.nodemanager.disk-health-checker.enable", false);
     settings.setInt("yarn.minicluster.yarn.nodemanager.resource.memory-mb", 32768);
-    settings.setInt("yarn.scheduler.maximum-allocation-mb", 16384);
     settings.set(
         "yarn.nodemanager.env-whitelist", "JAVA_HOME,JAVA_TOOL_OPTIONS,PATH,LANG,SPARK_LOCAL_IP");
     settings.set("yarn.scheduler.capacity.root.queues", "default");
