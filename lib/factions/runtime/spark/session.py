@@ -25,6 +25,7 @@ LAPTOP = {
         "-XX:+UseParallelGC -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m"
     ),
     "spark.sql.adaptive.enabled": "false",
+    "spark.cleaner.periodicGC.interval": "1min",  # which frees the shuffle files of past waves
     "spark.shuffle.checksum.enabled": "false",
     "spark.shuffle.compress": "false",
     "spark.ui.enabled": "false",
