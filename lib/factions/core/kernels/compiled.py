@@ -110,15 +110,23 @@ class Kernel:
 
     def __call__(self, *arguments: Any) -> Any:
         if self._loaded is not None and not interpreted.state.always:
-            return call_deferring_signals(self._loaded, arguments)
+            return _call(self._loaded, arguments)
         if interpreted.should_interpret(arguments, self._was_cached):
             return interpreted.run(self, arguments)
         if not self._was_cached and self.entry.stats.cache_path:
             ahead.before_compiling(self)
         with nullcontext() if self._was_cached else _gc_disabled():
-            found = call_deferring_signals(self.entry, arguments)
+            found = _call(self.entry, arguments)
         self._loaded = self.entry
         return found
+
+
+def _call(dispatcher: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    try:
+        return call_deferring_signals(dispatcher, arguments)
+    except OSError:
+        # No kernel opens a file, so numba failed to save the code, which it still has in memory.
+        return call_deferring_signals(dispatcher, arguments)
 
 
 def all_cached_files() -> dict[str, Path]:
