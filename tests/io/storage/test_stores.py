@@ -1,10 +1,12 @@
 import gc
 import io
+import nturl2path
+from types import SimpleNamespace
 
 import pytest
 from pyarrow import fs
 
-from factions.io.storage import stores
+from factions.io.storage import paths, stores
 
 
 class Publishing:
@@ -57,3 +59,13 @@ def test_a_large_object_is_streamed_and_a_failed_move_leaves_both_ends(monkeypat
     assert objects == {"new": b"0123456789", "file": b"old"}
     stores.ArrowStore(Publishing(objects)).move("new", "file")
     assert objects == {"file": b"0123456789"}
+
+
+@pytest.mark.parametrize(
+    ("uri", "path"),
+    [("file:///C:/my%20data/a.csv", r"C:\my data\a.csv"), ("file://nas/x/a", r"\\nas\x\a")],
+)
+def test_a_file_uri_means_on_windows_what_it_does_there(uri, path, monkeypatch):
+    monkeypatch.setattr("urllib.request.url2pathname", nturl2path.url2pathname)
+    monkeypatch.setattr(paths, "sys", SimpleNamespace(platform="win32"))
+    assert paths._file_path(uri) == path

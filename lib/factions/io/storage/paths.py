@@ -4,6 +4,7 @@ import os
 import posixpath
 import re
 import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
@@ -76,7 +77,7 @@ class StoragePath:
             raise InputError("A path is empty.")
         scheme = match[1].lower() if (match := _URI.match(name)) else ""
         if scheme in ("", "file"):
-            path = unquote(urlparse(name).path) if scheme else os.path.expanduser(name)
+            path = _file_path(name) if scheme else os.path.expanduser(name)
             path = Path(os.path.realpath(path)).as_posix()
             # A bare path would mean HDFS on a Hadoop cluster; Databricks refuses file: for volumes.
             on_volume = path.startswith("/Volumes/") and "DATABRICKS_RUNTIME_VERSION" in os.environ
@@ -172,6 +173,15 @@ class StoragePath:
 
     def remove(self) -> None:
         self.store.remove(self.path)
+
+
+def _file_path(uri: str) -> str:
+    """Return the path of a file: URI, which on Windows may name a drive or another machine."""
+    from urllib.request import url2pathname  # which loads all of http
+
+    parts = urlparse(uri)
+    is_remote = sys.platform == "win32" and parts.netloc not in ("", "localhost")
+    return url2pathname(f"//{parts.netloc}" * is_remote + parts.path)
 
 
 def is_hidden(name: str) -> bool:
