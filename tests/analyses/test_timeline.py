@@ -165,3 +165,15 @@ def test_periods_that_a_builder_wrote_may_lie_many_days_apart():
     assert [
         p["period"] for p in find_timeline(edges, time="period").run["metrics"]["periods"]
     ] == starts
+
+
+@pytest.mark.parametrize("pattern", ["run.json", "members/*.parquet"])
+def test_a_truncated_checkpoint_is_discarded(pattern, tmp_path, monkeypatch):
+    with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
+        patch.setattr("factions.analyses.timeline.run.TimelineRun._record", lambda *_: 1 / 0)
+        find_timeline(YEARS, time="year", out=tmp_path)
+    file = sorted(tmp_path.glob(f"_unfinished/periods/*/{pattern}"))[1]
+    file.write_bytes(file.read_bytes()[:50])
+    assert_same_result(
+        find_timeline(YEARS, time="year", out=tmp_path), find_timeline(YEARS, time="year")
+    )

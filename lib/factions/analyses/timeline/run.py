@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
-from itertools import takewhile
 from typing import Any
 
 import pyarrow as pa
@@ -102,19 +101,18 @@ class TimelineRun:
     def _mine_or_resume(self) -> Iterator[tuple[Period, PeriodResult | None]]:
         """Yield each period with its result, or with None if it has no rows."""
         checkpoints = self._checkpoint_paths()
-        finished = takewhile(lambda name: (checkpoints[name] / folder.RUN).exists(), checkpoints)
-        if done := set(finished):
-            log.info("Resuming, with %d of the periods done.", len(done))
-        left = [period for period in self.periods if period.buckets and period.name not in done]
         saved, fresh = None, None
         warned: set[str] = set()
         for number, period in enumerate(self.periods):
             report_progress(period.name, number / len(self.periods))
             checkpoint, found = checkpoints.get(period.name), None
-            if checkpoint is not None and period.name in done:
-                found = PeriodResult(*folder.read_checkpoint(checkpoint))
+            stored = None if fresh or checkpoint is None else folder.read_checkpoint(checkpoint)
+            if stored is not None:
+                log.info("Resuming after period %s.", period.name)
+                found = PeriodResult(*stored)
                 saved = (period, found) if found.has_edges else saved
             elif period.buckets:
+                left = [later for later in self.periods[number:] if later.buckets]
                 fresh = fresh or mine_periods(
                     self.job.engine, self.buckets, left, self.miner, saved
                 )

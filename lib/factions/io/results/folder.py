@@ -297,6 +297,9 @@ def write_checkpoint(
     (checkpoint / RUN).write(json.dumps([list(tables), run]).encode())
 
 
-def read_checkpoint(checkpoint: StoragePath) -> tuple[dict[str, pa.Table], dict[str, Any]]:
-    names, run = json.loads((checkpoint / RUN).read())
-    return {name: read_files([checkpoint / name / PART]) for name in names}, run
+def read_checkpoint(checkpoint: StoragePath) -> tuple[dict[str, pa.Table], dict[str, Any]] | None:
+    """Return what was saved, or None if it is not there or is damaged."""
+    with suppress(OSError, ValueError):
+        names, run = json.loads((checkpoint / RUN).read())
+        return {name: read_files([checkpoint / name / PART]) for name in names}, run
+    return None

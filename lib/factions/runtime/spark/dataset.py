@@ -93,10 +93,16 @@ class SparkDataset:
         """A checkpoint counts once the driver has entered its table in a manifest."""
         folder = self.workspace.root / f"{CHECKPOINT}{FORMAT}-{name}"
         if (manifest := folder / "finished.json").exists():
-            log.info("Resuming from the checkpoint %s.", name)
-            attempt, rows = json.loads(manifest.read())
-            table = MessageTable(self.workspace, folder / attempt, topics)
-            return table, table.summarize(rows)
+            try:
+                attempt, rows = json.loads(manifest.read())
+                table = MessageTable(self.workspace, folder / attempt, topics)
+                summary = table.summarize(rows)
+            except Exception:  # Spark has many ways to report a file that is cut short
+                log.info("Discarding the damaged checkpoint %s.", name)
+                folder.remove()
+            else:
+                log.info("Resuming from the checkpoint %s.", name)
+                return table, summary
         # It has no spill files, whose paths would be wrong if the work folder were moved.
         table = MessageTable(self.workspace, folder / uuid.uuid4().hex, topics)
         summary = table.write(self._input, self._task(None))
