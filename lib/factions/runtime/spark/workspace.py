@@ -6,6 +6,7 @@ So every table's rows are counted as they are written, and again where they shou
 
 import posixpath
 import re
+import sys
 import uuid
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -51,6 +52,10 @@ _RENAMING_PROTOCOL = "org.apache.spark.sql.execution.datasources.SQLHadoopMapRed
 _MISSING = re.compile(
     "FILE_NOT_EXIST|PATH_NOT_FOUND|FileNotFound|Mkdirs failed|does not exist|PermissionError"
     "|Read-only file system"
+)
+_WRONG_PYTHON = re.compile(
+    r"No module named '?[\w.]+'?|Python in worker has different version|Cannot run program \S+"
+    r"|\w+ >= \S+ must be installed"
 )
 
 
@@ -131,11 +136,17 @@ class Workspace:
 
     @contextmanager
     def explaining(self) -> Iterator[None]:
-        """Name the cause when a task misses a work file, whichever library reports it."""
+        """Name the cause when a task lacks a package or a work file, whoever reports it."""
         try:
             yield
         except Exception as error:
             ours = type(error).__module__.startswith(("py4j", "pyspark"))
+            if ours and (fault := _WRONG_PYTHON.search(str(error))):
+                raise InputError(
+                    f"Spark's tasks run a Python that cannot run factions ({fault[0].strip()}). "
+                    f"Before the session starts, set PYSPARK_PYTHON to {sys.executable}, or on a "
+                    "cluster to a Python with the same packages."
+                ) from None
             in_work_folder = re.search(f"{self.folder.base}|/{CHECKPOINT}", text := str(error))
             if ours and in_work_folder and _MISSING.search(text):
                 raise self._unshared("a task could not open a file in it") from None
@@ -188,7 +199,8 @@ class Workspace:
     def remove(self) -> None:
         """Remove the work folder, on threads, since one takes a second over each gigabyte."""
         if self.is_mounted(self.root):
-            thread_map(StoragePath.remove, self.folder.children())
+            with suppress(RuntimeError):  # Python starts no thread once it is exiting
+                thread_map(StoragePath.remove, self.folder.children())
         self.root.remove()
 
     def write(
