@@ -97,12 +97,12 @@ def test_ids_match_across_types(pairs, names, expected):
 def test_a_bad_row_is_never_skipped_and_the_advice_applies_to_the_pairs(file):
     with refused(r"^In the pairs, .*line 3: only one vertex, .NA.\. Each row needs"):
         read(file("src,dst\nann,7\nNA,\n"), skip_bad_rows=True)
-    with refused(r'Its columns are "vertex"\. Give one table'):
+    with refused(r'Its columns are "vertex"\. Each row needs'):
         read(pd.DataFrame({"vertex": ["ann"]}))
     with zipfile.ZipFile(archive := file("").with_suffix(".zip"), "w") as packed:
         packed.writestr("a.csv", "ann,7\n")
         packed.writestr("b.csv", "7,ann\n")
-    with refused(r"one file is needed, of .*b\.csv.?\. Give one table"):
+    with refused(r"one file is needed, of .*b\.csv.?\. Each row needs"):
         read(archive)
     with refused("two vertices each"):
         read(["ab", "cd"])

@@ -24,13 +24,14 @@ LOOPS_PER_CHANCE, FEWEST_ROWS = 3, 50
 
 
 def evidence(src: pa.Array, dst: pa.Array, weight: Array) -> Counter[str]:
-    """Return the highest id at each end, and the negative weights if they all look like codes."""
+    """Return the highest id at each end, and counts of the weights that look like codes."""
     found = Counter[str]()
     if len(weight) and pa.types.is_integer(src.type):
         found.update(f"highest_{end}={pc.max(ids)}" for end, ids in (("src", src), ("dst", dst)))
-    if (lowest := weight.min(initial=0)) < 0:
-        codes = np.unique(weight[weight < 0]) if lowest in _CODES else [lowest]
-        found.update(f"negative={code:g}" for code in codes[: len(_CODES) + 1])
+    found["negative_rows"] = int(np.count_nonzero(weight < 0))
+    if weight.min(initial=0) <= _CODES.max():
+        codes, rows = np.unique(weight[np.isin(weight, _CODES)], return_counts=True)
+        found.update({f"code={code:g}": int(n) for code, n in zip(codes, rows, strict=True)})
     return found
 
 
@@ -40,7 +41,8 @@ def _seen(tally: Counter[str], what: str) -> list[float]:
 
 def code_warning(tally: Counter[str]) -> str | None:
     """Return a warning if a code such as -9 supplies every negative sign."""
-    if not (codes := _seen(tally, "negative")) or not np.isin(codes, _CODES).all():
+    codes = _seen(tally, "code")
+    if not codes or sum(tally[f"code={code:g}"] for code in codes) < tally["negative_rows"]:
         return None
     listed = ",".join(f"{code:g}" for code in codes)
     return (
