@@ -110,7 +110,7 @@ def test_when_sides_merge_or_split_the_smaller_part_has_moved():
 
 
 def test_neutral_vertices_are_in_no_tracked_group():
-    table = members_of(pa.table({"camp": [0, -1, 1], "vertex": list("abc")}))
+    table = members_of(pa.table({"camp": [0, -1, 1], "vertex": list("abc")}), "camp")
     assert table.to_pydict() == {"group": [0, 1], "side": [0, 0], "vertex": ["a", "c"]}
 
 

@@ -56,8 +56,8 @@ class ClusterAnalysis(Analysis[ClusterOptions, Clusters]):
         return self.options.method == "multilevel"
 
     def prepare(self, job: Job) -> Self:
-        known, truth, method = job.labels("labels"), job.labels("truth"), self.options.method
-        if known is not None and method != "sssnet":
+        method = self.options.method
+        if job.side_tables.get("labels") is not None and method != "sssnet":
             raise InputError(
                 f"`--labels` is for sssnet, not {method}. To score a result, pass `--truth`."
             )
@@ -67,6 +67,7 @@ class ClusterAnalysis(Analysis[ClusterOptions, Clusters]):
                 f"`--shuffles` needs undirected edges, and `--method {method}` follows the "
                 "direction of this network's arcs. Add `--undirected`."
             )
+        known, truth = job.labels("labels"), job.labels("truth")
         if truth is not None:
             LinkedGraph(job.graph).labels(truth)
         check_provable(job.graph, self.options)
