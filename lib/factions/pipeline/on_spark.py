@@ -103,6 +103,7 @@ class SparkEngine(Engine):
             self.workspace = workspace = Workspace(self.spark, root)
             stack.callback(_clear_attempt, workspace)
             stack.enter_context(workspace.explaining())
+            workspace.admit_executors(StoragePath.of(run.work_dir or run.out or root.parent.path))
             workspace.check_shared(workspace.folder)
             written = [root]
             if run.work_dir is not None and default is not None and _executors_reach(default, run):

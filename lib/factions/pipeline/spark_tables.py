@@ -77,6 +77,8 @@ def _write_directly(
             pq.write_table(pa.Table.from_batches([batch]), file)
         yield TO_DRIVER, key, (table, name, len(batch))
 
+    for name in tables:
+        workspace.make_folder(home / name)
     reports = [table.batches.map(partial(visit, name)) for name, table in tables.items()]
     written = reduce(add, reports).collect() if reports else []
     arrived = sum(rows for table, name, rows in written if (home / table / name).exists())

@@ -85,7 +85,7 @@ class MessageTable(NamedTuple):
         This saves the 40 ms that each task takes to set up Hadoop's writer, and a stage.
         """
         folder = Path(self.path.path)
-        self.path.make_folder()
+        self.workspace.make_folder(self.path)
         sent = tasks.map_partitions(frame, partial(_write_file, folder, task), messages.SCHEMA)
         rows = sent.collect()
         files = messages.values_by_key([row for row in rows if row[0] == _FILE])

@@ -4,6 +4,7 @@ An executor that cannot see the folder writes to a disk of its own, and Spark ca
 So every table's rows are counted as they are written, and again where they should have arrived.
 """
 
+import os
 import posixpath
 import re
 import sys
@@ -24,7 +25,7 @@ from factions.core.errors import InputError
 from factions.core.native import thread_map
 from factions.core.notes import add_notes
 from factions.io.storage.paths import StoragePath
-from factions.runtime.spark import spill
+from factions.runtime.spark import spill, users
 
 R = TypeVar("R")
 ATTEMPT, CHECKPOINT = "attempt-", "checkpoint-"
@@ -83,6 +84,7 @@ class Workspace:
         self.spark, self.root = spark, root
         self.folder = root / f"{ATTEMPT}{uuid.uuid4().hex}"
         self._tables = 0
+        self._mode: int | None = None  # of new folders, if executors run as another user
         try:
             for earlier in root.children():
                 if earlier.base.startswith(ATTEMPT):
@@ -90,6 +92,19 @@ class Workspace:
             self.folder.make_folder()
         except OSError as error:
             raise InputError(f"The work folder {root} cannot be written ({error}).") from None
+
+    def admit_executors(self, chosen: StoragePath) -> None:
+        """Prepare for executors of another user. `chosen` is the folder that the user provided."""
+        if self.root.is_local and not is_remote(self.spark):
+            self._mode = users.mode_for_executors(
+                self.spark, Path(self.folder.path), Path(chosen.path)
+            )
+
+    def make_folder(self, folder: StoragePath) -> None:
+        """Make a folder that tasks will write to."""
+        folder.make_folder()
+        if self._mode is not None and folder.is_local:
+            os.chmod(folder.path, self._mode)
 
     def check_shared(self, folder: StoragePath) -> None:
         """Refuse a folder that a Connect server does not share, even if it has one so named."""
@@ -186,7 +201,11 @@ class Workspace:
 
     def spill_folder(self, table: StoragePath) -> Path | None:
         """Return where tasks may put a table's large values, if anywhere."""
-        return Path(table.path) / spill.FOLDER if self.is_mounted(table) else None
+        if not self.is_mounted(table):
+            return None
+        if self._mode is not None:  # otherwise the first task that needs it makes it
+            self.make_folder(table / spill.FOLDER)
+        return Path(table.path) / spill.FOLDER
 
     @contextmanager
     def scratch(self) -> Iterator[None]:
@@ -207,9 +226,14 @@ class Workspace:
         self, frame: DataFrame, table: StoragePath, options: dict[str, str] = LARGE_ROWS
     ) -> int:
         """Store a frame, and return its row count. Unlike a cache, this outlives an executor."""
-        return self.counting(frame, lambda rows: rows.write.options(**options).parquet(table.uri))[
-            1
-        ]
+        if self._mode is not None and table.is_local:  # Hadoop then makes the folders as open
+            umask = f"{0o777 & ~self._mode:03o}"
+            options = options | {
+                "fs.permissions.umask-mode": umask,
+                "fs.file.impl.disable.cache": "true",
+            }
+        saved = self.counting(frame, lambda rows: rows.write.options(**options).parquet(table.uri))
+        return saved[1]
 
     def counting(self, frame: DataFrame, action: Callable[[DataFrame], R]) -> tuple[R, int]:
         """Return what an action on a frame gives, and the frame's number of rows."""
