@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tomllib
 
+import pytest
 from packaging.requirements import Requirement
 from packaging.version import Version
 
@@ -17,6 +18,9 @@ from networks import ROOT
 PYPROJECT = ROOT / "pyproject.toml"
 DECLARED = tomllib.loads(PYPROJECT.read_text())
 UV = sys.executable, "-m", "uv", "--quiet"
+# Each with the newest Python for which numba has wheels there.
+PLATFORMS = dict.fromkeys(["x86_64-manylinux_2_28", "aarch64-apple-darwin", "windows"], "3.15")
+PLATFORMS["x86_64-apple-darwin"] = "3.13"
 # The modules in tests/runtime/spark need pyspark to be imported, but for the one named here.
 WITHOUT_SPARK = [
     *("-m", "not spark and not browser"),
@@ -62,6 +66,16 @@ def test_the_oldest_python_is_the_one_that_is_tested_and_documented():
     oldest = DECLARED["project"]["requires-python"].removeprefix(">=")
     assert f"Python {oldest}+" in (ROOT / "README.md").read_text("utf-8")
     assert "{}.{}".format(*sys.version_info) == oldest, f"Make .venv with PYTHON=python{oldest}."
+
+
+@pytest.mark.parametrize("pins", [(), ("-c", ROOT / "constraints.txt")], ids=["newest", "pinned"])
+@pytest.mark.parametrize(("platform", "newest_python"), PLATFORMS.items())
+def test_what_an_installer_picks_has_wheels(platform, newest_python, pins, tmp_path):
+    """pip picks a version before it looks for a wheel, and compiles the source if there is none."""
+    for python in ("3.11", newest_python):
+        resolve = *UV, "pip", "compile", "--python-platform", platform, "--python-version", python
+        Process(*resolve, PYPROJECT, *pins, "-o", picked := tmp_path / python).finish()
+        Process(*resolve, picked, "--only-binary", ":all:").finish()
 
 
 def create_environment(folder):
