@@ -6,7 +6,7 @@ UV := $(BIN)/python -m uv --quiet
 # Trust the certificates that pip does.
 export UV_SYSTEM_CERTS := 1
 
-.PHONY: demo docs test test-browser test-deploy test-install lint spark
+.PHONY: demo docs test test-browser test-deploy test-install test-spark-versions lint spark
 .DELETE_ON_ERROR:
 
 demo: .venv/.core
@@ -19,11 +19,16 @@ test: .venv/.dev
 test-browser: .venv/.dev
 	$(BIN)/python -m pytest -m browser
 
-# Real clusters, stores, notebooks and Airflow on loopback, then the Spark tests on pyspark 3.5.
-# It needs a JDK and Maven.
-test-deploy: .venv/.dev .cache/jars/.ready .venv-moto/.ready .venv-airflow/.ready .venv-spark35/.ready
-	$(BIN)/python -m pytest tests/deploy --ignore tests/deploy/test_install.py
-	.venv-spark35/bin/python -m pytest -m spark --ignore tests/algorithms/cluster/test_survey_methods.py  # it imports JAX
+# Real clusters, stores, notebooks and Airflow on loopback. It needs a JDK, Maven, and root.
+test-deploy: .venv/.dev .cache/jars/.ready .venv-moto/.ready .venv-airflow/.ready
+	$(BIN)/python -m pytest tests/deploy --ignore tests/deploy/test_install.py --durations 10
+
+# The Spark tests on the oldest pyspark that is allowed, and on the newest. One file imports JAX.
+test-spark-versions: .venv-spark35/.ready .venv-spark-newest/.ready
+	for env in $(^D); do \
+		$$env/bin/python -m pytest -m spark --hypothesis-profile brief \
+			--ignore tests/algorithms/cluster/test_survey_methods.py || exit; \
+	done
 
 # Two installs as users make them, with the newest libraries and with the oldest that are allowed.
 # Each runs the tests that need no Spark. The second is of the last commit.
@@ -72,10 +77,10 @@ $(BIN)/python:
 	done
 	touch $@
 
-# The lower bounds of the spark extra.
-.venv-spark35/.ready: pyproject.toml constraints.txt | .venv/.dev
-	$(UV) venv --clear --python $(BIN)/python .venv-spark35
-	grep -v -E '^(pyspark|py4j|graphframes-py)==' constraints.txt > .venv-spark35/constraints.txt
-	$(UV) pip install -p .venv-spark35 -c .venv-spark35/constraints.txt -e '.[spark,test]' \
-		pyspark==3.5.7 graphframes-py==0.11.0
+# The two ends of the spark extra.
+.venv-spark35/.ready: SPARK := pyspark==3.5.7 graphframes-py==0.11.0
+.venv-spark35/.ready .venv-spark-newest/.ready: %/.ready: pyproject.toml constraints.txt | .venv/.dev
+	$(UV) venv --clear --python $(BIN)/python $(@D)
+	grep -v -E '^(pyspark|py4j|graphframes-py)==' constraints.txt > $(@D)/constraints.txt
+	$(UV) pip install -p $(@D) -c $(@D)/constraints.txt -e '.[spark,test]' $(SPARK)
 	touch $@

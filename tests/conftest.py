@@ -15,6 +15,8 @@ settings.register_profile(
     database=None,
     suppress_health_check=list(HealthCheck),
 )
+# For the runs with other versions of the libraries, which the usual run has gone before.
+settings.register_profile("brief", settings.get_profile("seeded"), max_examples=10)
 settings.load_profile("seeded")
 os.environ["AWS_EC2_METADATA_DISABLED"] = "true"
 
