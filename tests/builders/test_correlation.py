@@ -101,6 +101,7 @@ def test_the_moments_of_a_shuffle_are_those_of_every_draw():
 @pytest.mark.parametrize(
     "kind", ["even", "lopsided", "measured", "even agreement", "lopsided agreement"]
 )
+@pytest.mark.rates
 def test_noise_seldom_gives_an_edge(kind, voters, items):
     with_edges = 0
     for rng in map(np.random.default_rng, range(100)):

@@ -23,7 +23,7 @@ PLATFORMS = dict.fromkeys(["x86_64-manylinux_2_28", "aarch64-apple-darwin", "win
 PLATFORMS["x86_64-apple-darwin"] = "3.13"
 # The modules in tests/runtime/spark need pyspark to be imported, but for the one named here.
 WITHOUT_SPARK = [
-    *("-m", "not spark and not browser"),
+    *("-m", "not spark and not browser and not rates", "--hypothesis-profile", "brief"),
     *sorted(
         file
         for file in ROOT.glob("tests/*/**/test_*.py")

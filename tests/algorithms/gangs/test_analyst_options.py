@@ -76,6 +76,7 @@ def test_planted_gangs_are_significant_and_the_noise_is_not():
     assert recall(result.members[result.members.group.isin(significant)], truth) == 1
 
 
+@pytest.mark.rates
 def test_random_signs_are_seldom_significant():
     runs = (find_gangs(random_edges(seed, 25), shuffles=19, effort=0) for seed in range(100))
     assert 1 <= sum((run.groups.p_value <= 0.05).any() for run in runs) <= 10
