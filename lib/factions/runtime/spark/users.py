@@ -42,7 +42,7 @@ def mode_for_executors(spark: SparkSession, folder: Path, chosen: Path) -> int |
 
 
 def _is_in_one_process(spark: SparkSession) -> bool:
-    return spark.sparkContext.master.partition("[")[0] == "local"
+    return str(spark.sparkContext.master).partition("[")[0] == "local"
 
 
 def _probe(spark: SparkSession, folder: Path) -> tuple[int, str]:
