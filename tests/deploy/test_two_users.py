@@ -2,6 +2,8 @@
 
 import shutil
 import sys
+import tempfile
+from pathlib import Path
 
 import pytest
 
@@ -21,8 +23,21 @@ def as_user(name, home, *command, **environment):
 
 
 @pytest.fixture(scope="module")
-def submit(tmp_path_factory):
-    folder, port, daemons = tmp_path_factory.mktemp("users"), free_port(), []
+def folder():
+    """A folder that all may enter, unlike pytest's own."""
+    with tempfile.TemporaryDirectory() as name:
+        Path(name).chmod(0o755)
+        yield Path(name)
+
+
+@pytest.fixture
+def tmp_path(folder):
+    return Path(tempfile.mkdtemp(dir=folder))
+
+
+@pytest.fixture(scope="module")
+def submit(folder, network):
+    port, daemons = free_port(), []
     local, url = ["--host", "127.0.0.1", "--webui-port", 0], f"spark://127.0.0.1:{port}"
     worker = [
         "worker.Worker",
@@ -48,6 +63,8 @@ def submit(tmp_path_factory):
             "daemon",
             folder / "daemon",
             ROOT / "spark-submit.sh",
+            "gangs",
+            shutil.copy(network, folder),
             *arguments,
             *options,
             PYSPARK_DRIVER_PYTHON=sys.executable,
@@ -58,16 +75,16 @@ def submit(tmp_path_factory):
 
 
 @pytest.mark.parametrize("direct", ["true", "false"])
-def test_a_folder_that_both_may_write_to_serves(direct, submit, network, reference, tmp_path):
+def test_a_folder_that_both_may_write_to_serves(direct, submit, reference, tmp_path):
     tmp_path.chmod(0o777)
     way = "--conf", f"spark.factions.directFiles={direct}"
-    submit("gangs", network, "--out", tmp_path / "out", *GANGS, *way).finish()
+    submit("--out", tmp_path / "out", *GANGS, *way).finish()
     assert members(tmp_path / "out").equals(reference)
     assert not (tmp_path / "out/_unfinished").exists()
 
 
-def test_a_folder_of_the_drivers_alone_is_refused_before_the_work(submit, network, tmp_path):
+def test_a_folder_of_the_drivers_alone_is_refused_before_the_work(submit, tmp_path):
     shutil.chown(tmp_path, "daemon")
     tmp_path.chmod(0o755)
-    log = submit("gangs", network, "--out", tmp_path / "out").finish(2)
+    log = submit("--out", tmp_path / "out").finish(2)
     assert "executors run as user 65534 and the driver as user 1" in log and "Reading" not in log
