@@ -1,5 +1,6 @@
 """With --two-mode, a result is that of the same network with distinct ids, under the given ones."""
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -37,9 +38,14 @@ def test_the_edges_come_back_as_they_came(kind):
 
 def test_a_matrix_of_users_by_films_need_not_be_square():
     matrix = sp.coo_array((LIKES.like, (LIKES.user, LIKES.film)))
-    assert factions.load(matrix, two_mode=True).edges.equals(
-        factions.load(LIKES, two_mode=True).edges
-    )
+    expected = factions.find_gangs(LIKES, two_mode=True)
+    assert_same_result(factions.find_gangs(matrix, two_mode=True), expected)
+
+
+def test_an_undirected_graph_has_no_sources_but_a_table_that_is_called_undirected_has():
+    with refused("have no direction"):
+        factions.load(nx.path_graph(3), two_mode=True)
+    assert factions.load(LIKES.assign(Type="Undirected"), two_mode=True).counts["vertices"] == 30
 
 
 @pytest.mark.parametrize("find", JOBS)
@@ -73,7 +79,9 @@ def test_an_id_that_both_modes_have_must_say_its_mode():
     for around, vertex in [("target:3", 3), (15, 15)]:
         members = factions.find_gangs(LIKES, two_mode=True, around=around).members
         assert [vertex, "target"] in members[["vertex", "mode"]].to_numpy().tolist()
-    films = pd.DataFrame({"film": range(20), "name": [f"Film {at}" for at in range(20)]})
+    films = pd.DataFrame(
+        {"film": range(20), "name": [f"Film {at}" for at in range(20)], "joined": "May"}
+    )
     for table in (
         films,
         films.assign(film="target:" + films.film.astype(str)).rename(columns={"film": "id"}),

@@ -13,6 +13,7 @@ from factions.core.errors import InputError
 from factions.core.ids import id_array
 from factions.io.edges import typed
 from factions.io.edges.matrices import vertex_names
+from factions.io.edges.modes import no_direction
 from factions.io.edges.rows import Source
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.roles import EDGES, names_an_end
@@ -57,6 +58,8 @@ def attributed_source(
     options: ReadOptions,
 ) -> Source:
     """Return edges between numbered vertices, with a weight chosen among their attributes."""
+    if options.two_mode and directed is False:
+        raise no_direction(where)
     ends = np.array([edge[:2] for edge in edges], np.int64).reshape(-1, 2)
     frame = pd.DataFrame([edge[2] for edge in edges], index=range(len(edges))).rename(columns=str)
     frame = frame.loc[:, [not names_an_end(name) for name in frame.columns]]

@@ -10,9 +10,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from factions.core.errors import InputError
+
 MODES = SOURCE, TARGET = "source", "target"
-# The columns of a result that hold ids of either mode, and those that say which.
-_MODE_COLUMNS = {"vertex": "mode", "joined": "joined_mode", "left": "left_mode"}
+_LISTS = "joined", "left"
 
 
 def with_mode(mode: str, ids: pa.Array) -> pa.Array:
@@ -29,18 +30,23 @@ def plain_ids(names: pa.Array, as_text: bool) -> pa.Array:
 
 def split_modes(table: pa.Table, as_text: bool) -> pa.Table:
     """Return a table of a result with plain ids, and with their modes in columns of their own."""
-    columns = {}
-    for name, chunks in zip(table.column_names, table.columns, strict=True):
+
+    def split(names: pa.Array) -> list[pa.Array]:
+        modes = pc.utf8_slice_codeunits(names.cast(pa.string()), 0, len(SOURCE))
+        return [plain_ids(names, as_text), modes]
+
+    columns, listed = {}, table.column_names
+    for name, chunks in zip(listed, table.columns, strict=True):
         column = columns[name] = chunks.combine_chunks()
-        if name in _MODE_COLUMNS:
-            names = column if name == "vertex" else column.values
-            parts = [
-                plain_ids(names, as_text),
-                pc.utf8_slice_codeunits(names.cast(pa.string()), 0, len(SOURCE)),
-            ]
-            if name != "vertex":
-                parts = [pa.ListArray.from_arrays(column.offsets, part) for part in parts]
-            columns[name], columns[_MODE_COLUMNS[name]] = parts
+        if name == "vertex":
+            columns[name], columns["mode"] = split(column)
+        elif "vertex" in listed:
+            continue  # an attribute may have any name
+        elif name in _LISTS:
+            lists = (
+                pa.ListArray.from_arrays(column.offsets, part) for part in split(column.values)
+            )
+            columns[name], columns[f"{name}_mode"] = lists
         elif name in ("src", "dst") and pa.types.is_string(column.type):  # and no groups' numbers
             columns[name] = plain_ids(column, as_text)
     return pa.table(columns)
@@ -51,11 +57,18 @@ def join_modes(table: pd.DataFrame) -> pd.DataFrame:
     table = table.copy()
     if "vertex" in table:
         table["vertex"] = table["mode"] + ":" + table.vertex.astype(str)
-    for name in {"joined", "left"} & set(table.columns if "change" in table else ()):
-        lists = zip(table.pop(_MODE_COLUMNS[name]), table[name], strict=True)
-        table[name] = [[f"{mode}:{id}" for mode, id in zip(*own, strict=True)] for own in lists]
-    if {"src", "dst", "weight"} <= set(table) and "vertex" not in table:
-        table["src"], table["dst"] = (
-            f"{m}:" + table[e].astype(str) for m, e in zip(MODES, ("src", "dst"), strict=True)
-        )
+    elif "change" in table:
+        for name in _LISTS:
+            lists = zip(table.pop(f"{name}_mode"), table[name], strict=True)
+            table[name] = [[f"{mode}:{id}" for mode, id in zip(*own, strict=True)] for own in lists]
+    elif "src" in table and "weight" in table:
+        table["src"] = f"{SOURCE}:" + table.src.astype(str)
+        table["dst"] = f"{TARGET}:" + table.dst.astype(str)
     return table
+
+
+def no_direction(what: str) -> InputError:
+    return InputError(
+        f"`--two-mode` needs sources and targets, but the edges of {what} have no direction. Its "
+        "vertices are all distinct without it."
+    )

@@ -14,6 +14,7 @@ from factions.core.errors import InputError
 from factions.io.edges import graphs, matrices, typed
 from factions.io.edges.files import file_source
 from factions.io.edges.gaps import has_code
+from factions.io.edges.modes import no_direction
 from factions.io.edges.rows import Rows, Source
 from factions.io.storage.paths import StoragePath
 from factions.io.tables.files import input_path, is_location, table_name
@@ -24,15 +25,15 @@ from factions.io.tables.roles import EDGES, Roles
 
 def open_source(data: Any, options: ReadOptions, roles: Roles = EDGES) -> Source:
     source, signs = _recognised(data, options, roles), options.sign_map
-    if options.two_mode and source.directed is False and "matrix" not in source.read_as.lower():
-        raise InputError(
-            f"`--two-mode` needs sources and targets, and this is {source.read_as}, whose edges "
-            "have no direction. Its vertices are all distinct without it."
-        )
     if source.is_finished:
         return source
-    if signs is not None and signs.listed(["0"]) and "matrix" in source.read_as.lower():
+    is_matrix = "matrix" in source.read_as.lower()
+    if signs is not None and signs.listed(["0"]) and is_matrix:
         raise InputError("`--signs` cannot give 0 a meaning in a matrix, where it is no edge.")
+    if options.two_mode and source.directed is False and not is_matrix:
+        raise no_direction("this input")
+    if options.two_mode and is_matrix:  # whose shape then says nothing of direction
+        source = replace(source, directed=None)
     return replace(source, batches=lambda: (_finished(rows, options) for rows in source.batches()))
 
 
