@@ -95,12 +95,9 @@ def choose(
         if list(names or ()) == PERIOD_HEADER and time == 3:
             time_parser = time_parser.as_periods(columns[time].found)
     others = [column for column in columns[: len(names or columns)] if column.at != time]
-    is_difference = False
+    is_difference, unsigned_error = False, None
     if wanted := options.column_list:
-        (found, is_difference), unsigned_error = (
-            _stated(where, wanted, list(names or ()), shown),
-            None,
-        )
+        found, is_difference = _stated(where, wanted, list(names or ()), shown)
         found = found if roles.weighted else EdgeColumns(found.source, found.target)
     else:
         _refuse_matrix(where, columns, roles)
@@ -196,7 +193,7 @@ def _inferred(
     if not roles.weighted:
         return EdgeColumns(pair[0].at, pair[1].at), None
     rest = [column for column in columns if column not in pair]
-    spread = _difference_advice(pair, rest) if roles == EDGES and options.signs is None else None
+    spread = partial(_difference_advice, pair, rest, roles == EDGES and options.signs is None)
     if columns[0].name is None:
         rest = [c for c in rest if c.at > min(end.at for end in pair) or not c.bookkeeping]
         value_columns = signs.by_position(rest, options.sign_map)
@@ -204,7 +201,7 @@ def _inferred(
         try:
             value_columns = signs.by_names(rest, options.sign_map)
         except signs.Ambiguous as error:
-            raise signs.Ambiguous(spread or error) from None
+            raise signs.Ambiguous(spread() or error) from None
     used = [*pair, *filter(None, value_columns)]
     # Paired names describe the vertices, as type_a and type_b do.
     described = {at for paired in paired_names([c.name or "" for c in rest[:60]]) for at in paired}
@@ -218,12 +215,13 @@ def _inferred(
         if roles == EDGES
         else None
     )
-    plain = ". To read every edge as positive, name only the columns to use."
-    return EdgeColumns(*(c.at for c in used)), spread + plain if spread else unsigned_error
+    if (unsigned_error or not any(value_columns)) and (advice := spread()):
+        unsigned_error = f"{advice}. To read every edge as positive, name only the columns to use."
+    return EdgeColumns(*(column.at for column in used)), unsigned_error
 
 
-def _difference_advice(pair: ends.Pair, rest: list[Column]) -> str | None:
-    if (difference := differences.opposite_columns(rest)) is None:
+def _difference_advice(pair: ends.Pair, rest: list[Column], applies: bool) -> str | None:
+    if not applies or (difference := differences.opposite_columns(rest)) is None:
         return None
     return (
         "the signs may be spread over two columns. If the first is for friends, pass "

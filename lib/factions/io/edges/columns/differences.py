@@ -1,7 +1,7 @@
 """A-B in --columns: a weight that is one column less another, as for a pair of flags."""
 
 from collections.abc import Callable
-from itertools import permutations
+from itertools import chain, combinations, permutations
 from typing import TypeVar
 
 from factions.io.edges.columns.evidence import Column
@@ -27,10 +27,19 @@ def opposite_columns(columns: list[Column]) -> str | None:
 
     Their names show that. Without such names, flags that are never both set come in their order.
     """
-    able = [c for c in columns if (c.boolean or c.numbers) and not (c.negative or c.bookkeeping)]
-    pairs = list(permutations(able[:60], 2))
-    named = [(a, b) for a, b in pairs if (_sign_of(a), _sign_of(b)) == (1, -1)]
-    return next((f"{a.key}-{b.key}" for a, b in named or filter(_exclude, pairs)), None)
+    able = [
+        c for c in columns[:60] if (c.boolean or c.numbers) and not (c.negative or c.bookkeeping)
+    ]
+    signs = [(c, _sign_of(c)) for c in able]
+    named = ((a, b) for (a, one), (b, other) in permutations(signs, 2) if (one, other) == (1, -1))
+    flags = [(c, rows) for c in able if (rows := _set_rows(c))]
+    # Independent flags would both be set in at least five rows.
+    apart = (
+        (a, b)
+        for (a, one), (b, other) in combinations(flags, 2)
+        if not one & other and len(one) * len(other) >= 5 * len(a.cells)
+    )
+    return next((f"{a.key}-{b.key}" for a, b in chain(named, apart)), None)
 
 
 def _sign_of(column: Column) -> float:
@@ -41,11 +50,9 @@ def _sign_of(column: Column) -> float:
     return -sign if "not" in parts else sign
 
 
-def _exclude(pair: tuple[Column, Column]) -> bool:
-    """Tell whether two flags are never both set, though each is set in a good share of the rows."""
-    states = [[FLAGS.get(c) if c.isalpha() else c for c in column.cells] for column in pair]
-    if not all({*own} <= {0, 1, "0", "1"} for own in states):
-        return False
-    one, other = ({at for at, state in enumerate(own) if state in (1, "1")} for own in states)
-    # Independent flags would meet in at least five rows.
-    return not one & other and len(one) * len(other) >= 5 * len(states[0]) > 0
+def _set_rows(column: Column) -> set[int]:
+    """Return the rows in which a flag is set, or none if the column is no flag."""
+    if not (column.boolean or set(column.numbers) == {0, 1}):
+        return set()
+    on = {cell for cell in set(column.known) if FLAGS.get(cell) or cell in ("1", "1.0")}
+    return {at for at, cell in enumerate(column.cells) if cell in on}
