@@ -18,7 +18,7 @@ from factions.graph.loading import Builder, load_whole
 from factions.graph.signed import SignedGraph
 from factions.io.edges.rows import Source
 from factions.io.edges.sources import open_source
-from factions.io.results.folder import Claim, Files
+from factions.io.results.folder import Claim
 from factions.io.storage.paths import ARROW_RESOLVER, StoragePath, UriResolver
 from factions.io.tables.files import input_path, is_location
 from factions.io.tables.options import ReadOptions
@@ -98,10 +98,6 @@ class Engine:
         """Return src, dst and weight, as the kind of DataFrame that the caller gave."""
         return handover.edge_table(graph).to_pandas()
 
-    def read_lazily(self, home: StoragePath, files: Files) -> dict[str, Any]:
-        """Return a result's tables as Spark DataFrames."""
-        raise NotImplementedError
-
-    def as_lazy_frame(self, table: pa.Table, run: RunOptions) -> Any:
-        """Return a table of the driver as a Spark DataFrame."""
-        raise NotImplementedError
+    def single_table(self, table: pa.Table, run: RunOptions) -> Any:
+        """Return a job's one table, as the kind of DataFrame that the caller asked for."""
+        return handover.as_pandas(table)

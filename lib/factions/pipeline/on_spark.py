@@ -147,7 +147,7 @@ class SparkEngine(Engine):
             if claim is not None:
                 claim.commit(partial(folder.copy_tables, home, files), record)
         if self.gives_frames or run.tables:
-            found = self.read_lazily(home, files)
+            found = frames.read_tables(self.spark, home, files)
             if run.tables:
                 catalog.CatalogTables(self.spark, run.tables, run.overwrite).save(found)
             if self.gives_frames:
@@ -157,13 +157,12 @@ class SparkEngine(Engine):
     def edge_table(self, graph: SignedGraph) -> Any:
         return spark_tables.edge_frame(graph) if self.gives_frames else super().edge_table(graph)
 
-    def read_lazily(self, home: StoragePath, files: folder.Files) -> dict[str, Any]:
-        return {n: frames.read_parts(self.spark, home / n, parts) for n, parts in files.items()}
-
-    def as_lazy_frame(self, table: pa.Table, run: RunOptions) -> Any:
+    def single_table(self, table: pa.Table, run: RunOptions) -> Any:
+        if run.collect:
+            return super().single_table(table, run)
         home = self._shared_folder(run)
         tables = spark_tables.readable_by_spark({"rows": table})
-        return self.read_lazily(home, handover.write_tables(tables, home))["rows"]
+        return frames.read_tables(self.spark, home, handover.write_tables(tables, home))["rows"]
 
     def _shared_folder(self, run: RunOptions) -> StoragePath:
         """Return a folder for the result. If DataFrames read it, it lasts until Python ends."""

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from contextlib import ExitStack
 from typing import Any, Literal, overload
 
 import pandas as pd
@@ -13,8 +14,6 @@ from factions.core.errors import InputError, quoted
 from factions.io.results import folder as folders
 from factions.io.storage.paths import Location, StoragePath, resolving_uris
 from factions.pipeline.handover import as_pandas
-from factions.pipeline.inputs import open_engine
-from factions.pipeline.options import RunOptions
 from factions.report.wording import wording_of
 from factions.result import Result
 
@@ -56,25 +55,25 @@ def read_result(folder: Location, *, collect: bool = True) -> Result[Any]:
     ...     read_result(folder).run["job"]
     'gangs'
     """
-    options = RunOptions(engine="spark" if _has_session() else None, collect=collect)
-    with open_engine(options, []) as engine, resolving_uris(engine.resolver):
-        if collect:
+    with ExitStack() as stack:
+        spark = None
+        if not collect or sys.modules.get("pyspark.sql"):
+            from factions.runtime.spark import frames, session
+
+            spark = (
+                session.active() if collect else stack.enter_context(session.session(lasting=True))
+            )
+        if spark is not None:
+            stack.enter_context(resolving_uris(session.resolver(spark)))
+        if spark is None or collect:
             tables, run = open_result(folder)
-            frames = {name: as_pandas(table) for name, table in tables.items()}
+            found = {name: as_pandas(table) for name, table in tables.items()}
         else:
             run, files = folders.read_run(folder)
             with folders.refusing_damage(folder):
-                frames = engine.read_lazily(StoragePath.of(folder, writing=False), files)
-            _check_parts(folder, {name: frame.columns for name, frame in frames.items()}, run)
-    return Result(**frames, run=run, _folder=os.fspath(folder))
-
-
-def _has_session() -> bool:
-    if not sys.modules.get("pyspark.sql"):
-        return False
-    from factions.runtime.spark import session
-
-    return session.active() is not None
+                found = frames.read_tables(spark, StoragePath.of(folder, writing=False), files)
+            _check_parts(folder, {name: frame.columns for name, frame in found.items()}, run)
+    return Result(**found, run=run, _folder=os.fspath(folder))
 
 
 def open_result(folder: Location) -> tuple[dict[str, pa.Table], dict[str, Any]]:

@@ -16,14 +16,13 @@ def finish_table(job: Job, table: pa.Table, notes: list[str], **attrs: Any) -> A
     """Write the table to the job's file, if it has one, and return it with its notes in `attrs`."""
     add_notes(*_direction_notes(job), *notes)
     table = job.with_ids({"rows": table}, job.graph.tally)["rows"]
-    frame = as_pandas(table)
     if job.file is not None:
         with stage("write"):
             if job.file.path.base.endswith(".parquet"):
                 job.file.write_tables(table.schema, [table])
             else:
-                job.file.write_frame(escape_formulas(_as_cells(frame, table.schema)))
-    found = frame if job.run.collect else job.engine.as_lazy_frame(table, job.run)
+                job.file.write_frame(escape_formulas(_as_cells(as_pandas(table), table.schema)))
+    found = job.engine.single_table(table, job.run)
     found.attrs = attrs | {"directed": job.view == "arcs", "notes": job.notes}
     return found
 

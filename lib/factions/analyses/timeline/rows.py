@@ -29,7 +29,7 @@ class Buckets:
     rows: Counter[Bucket] = field(default_factory=Counter)
     digests: Counter[Bucket] = field(default_factory=Counter)
     keys: defaultdict[Bucket, list[int]] = field(default_factory=lambda: defaultdict(list))
-    dropped: Counter[str] = field(default_factory=Counter)  # the readers' own counts
+    tally: Counter[str] = field(default_factory=Counter)  # the readers' own counts
     text_ids: bool = False
 
     @classmethod
@@ -41,7 +41,7 @@ class Buckets:
                 found.keys[bucket].append(key)
             found.rows.update(rows)
             found.digests.update(digests)
-            found.dropped.update(dropped)
+            found.tally.update(dropped)
             found.text_ids |= text_ids
         return found
 

@@ -96,7 +96,7 @@ class TimelineRun:
             if attributes is not None:
                 record.update(attributes=attributes.about)
 
-        return job.hand_over(TableStream(parts()), record, self.buckets.dropped)
+        return job.hand_over(TableStream(parts()), record, self.buckets.tally)
 
     def _mine_or_resume(self) -> Iterator[tuple[Period, PeriodResult | None]]:
         """Yield each period with its result, or with None if it has no rows."""
@@ -151,7 +151,7 @@ class TimelineRun:
         with_edges = [summary for summary in summaries if "input" in summary]
         if not any(summary["input"]["negative"] for summary in with_edges):
             add_notes(*unsigned_notes(source))
-        dropped = {name: self.buckets.dropped[name] for name in ("bad_rows", "missing_rows")}
+        dropped = {name: self.buckets.tally[name] for name in ("bad_rows", "missing_rows")}
         rows = self.buckets.rows.total() + sum(dropped.values())
         add_notes(skipped_warning(dropped["bad_rows"], rows))
         directed = with_edges[0]["input"]["directed"]

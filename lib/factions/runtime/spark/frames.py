@@ -1,6 +1,7 @@
 """Sample or collect a user's DataFrame, and make DataFrames of a result's tables."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import pyarrow as pa
 from pyspark.sql import DataFrame, SparkSession
@@ -9,6 +10,7 @@ from pyspark.sql import types as T
 from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_schema, to_arrow_type
 
 from factions.io.edges.parquet import footer
+from factions.io.results.folder import Files
 from factions.io.storage.paths import StoragePath
 from factions.runtime.protocol import Dataset
 from factions.runtime.spark import messages, tasks
@@ -79,7 +81,12 @@ def write_parts(workspace: Workspace, frame: DataFrame, table: StoragePath) -> l
     return [file.base for file in files]
 
 
-def read_parts(spark: SparkSession, table: StoragePath, files: list[str]) -> DataFrame:
+def read_tables(spark: SparkSession, home: StoragePath, files: Files) -> dict[str, Any]:
+    """Return the tables of a result as DataFrames."""
+    return {name: _read_parts(spark, home / name, parts) for name, parts in files.items()}
+
+
+def _read_parts(spark: SparkSession, table: StoragePath, files: list[str]) -> DataFrame:
     """Return the named files of a result's table as a DataFrame."""
     stored = footer(table / files[0]).schema.to_arrow_schema()
     reader = spark.read.schema(from_arrow_schema(stored, prefer_timestamp_ntz=True))
