@@ -9,7 +9,7 @@ from factions.core.errors import InputError
 from factions.core.registry import analysis_named
 from factions.core.types import LabelsLike, Table
 from factions.io.edges.modes import join_modes
-from factions.io.results import folder
+from factions.io.results.reading import is_result
 from factions.pipeline.job import Job, start
 from factions.pipeline.keywords import (
     NetworkKeywords,
@@ -69,7 +69,7 @@ def evaluate(
 def _scores(job: Job, result: Any) -> dict[str, Any]:
     if isinstance(result, Result):
         members, run = job.engine.fetch(result.members), result.run
-    elif isinstance(result, str | os.PathLike) and folder.is_result(result):
+    elif isinstance(result, str | os.PathLike) and is_result(result):
         tables, run = open_result(result)
         members = tables["members"].to_pandas()
     elif (labels := job.labels("result")) is not None:

@@ -12,6 +12,7 @@ from factions.core.matrix import Entries
 from factions.core.progress import is_preview
 from factions.graph.signed import SignedGraph
 from factions.io.results import folder
+from factions.io.results.reading import read_files
 from factions.io.storage.paths import StoragePath
 from factions.result import Result
 from factions.runtime.protocol import Dataset
@@ -96,7 +97,7 @@ def from_files(home: StoragePath, files: folder.Files, record: dict[str, Any]) -
     """Read a result back from its files. A command that only previews it needs the first."""
     most = 1 if is_preview() else None
     tables = {
-        name: folder.read_files([home / name / part for part in parts[:most]])
+        name: read_files([home / name / part for part in parts[:most]])
         for name, parts in files.items()
     }
     return from_memory(tables, record, None)

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from factions.algorithms.tracking.changes import CHANGES
 from factions.core.errors import InputError, quoted
 from factions.io.results import folder as folders
+from factions.io.results.reading import read_folder, read_run, refusing_damage
 from factions.io.storage.paths import Location, StoragePath, resolving_uris
 from factions.pipeline.handover import as_pandas
 from factions.report.wording import wording_of
@@ -69,8 +70,8 @@ def read_result(folder: Location, *, collect: bool = True) -> Result[Any]:
             tables, run = open_result(folder)
             found = {name: as_pandas(table) for name, table in tables.items()}
         else:
-            run, files = folders.read_run(folder)
-            with folders.refusing_damage(folder):
+            run, files = read_run(folder)
+            with refusing_damage(folder):
                 found = frames.read_tables(spark, StoragePath.of(folder, writing=False), files)
             _check_parts(folder, {name: frame.columns for name, frame in found.items()}, run)
     return Result(**found, run=run, _folder=os.fspath(folder))
@@ -78,7 +79,7 @@ def read_result(folder: Location, *, collect: bool = True) -> Result[Any]:
 
 def open_result(folder: Location) -> tuple[dict[str, pa.Table], dict[str, Any]]:
     """Return the tables and run.json of a result folder, if they are whole and agree."""
-    tables, run = folders.read_folder(folder)
+    tables, run = read_folder(folder)
     _check_parts(folder, {name: table.column_names for name, table in tables.items()}, run)
     keys = [*["period"] * (run["job"] == "timeline"), wording_of(run).key]
     members, groups = (tables[name] for name in ("members", "groups"))

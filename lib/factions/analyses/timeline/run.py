@@ -17,7 +17,7 @@ from factions.core.defaults import REGION_EDGES
 from factions.core.errors import InputError
 from factions.core.notes import add_notes, is_warning
 from factions.core.progress import log, report_progress, stage
-from factions.io.results import folder
+from factions.io.results.reading import read_checkpoint, write_checkpoint
 from factions.io.storage.paths import StoragePath
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.spellings import spelling_warning_for
@@ -106,7 +106,7 @@ class TimelineRun:
         for number, period in enumerate(self.periods):
             report_progress(period.name, number / len(self.periods))
             checkpoint, found = checkpoints.get(period.name), None
-            stored = None if fresh or checkpoint is None else folder.read_checkpoint(checkpoint)
+            stored = None if fresh or checkpoint is None else read_checkpoint(checkpoint)
             if stored is not None:
                 log.info("Resuming after period %s.", period.name)
                 found = PeriodResult(*stored)
@@ -121,7 +121,7 @@ class TimelineRun:
                 except InputError as error:
                     raise InputError(f"From period {period.name} on: {error.message}") from None
                 if checkpoint is not None:
-                    folder.write_checkpoint(checkpoint, found.tables, found.run)
+                    write_checkpoint(checkpoint, found.tables, found.run)
                 for warning in filter(is_warning, found.run["notes"]):
                     if warning not in warned:
                         log.warning("%s (period %s)", warning, period.name)

@@ -18,7 +18,6 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from factions.core.arrow import plain_table
 from factions.core.errors import InputError
 from factions.io.storage.paths import Location, StoragePath
 
@@ -58,7 +57,7 @@ class Claim:
             if not self.is_owner():
                 raise InputError(f"{self.folder}: a later run has taken this folder over.")
             run["files"] = {n: written.get(n, []) for n in ALL_TABLES if n in (*TABLES, *written)}
-            _files(run | {"format_version": FORMAT_VERSION})  # or the swap would stop halfway
+            listed_files(run | {"format_version": FORMAT_VERSION})  # or the swap would stop halfway
             _check_contents(self.folder)
             (staged / RUN).write(json.dumps(run, indent=2, allow_nan=False).encode() + b"\n")
         except BaseException:
@@ -85,7 +84,7 @@ def copy_tables(source: StoragePath, files: Files, target: StoragePath) -> Files
     return files
 
 
-def _files(run: dict[str, Any]) -> Files:
+def listed_files(run: dict[str, Any]) -> Files:
     """Return the files that run.json lists for each table. In format 1 each table has one."""
     files = run["files"] if run["format_version"] > 1 else {name: [PART] for name in TABLES}
     names = [name for name in ALL_TABLES if name in TABLES or name in files]
@@ -98,7 +97,7 @@ def _swap_in(staged: StoragePath, folder: StoragePath) -> None:
     """Move a staged result into the folder. This can be repeated after a crash at any point."""
     (folder / RUN).remove()
     (folder / REPORT).remove()
-    tables = _files(json.loads((staged / RUN).read()))
+    tables = listed_files(json.loads((staged / RUN).read()))
     for name in set(ALL_TABLES) - tables.keys():
         (folder / name).remove()
     for name, files in tables.items():
@@ -170,7 +169,7 @@ def _check_contents(folder: StoragePath) -> None:
 
     children, run = listed(folder), _run_file(folder / RUN)
     try:
-        files = _files(run)
+        files = listed_files(run)
     except (KeyError, TypeError, ValueError):
         files = {}
     ours = (folder / UNFINISHED).is_folder() or run
@@ -232,74 +231,3 @@ def _lock(handle: int, folder: StoragePath) -> None:
     except OSError as error:
         if error.errno in (errno.EAGAIN, errno.EACCES):
             raise InputError(f"{folder}: another run is writing to this folder.") from None
-
-
-def read_files(files: list[StoragePath]) -> pa.Table:
-    tables = (pq.read_table(pa.py_buffer(file.read())) for file in files)
-    return pa.concat_tables(plain_table(table).replace_schema_metadata() for table in tables)
-
-
-def is_result(location: Location) -> bool:
-    """Tell whether a folder holds a result, finished or not."""
-    folder = StoragePath.of(location, writing=False)
-    return folder.is_folder() and any((folder / name).exists() for name in (RUN, UNFINISHED))
-
-
-@contextmanager
-def refusing_damage(location: Location) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except (OSError, ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{location} is damaged or no result ({error!r}).") from None
-
-
-def read_run(location: Location) -> tuple[dict[str, Any], Files]:
-    """Return a finished result's run.json, and the files of its tables."""
-    folder = StoragePath.of(location, writing=False)
-    if not (folder / RUN).exists():
-        if (folder / UNFINISHED).exists():
-            raise InputError(
-                f"{folder} is unfinished: its run is going on or was stopped. Rerun it."
-            )
-        problem = (
-            f"is unfinished or no result: it has no {RUN}" if folder.exists() else "is missing"
-        )
-        raise InputError(f"{folder} {problem}.")
-    with refusing_damage(location):
-        run = json.loads((folder / RUN).read())
-        if run["format_version"] > FORMAT_VERSION:
-            raise InputError(
-                f"{folder} has result format {run['format_version']}, which is newer than format "
-                f"{FORMAT_VERSION} that this factions reads. Upgrade factions."
-            )
-        return run, _files(run)
-
-
-def read_folder(location: Location) -> tuple[dict[str, pa.Table], dict[str, Any]]:
-    (run, files), folder = read_run(location), StoragePath.of(location, writing=False)
-    with refusing_damage(location):
-        tables = {
-            n: read_files([folder / n / part for part in parts]) for n, parts in files.items()
-        }
-        if json.loads((folder / RUN).read()) != run:
-            raise InputError(f"{folder} was replaced while it was being read. Read it again.")
-    return tables, run
-
-
-def write_checkpoint(
-    checkpoint: StoragePath, tables: dict[str, pa.Table], run: dict[str, Any]
-) -> None:
-    """Save a piece of a long run's work. It is complete once its run.json exists."""
-    for name, table in tables.items():
-        write_table(table, checkpoint / name)
-    (checkpoint / RUN).write(json.dumps([list(tables), run]).encode())
-
-
-def read_checkpoint(checkpoint: StoragePath) -> tuple[dict[str, pa.Table], dict[str, Any]] | None:
-    """Return what was saved, or None if it is not there or is damaged."""
-    with suppress(OSError, ValueError):
-        names, run = json.loads((checkpoint / RUN).read())
-        return {name: read_files([checkpoint / name / PART]) for name in names}, run
-    return None
