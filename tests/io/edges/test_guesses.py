@@ -134,3 +134,14 @@ def test_skipped_rows_are_a_warning_with_their_count(cli, saved, tmp_path, comma
     )
     done = cli(*command.replace("OUT", str(tmp_path / "out")).split(), file, "--skip-bad-rows")
     assert done.returncode == 0 and f"Warning: 3 of {len(ROWS) + 3} rows" in done.stderr
+
+
+def test_a_quoted_field_of_two_lines_makes_no_edge(saved):
+    lines = [
+        "src\tdst\tsign\ttext\tyear\tlikes",
+        'a\tb\t-1\t"one',
+        'two"\t2020\t7',
+        "b\tc\t1\tx\t2020\t1",
+    ]
+    with refused("line 3: a quoted field must end"):
+        read(saved(lines), columns="src,dst,sign")

@@ -54,7 +54,7 @@ def split(
     if delimiter != BLANK:
         kind[delimiter] = 1
 
-    at, rows, lines = 0, 0, 0
+    at, rows, lines, has_stray_quote = 0, 0, 0, False
     while at < len(text):
         if text[at] == 0xEF and text[at + 1] == 0xBB and text[at + 2] == 0xBF:
             at += 3  # a byte-order mark, which joined files have in their middle too
@@ -70,7 +70,8 @@ def split(
             # Most writers of tab-separated text quote nothing, so a quote there may be a letter.
             is_quoted = text[np.uint64(at)] == QUOTE
             if is_quoted and delimiter == TAB and not _is_closed(text, at, kind):
-                is_quoted, status = False, (status or OPEN_QUOTE) if is_used else status
+                is_quoted, has_stray_quote = False, True
+                status = (status or OPEN_QUOTE) if is_used else status
             if is_quoted:
                 at, end = _unquote(text, at)
                 while kind[text[at]] == 2:
@@ -85,6 +86,8 @@ def split(
                 end = at
                 while end > begin and kind[text[np.uint64(end - 1)]] & 2:
                     end -= 1
+                if has_stray_quote and column == 0 and end > begin and text[end - 1] == QUOTE:
+                    status = status or OPEN_QUOTE  # that quote began a field of several lines
             if is_used:
                 start[slot_of[column], rows], stop[slot_of[column], rows] = begin, end
             column += 1
