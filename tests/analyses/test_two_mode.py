@@ -4,6 +4,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.io
 import scipy.sparse as sp
 
 import factions
@@ -36,10 +37,24 @@ def test_the_edges_come_back_as_they_came(kind):
     assert sorted(edges.to_numpy().tolist()) == sorted(table.to_numpy().tolist())
 
 
-def test_a_matrix_of_users_by_films_need_not_be_square():
+def test_a_matrix_of_users_by_films_need_not_be_square(tmp_path):
     matrix = sp.coo_array((LIKES.like, (LIKES.user, LIKES.film)))
+    scipy.io.mmwrite(tmp_path / "likes.mtx", matrix)
+    pivot = LIKES.pivot(index="user", columns="film", values="like")
     expected = factions.find_gangs(LIKES, two_mode=True)
-    assert_same_result(factions.find_gangs(matrix, two_mode=True), expected)
+    for data in (matrix, matrix.toarray(), pivot):
+        assert_same_result(factions.find_gangs(data, two_mode=True, missing="NA"), expected)
+    counts = factions.describe(tmp_path / "likes.mtx", two_mode=True, missing=-1)
+    assert counts["edges"] == counts["positive"] == (LIKES.like > 0).sum()
+    with refused("is no finite number.*--missing NA"):
+        factions.load(pivot, two_mode=True)
+    with refused("may be a list of edges or a matrix"):
+        factions.load(LIKES.to_numpy(), two_mode=True)
+
+
+def test_the_diagonal_of_a_matrix_has_edges(tmp_path):
+    pd.DataFrame(np.eye(4) - np.eye(4, k=1), [*"abcd"], [*"abcd"]).to_csv(tmp_path / "grid.csv")
+    assert factions.describe(tmp_path / "grid.csv", two_mode=True)["edges"] == 7
 
 
 def test_an_undirected_graph_has_no_sources_but_a_table_that_is_called_undirected_has():

@@ -126,3 +126,36 @@ def frame_as_matrix(where: str, frame: pd.DataFrame, options: ReadOptions) -> So
     part = frame.iloc[axes.rows, axes.columns]
     matrix = part.to_numpy(float, na_value=np.nan) if numeric else part.to_numpy()
     return replace(matrix_source(where, "a DataFrame as a matrix", matrix, names), notes=axes.notes)
+
+
+def two_mode_source(data: Any, options: ReadOptions) -> Source | None:
+    """Return a matrix of sources by targets, or None if it is a DataFrame of edges.
+
+    Its gaps stay among the rows, for --missing to drop.
+    """
+    names: list[Any] = [None, None]
+    if isinstance(data, pd.DataFrame):
+        numeric = all(map(pd.api.types.is_numeric_dtype, data.dtypes))
+        labelled = may_hold_text(data.index) or all(axis.name for axis in data.axes)
+        if options.columns or not (
+            options.format == "matrix" or (numeric and labelled and not options.format)
+        ):
+            return None
+        names = [vertex_names("the DataFrame", list(axis)) for axis in data.axes]
+        data = data.to_numpy(float, na_value=np.nan) if numeric else data.to_numpy()
+    elif isinstance(data, np.ndarray) and data.shape[-1] <= 4 and options.format != "matrix":
+        raise InputError(
+            f"An array of shape {data.shape} may be a list of edges or a matrix. Pass a DataFrame "
+            "for edges, or `--format matrix`."
+        )
+    if len(data.shape) != 2 or data.dtype.kind not in "biuf":
+        raise InputError(
+            f"The matrix holds {data.dtype} in the shape {data.shape}, and no weights."
+        )
+    entries = sp.coo_array(data, dtype=np.float64, copy=True)
+    entries.sum_duplicates()
+    src, dst = (
+        pa.array(at, pa.int64()) if own is None else own.take(at)
+        for own, at in zip(names, (entries.row, entries.col), strict=True)
+    )
+    return Source.loaded("a matrix of sources by targets", Rows(src, dst, entries.data), None)

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import scipy.sparse as sp
 
-from factions.core.errors import InputError
+from factions.core.errors import InputError, quoted
 from factions.io.edges import graphs, matrices, typed
 from factions.io.edges.files import file_source
 from factions.io.edges.gaps import has_code
@@ -45,6 +45,12 @@ def _finished(rows: Rows, options: ReadOptions) -> Rows:
         rows = rows._replace(
             src=rows.src.filter(keep), dst=rows.dst.filter(keep), weight=rows.weight[keep]
         )
+    if options.two_mode and len(bad := np.flatnonzero(~np.isfinite(rows.weight))):
+        src, dst = (quoted(ids[bad[0]]) for ids in rows[:2])
+        raise InputError(
+            f"The weight of {src} and {dst} is no finite number. If that means no edge, pass "
+            "`--missing NA`."
+        )
     weight = rows.weight if signs is None else signs.of_numbers(rows.weight)
     return rows._replace(weight=weight).finished(options, count - len(weight))
 
@@ -58,11 +64,14 @@ def _recognised(data: Any, options: ReadOptions, roles: Roles) -> Source:
             return file_source(path, options, roles)
         except OSError as error:
             raise InputError(f"{path}: cannot be read ({error}).") from None
+    is_matrix = sp.issparse(data) or isinstance(data, np.ndarray)
+    if options.two_mode and roles == EDGES and (is_matrix or isinstance(data, pd.DataFrame)):
+        if (found := matrices.two_mode_source(data, options)) is not None:
+            return found
+        options = replace(options, format="edges")
     if isinstance(data := from_arrow_stream(data), pd.DataFrame):
         return typed.frame_source(data, options, roles)
-    if sp.issparse(data) or isinstance(data, np.ndarray):
-        if options.two_mode and data.ndim == 2:  # rows by columns, which need not be square
-            (data := sp.coo_array(data, copy=True)).resize((max(data.shape),) * 2)
+    if is_matrix:
         return matrices.matrix_source("the matrix", "a matrix", data)
     if hasattr(data, "is_directed") and hasattr(data, "adj"):
         return graphs.networkx_source(data, options)

@@ -234,12 +234,13 @@ def grid_source(
     vertex_of[axes.columns] = range(len(axes.columns))
     entries = []
     for own, (number, filled, weight, odd) in enumerate(found[at] for at in axes.rows):
-        for cell in (cell for i, cell in odd.items() if vertex_of[i] not in (own, -1)):
+        loop = -1 if options.two_mode else own  # with two modes, the diagonal has edges
+        for cell in (cell for i, cell in odd.items() if vertex_of[i] not in (loop, -1)):
             reason = parse_error(cell, decimal)
             raise InputError(
                 f"{name}, line {number}: {quoted(cell)} {reason}. Write 0 for no edge."
             )
-        kept = (vertex_of[filled] >= 0) & (vertex_of[filled] != own) & (weight != 0)
+        kept = (vertex_of[filled] >= 0) & (vertex_of[filled] != loop) & (weight != 0)
         entries.append((np.full(kept.sum(), own), vertex_of[filled][kept], weight[kept]))
     names = 0 if given is None else distinct_names(name, id_array(given))
     row, column, weight = map(np.concatenate, zip(*entries, strict=True))

@@ -12,6 +12,7 @@ import pyarrow as pa
 from factions.core.errors import InputError
 from factions.io.edges.columns.choice import ColumnChoice
 from factions.io.edges.matrices import entries_source
+from factions.io.edges.modes import no_direction
 from factions.io.edges.rows import Rows, Source, with_numbered_vertices
 from factions.io.edges.text.delimited import read_chunks
 from factions.io.edges.text.dialect import Dialect
@@ -36,18 +37,19 @@ def market_source(name: str, lines: list[str], options: ReadOptions) -> Source:
     layout, field, symmetry = banner.groups()
     at = next((at for at, line in enumerate(lines) if line.strip()[:1] not in ("", "%")), 0)
     size = [int(word) for word in lines[at].split() if re.fullmatch("[0-9]{1,19}", word)]
-    if (
-        not len(size) == len(lines[at].split()) == 2 + (layout == "coordinate")
-        or size[0] != size[1]
+    if not len(size) == len(lines[at].split()) == 2 + (layout == "coordinate") or (
+        size[0] != size[1] and not (options.two_mode and layout == "coordinate")
     ):
         raise InputError(
             f"{name}, line {at + 1}: {lines[at][:60]!r} is not the size of a square matrix."
         )
+    if options.two_mode and symmetry == "symmetric":
+        raise no_direction(name)
     body = [""] * (at + 1) + lines[at + 1 :]
     if layout == "array":
         rows = _array(name, body, size[0], symmetry == "symmetric")
     else:
-        rows = _coordinates(name, body, size[0], size[2], field != "pattern", options)
+        rows = _coordinates(name, body, max(size[:2]), size[2], field != "pattern", options)
     rows = with_numbered_vertices(rows, 1, size[0])
     if symmetry == "symmetric":
         return Source.loaded(f"{HOW}, symmetric", rows, False)
@@ -66,7 +68,7 @@ def _coordinates(
 ) -> Rows:
     columns, stated = (
         EdgeColumns(0, 1, 2 if weighted else None),
-        replace(options, comments="%", signs=None),
+        replace(options, comments="%", signs=None, missing=None, two_mode=False),
     )
     dialect = Dialect(
         "utf-8", SPACES, "%", ColumnChoice(columns), 2 + weighted, None, (), None, None, stated
