@@ -125,3 +125,11 @@ def test_spark_gives_the_same_and_splits_tables_where_they_lie(spark):
     assert len(edges.merge(LIKES.set_axis(list(edges), axis=1))) == len(edges) > 0
     local = factions.find_gangs(LIKES, two_mode=True)
     assert_same_result(factions.find_gangs(LIKES, two_mode=True, engine="spark"), local)
+
+
+def test_attributes_take_their_mode_only_from_their_key_or_a_column_of_modes():
+    films = pd.DataFrame({"vertex": range(20), "title": [*"abcdefghijklmnopqrst"], "user": "imdb"})
+    with refused("is both a source and a target"):
+        factions.rank_vertices(LIKES, two_mode=True, attributes=films)
+    ranks = factions.rank_vertices(LIKES, two_mode=True, attributes=films.assign(mode="target"))
+    assert ranks.title.notna().equals(ranks["mode"] == "target")

@@ -1,6 +1,7 @@
 """--attributes and --name: read before the work starts, and matched once the vertices are known."""
 
 from collections.abc import Callable, Sequence, Set
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -12,7 +13,7 @@ import pyarrow.compute as pc
 from factions.core.errors import InputError, quoted
 from factions.core.notes import add_notes
 from factions.core.progress import log
-from factions.io.edges.modes import MODES, plain_ids, with_mode
+from factions.io.edges.modes import MODES, join_modes, plain_ids, with_mode
 from factions.io.records.attributes import Attributes
 from factions.io.tables.files import is_location
 from factions.io.tables.options import ReadOptions
@@ -82,12 +83,15 @@ class AttributeTable(NamedTuple):
         self, frame: pd.DataFrame, names: pa.Array, end_names: Sequence[str]
     ) -> Attributes:
         """Match a table by a column that is named as one end is, by modes and ids, or by ids."""
+        if {"vertex", "mode"} <= set(frame) and frame["mode"].isin(MODES).all():
+            frame = join_modes(frame).drop(columns="mode")
         match = partial(Attributes.of, self.where, frame, self.name, reserved=self.reserved)
-        modes = [mode for mode, end in zip(MODES, end_names, strict=False) if end in frame]
-        if len(modes) == 1:
-            own = names.filter(pc.starts_with(names, modes[0]))
-            found = match(plain_ids(own, True))
-            return replace(found, keys=with_mode(modes[0], found.keys))
+        ends = [(mode, end) for mode, end in zip(MODES, end_names, strict=False) if end in frame]
+        for mode, end in ends if len(ends) == 1 else ():
+            with suppress(InputError):  # a column may have an end's name by chance
+                found = match(plain_ids(names.filter(pc.starts_with(names, mode)), True))
+                if found.about["key"] == end:
+                    return replace(found, keys=with_mode(mode, found.keys))
         if any(
             str(cell).startswith(("source:", "target:")) for cell in frame.head(1).to_numpy().flat
         ):
