@@ -105,3 +105,13 @@ def test_executors_drop_and_subtract_as_the_driver_does(spark, tmp_path):
     for data in (tmp_path / "edges.csv", spark.createDataFrame(edges)):
         with factions.load(data, engine="spark", **options) as network:
             assert network.counts == expected.counts
+
+
+def test_a_code_applies_to_the_columns_of_a_difference_unless_it_is_a_flags_value(stored):
+    table = pd.DataFrame({"u": [*"abc"], "v": [*"bcd"], "yes": [1, 0, 9], "no": [0, 1, 9]})
+    assert edges_of(stored(table), columns="u,v,yes-no", missing="0,9") == [
+        ["a", "b", 1],
+        ["b", "c", -1],
+    ]
+    counts = factions.build_votes(stored(table), columns="u,v,yes-no", missing=9).attrs
+    assert (counts["votes"], counts["abstentions"]) == (2, 0)

@@ -79,7 +79,7 @@ def to_rows(where: str, table: pa.Table, selection: Selection, first_row: int | 
     )
     gap = np.zeros(len(table), np.bool_)
     if codes := options.missing_codes:
-        gap = has_code(arrays[:2], arrays[2 : len(names)], codes)
+        gap = has_code(arrays[:2], arrays[2 : len(names)], codes, selection.choice.is_difference)
     times = None if time_parser is None else time_parser.parse(arrays[-1])
     src, dst = (_ids(where, names[end], arrays[end]) for end in range(2))
     if selection.choice.whole_ids:

@@ -10,6 +10,7 @@ import pyarrow as pa
 from factions.core.errors import InputError, quoted
 from factions.core.native import Array
 from factions.io.edges.columns.differences import FLAGS, split_difference
+from factions.io.edges.gaps import has_code
 from factions.io.records import vote_codes
 from factions.io.records.options import RecordOptions
 from factions.io.records.vote_codes import VoteCodes
@@ -47,7 +48,7 @@ def read_votes(
     if wanted := reading.column_list:
         if difference := split_difference(wanted[2], partial(_column_or_none, table)):
             table, codes = (
-                _with_difference(table, wanted[2], *difference),
+                _with_difference(table, wanted[2], *difference, codes.missing),
                 codes._replace(signed=True),
             )
         columns = _stated_columns(table, wanted)
@@ -73,20 +74,25 @@ def _column_or_none(table: LoadedTable, wanted: str) -> str | None:
     return None
 
 
-def _with_difference(table: LoadedTable, key: str, one: str, other: str) -> LoadedTable:
+def _with_difference(
+    table: LoadedTable, key: str, one: str, other: str, missing: list[str]
+) -> LoadedTable:
     """Return the table with a column `key` that is one less the other. A gap in both stays one."""
 
     def numbers(name: str) -> Array:
         index, texts = factorize(table.frame[name])
-        found = parse_weights(pa.array(texts, pa.string()), None, signs=FLAGS)
-        if unknown := [
-            t for t, n in zip(texts, found, strict=True) if n != n and not vote_codes.is_gap(t)
-        ]:
-            where = table.where(int((index == texts.index(unknown[0])).argmax()))
-            raise InputError(
-                f"{where}: {quoted(name)} is {quoted(unknown[0])}, and no flag or number."
-            )
-        return np.asarray(found[index])
+        cells = pa.array(texts, pa.string())
+        found, is_code = (
+            parse_weights(cells, None, signs=FLAGS),
+            has_code([], [cells], missing, True),
+        )
+        for at in np.flatnonzero(np.isnan(found) & ~is_code):
+            if not vote_codes.is_gap(texts[at]):
+                raise InputError(
+                    f"{table.where(int((index == at).argmax()))}: {quoted(name)} is "
+                    f"{quoted(texts[at])}, and no flag or number."
+                )
+        return np.where(is_code, np.nan, found)[index]
 
     first, second = numbers(one), numbers(other)
     difference = np.nan_to_num(first) - np.nan_to_num(second)

@@ -76,7 +76,9 @@ def parse(chunk: bytes, dialect: Dialect) -> Parsed:
     if codes := dialect.options.missing_codes:
         used = (slot for slot, column in enumerate(dialect.columns) if column is not None)
         cells = [fields.strings(content, found.start[slot], found.stop[slot]) for slot in used]
-        gap = has_code(cells[:2], cells[2:], codes) & (found.state == fields.VALID)
+        gap = has_code(cells[:2], cells[2:], codes, dialect.choice.is_difference) & (
+            found.state == fields.VALID
+        )
         bad &= ~gap
 
     problem = None
