@@ -24,6 +24,8 @@ TABLES = {
 Edge = namedtuple("Edge", "weight target source")
 NETWORKS = TABLES | {
     "tuples": lambda table: list(table.itertuples(index=False, name=None)),
+    "with a header": lambda table: [list(table), *table.to_numpy().tolist()],
+    "indexed": lambda table: pa.Table.from_pandas(table.set_index(["src", "dst"])),
     "named tuples": lambda table: [Edge(w, b, a) for a, b, w in table.to_numpy()],
     "view": lambda table: nx.from_pandas_edgelist(table, "src", "dst", True).edges(data=True),
     "igraph": lambda table: igraph.Graph.DataFrame(table, directed=False, use_vids=False),

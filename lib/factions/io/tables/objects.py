@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from factions.core.arrow import plain_table
 from factions.core.errors import InputError
+from factions.io.tables.roles import EDGES, names_both_ends
 
 
 def from_arrow_stream(data: Any) -> Any:
@@ -19,7 +20,7 @@ def from_arrow_stream(data: Any) -> Any:
     except pa.ArrowException as error:
         raise InputError(f"Cannot read {kind_of(data)} as a table ({error}).") from None
     # Whole numbers with gaps would turn into floats, which cannot hold every id.
-    return table.to_pandas(integer_object_nulls=True)
+    return table.to_pandas(integer_object_nulls=True, ignore_metadata=True)
 
 
 def kind_of(data: Any) -> str:
@@ -41,9 +42,12 @@ def from_tuples(edges: Iterable[Any]) -> pd.DataFrame:
         )
     if rows and width == 3 and all(isinstance(row[2], Mapping) for row in rows):
         return pd.DataFrame([{**about, "source": u, "target": v} for u, v, about in rows])
-    names = getattr(rows[0], "_fields", None) if rows else None
-    usual = ["src", "dst", "weight"][:width] if width <= 3 else None
-    return pd.DataFrame(map(tuple, rows), columns=names or usual)
+    first = rows[0] if rows else ("src", "dst", "weight")
+    names = getattr(first, "_fields", None) or getattr(first, "__fields__", None)
+    if not names and all(isinstance(c, str) for c in first) and names_both_ends(first, EDGES):
+        # u and v may be vertices, but source and target are a header, as csv.reader gives it.
+        names, rows = (first, rows[1:]) if min(map(len, first[:2])) > 1 else (None, rows)
+    return pd.DataFrame(map(tuple, rows), columns=names)
 
 
 def from_labels(data: Any) -> Any:
