@@ -145,3 +145,12 @@ def test_a_quoted_field_of_two_lines_makes_no_edge(saved):
     ]
     with refused("line 3: a quoted field must end"):
         read(saved(lines), columns="src,dst,sign")
+
+
+@pytest.mark.parametrize(("iso", "warned"), [("2020-03-01", True), ("2020-03-21", False)])
+def test_dates_that_a_spreadsheet_has_half_converted_get_a_warning(iso, warned):
+    edges = frame([(1, 2, -1), (3, 4, -1)]).assign(date=[iso, "13/01/2020"])
+    assert (
+        any("swapped" in note for note in factions.find_timeline(edges, time="date").run["notes"])
+        == warned
+    )

@@ -8,6 +8,7 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from factions.core.errors import InputError, quoted
 from factions.io.tables.spellings import normalize_whole_number
@@ -92,7 +93,7 @@ def _inferred(column: str, found: list[str]) -> TimeParser:
         if not _misses("words", others):
             return TimeParser("words")
         if (by_pattern := _by_pattern(column, others)) is not None:
-            return by_pattern
+            return by_pattern._replace(warning=_half_converted(column, found, others, by_pattern))
     if _most(_ISO.fullmatch, found) and fits("iso"):
         return TimeParser("iso")
     if _most(QUARTER.fullmatch, found):
@@ -109,6 +110,20 @@ def _inferred(column: str, found: list[str]) -> TimeParser:
     if fits("words"):
         return TimeParser("words")
     return _by_pattern(column, found) or _labels(column, found)
+
+
+def _half_converted(
+    column: str, found: list[str], others: list[str], parser: TimeParser
+) -> str | None:
+    """Warn if the ISO dates are just those that a spreadsheet could read the other way round."""
+    iso = [value for value in found if ISO_DAY.fullmatch(value)]
+    days = pc.day(parser.parse(pa.array(others)).cast(pa.timestamp("s"))).drop_null().to_pylist()
+    if max(int(value[8:10]) for value in iso) > 12 or min(days) <= 12:
+        return None
+    return (
+        f"Warning: in {column}, only the dates up to the 12th are written as {quoted(iso[0])} is. A "
+        "spreadsheet may have converted those and swapped their days and months. Check them."
+    )
 
 
 def _is_compact(text: str) -> bool:
