@@ -154,3 +154,8 @@ def test_dates_that_a_spreadsheet_has_half_converted_get_a_warning(iso, warned):
         any("swapped" in note for note in factions.find_timeline(edges, time="date").run["notes"])
         == warned
     )
+
+
+def test_ids_with_prefixes_are_no_records(saved):
+    lines = [line for at in range(3) for line in (f"user:{at},item:1", f"item:1,user:{at}")]
+    assert len(read(saved(lines))) == 3

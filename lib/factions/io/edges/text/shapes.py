@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 from factions.core.errors import InputError
 from factions.core.words import first_few
-from factions.io.tables.layout import has_weights
 from factions.io.tables.options import SPACES
 from factions.io.tables.roles import Sample
 from factions.io.tables.weights import approximate_value, is_number, is_weight
@@ -65,8 +64,10 @@ def _may_count(name: str, row: Sequence[str]) -> InputError:
 def refuse_stanzas(name: str, lines: list[str], rows: Sample) -> None:
     """Refuse lines of the form KEY:VALUE, whose keys come again in the same order."""
     keys = [found[1] if (found := _KEY.match(line)) else "" for line in lines[:200]]
+    # Ids may have prefixes, as user:1 has.
+    is_table = len(set(map(len, rows))) == 1 and len(rows[0]) > 1 and rows[0][0][-1:] not in ":="
     kinds = list(dict.fromkeys(filter(None, keys)))
-    if len(kinds) > 1 and keys[: 2 * len(kinds)] == 2 * kinds and not has_weights(rows):
+    if len(kinds) > 1 and keys[: 2 * len(kinds)] == 2 * kinds and not is_table:
         raise InputError(
             f"{name}: has records of several lines, with the keys {first_few(kinds)}. Save it with "
             "one edge on each row."
