@@ -98,8 +98,7 @@ class SparkDataset:
                 table = MessageTable(self.workspace, folder / attempt, topics)
                 summary = table.summarize(rows)
             except Exception:  # Spark has many ways to report a file that is cut short
-                log.info("Discarding the damaged checkpoint %s.", name)
-                folder.remove()
+                log.info("The checkpoint %s cannot be read, so it is made again.", name)
             else:
                 log.info("Resuming from the checkpoint %s.", name)
                 return table, summary
