@@ -44,6 +44,7 @@ class SparkEngine(Engine):
     def __init__(self, spark: Any, gives_frames: bool) -> None:
         self.spark, self.gives_frames = spark, gives_frames
         self.resolver = session.resolver(spark)
+        self._chosen: StoragePath | None = None  # for the work, as it was before the run
 
     def _path(self, data: Any) -> StoragePath:
         path = input_path(data)
@@ -82,6 +83,7 @@ class SparkEngine(Engine):
         return frames.to_arrow(found[0]).to_pandas(integer_object_nulls=True)
 
     def check_outputs(self, run: RunOptions, inputs: Sequence[Recognised]) -> None:
+        self._chosen = _chosen_folder(run)
         if run.out is not None and session.is_cluster_mode(self.spark):
             out = StoragePath.of(run.out)
             if out.is_local and StoragePath.of(os.getcwd()).contains(out):
@@ -100,10 +102,11 @@ class SparkEngine(Engine):
         """Work files go after success. After a failure, only what a rerun can use stays."""
         with ExitStack() as stack:
             root = _work_root(run, default, stack)
+            chosen = self._chosen or _chosen_folder(run)
             self.workspace = workspace = Workspace(self.spark, root)
             stack.callback(_clear_attempt, workspace)
             stack.enter_context(workspace.explaining())
-            workspace.admit_executors(StoragePath.of(run.work_dir or run.out or root.parent.path))
+            workspace.admit_executors(chosen or root.parent)
             workspace.check_shared(workspace.folder)
             written = [root]
             if run.work_dir is not None and default is not None and _executors_reach(default, run):
@@ -177,6 +180,15 @@ class SparkEngine(Engine):
 def _executors_reach(out: StoragePath, run: RunOptions) -> bool:
     """With a work folder elsewhere, --out may be a folder that only the driver has."""
     return run.work_dir is None or not (out.is_local or StoragePath.of(run.work_dir).is_local)
+
+
+def _chosen_folder(run: RunOptions) -> StoragePath | None:
+    """Return the existing folder on this machine in which the user wants the work files, if any."""
+    if not (given := run.work_dir or run.out) or not (path := StoragePath.of(given)).is_local:
+        return None
+    while not path.is_folder() and path.parent.path != path.path and path.parent.path:
+        path = path.parent
+    return StoragePath.of(path.path)
 
 
 def _work_root(run: RunOptions, default: StoragePath | None, stack: ExitStack) -> StoragePath:

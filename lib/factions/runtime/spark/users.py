@@ -16,7 +16,7 @@ from pyspark.sql import SparkSession
 from factions.core.errors import InputError
 from factions.runtime.spark import tasks
 
-_FOR_OTHERS = stat.S_IRWXG | stat.S_IRWXO | stat.S_ISGID
+_FOR_OTHERS = stat.S_IRWXG | stat.S_IRWXO | stat.S_ISGID | stat.S_ISVTX
 
 
 def mode_for_executors(spark: SparkSession, folder: Path, chosen: Path) -> int | None:
@@ -28,8 +28,6 @@ def mode_for_executors(spark: SparkSession, folder: Path, chosen: Path) -> int |
         return None
     if (user := _probe(spark, folder)[0]) == os.getuid():
         return None
-    if not (chosen.is_dir() and chosen.stat().st_mode & (stat.S_IWGRP | stat.S_IWOTH)):
-        chosen = chosen.parent  # this run may have made it
     folder.chmod(mode := stat.S_IRWXU | chosen.stat().st_mode & _FOR_OTHERS)
     if fault := _probe(spark, folder)[1]:
         raise InputError(
