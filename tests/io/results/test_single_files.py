@@ -2,6 +2,7 @@ import subprocess
 import sys
 
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 import factions
@@ -36,3 +37,13 @@ def test_a_rerun_removes_the_partial_file_of_a_killed_run_and_no_other(tmp_path)
     assert len(list(tmp_path.glob(".partial*"))) == 2
     factions.rank_vertices(war("a", "b"), out=tmp_path / "ranks.csv")
     assert len(list(tmp_path.glob(".partial*"))) == 1
+
+
+def test_of_two_overlapping_runs_that_may_overwrite_the_last_wins(tmp_path):
+    def parts():
+        factions.rank_vertices(war("a", "b"), out=file, overwrite=True)
+        yield table
+
+    file, table = tmp_path / "ranks.csv", pa.table({"a": [1]})
+    check_target(file, True).write_tables(table.schema, parts())
+    assert list(pd.read_csv(file)) == ["a"]

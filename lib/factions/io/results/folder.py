@@ -5,20 +5,19 @@ which makes them a whole result. Only then does it take the old run.json away, s
 put the new run.json in place. If it dies during the swap, the next run finishes the swap first.
 """
 
-import errno
 import json
 import os
 import re
-import sys
 import uuid
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from factions.core.errors import InputError
+from factions.io.storage.locks import lock
 from factions.io.storage.paths import Location, StoragePath
 
 FORMAT_VERSION = 2
@@ -204,30 +203,15 @@ def _run_file(file: StoragePath) -> dict[str, Any]:
 @contextmanager
 def _locked(mine: Claim) -> Iterator[None]:
     """Keep other runs out. Where there are no locks, the later run wins and the earlier stops."""
-    handle = None
-    try:
+    with ExitStack() as stack:
         try:
             mine.folder.make_folder()
-            if mine.folder.is_local and sys.platform != "win32":
-                handle = os.open(mine.folder.path, os.O_RDONLY)
-                _lock(handle, mine.folder)
+            stack.enter_context(lock(mine.folder))
             mine.unfinished.make_folder()
             (mine.unfinished / "owner").write(mine.token.encode())
+        except BlockingIOError:
+            raise InputError(f"{mine.folder}: another run is writing to this folder.") from None
         except OSError as error:
             reason = os.strerror(error.errno) if error.errno else str(error).rstrip(".")
             raise InputError(f"`--out` {mine.folder} cannot be written: {reason}.") from None
         yield
-    finally:
-        if handle is not None:
-            os.close(handle)
-
-
-def _lock(handle: int, folder: StoragePath) -> None:
-    """Lock a folder. The system frees the lock when its process dies, so none goes stale."""
-    import fcntl
-
-    try:
-        fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError as error:
-        if error.errno in (errno.EAGAIN, errno.EACCES):
-            raise InputError(f"{folder}: another run is writing to this folder.") from None

@@ -5,7 +5,7 @@ import os
 import uuid
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from typing import NamedTuple
 
 import pandas as pd
@@ -15,6 +15,7 @@ import pyarrow.parquet as pq
 
 from factions.core.arrow import from_frame
 from factions.core.errors import InputError
+from factions.io.storage.locks import lock
 from factions.io.storage.paths import Location, StoragePath
 
 SUFFIXES = (".csv.gz", ".csv", ".parquet")
@@ -46,17 +47,18 @@ class OutFile(NamedTuple):
 
     @contextmanager
     def _creating(self) -> Iterator[pa.NativeFile]:
-        with _partial(self.path) as partial:
+        with _partial(self.path) as partial, ExitStack() as stack:
             with partial.create() as stream:
+                stack.enter_context(lock(partial))
                 yield stream
             if not (partial.exists() and self._publish(partial)):
                 raise InputError(
                     f"Another run has written {self.path} meanwhile, and that file is kept. "
-                    "Choose another name, or pass `--overwrite`."
+                    "Choose another name."
                 )
-        with suppress(OSError):  # what killed runs have left
-            for other in self.path.parent.children():
-                if other.base.startswith(_partial_prefix(self.path)):
+        for other in self.path.parent.children():
+            if other.base.startswith(_partial_prefix(self.path)):
+                with suppress(OSError), lock(other):  # which only a killed run has given up
                     other.remove()
 
     def _publish(self, partial: StoragePath) -> bool:
