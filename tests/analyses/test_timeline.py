@@ -177,3 +177,9 @@ def test_a_truncated_checkpoint_is_discarded(pattern, tmp_path, monkeypatch):
     assert_same_result(
         find_timeline(YEARS, time="year", out=tmp_path), find_timeline(YEARS, time="year")
     )
+
+
+def test_a_warning_of_one_period_is_logged_and_reaches_the_notes(caplog):
+    edges = pd.concat([war("a", "b").assign(year=2020, weight=-9), war("a", "b").assign(year=2021)])
+    (note,) = find_timeline(edges, time="year").run["notes"]
+    assert "--missing=-9 (That is in period 2020.)" in note and caplog.messages.count(note) == 1

@@ -37,8 +37,12 @@ def _timeline(run: dict[str, Any]) -> Summary:
     )
     mined = [period for period in periods if "changes" in period]
     lines = [line, *run["notes"], *wording.timeline_lines([p["metrics"] for p in mined])]
-    if noted := [p for p in mined if set(p["notes"]) - set(run["notes"])]:
-        first = next(note for note in noted[0]["notes"] if note not in run["notes"])
+
+    def unsaid(period: dict[str, Any]) -> list[str]:
+        return [own for own in period["notes"] if not any(n.startswith(own) for n in run["notes"])]
+
+    if noted := list(filter(unsaid, mined)):
+        first = unsaid(noted[0])[0]
         more = f" The report has the notes of all {len(noted):,} periods with one." * (
             len(noted) > 1
         )

@@ -102,7 +102,6 @@ class TimelineRun:
         """Yield each period with its result, or with None if it has no rows."""
         checkpoints = self._checkpoint_paths()
         saved, fresh = None, None
-        warned: set[str] = set()
         for number, period in enumerate(self.periods):
             report_progress(period.name, number / len(self.periods))
             checkpoint, found = checkpoints.get(period.name), None
@@ -122,10 +121,6 @@ class TimelineRun:
                     raise InputError(f"From period {period.name} on: {error.message}") from None
                 if checkpoint is not None:
                     write_checkpoint(checkpoint, found.tables, found.run)
-                for warning in filter(is_warning, found.run["notes"]):
-                    if warning not in warned:
-                        log.warning("%s (period %s)", warning, period.name)
-                        warned.add(warning)
                 log.info("Period %s is finished.", period.name)
             yield period, found
 
@@ -146,7 +141,7 @@ class TimelineRun:
         return paths
 
     def _record(self, summaries: list[dict[str, Any]], tracks: int) -> dict[str, Any]:
-        """Return the content of run.json. Of the periods' notes it has those that all share."""
+        """Return run.json, with the notes that all periods share and their first other warning."""
         source = self.job.source.given.source
         with_edges = [summary for summary in summaries if "input" in summary]
         if not any(summary["input"]["negative"] for summary in with_edges):
@@ -158,8 +153,11 @@ class TimelineRun:
         read = self.job.source.origin(directed) | {"rows": rows, **dropped}
         # Two spellings of a name may never meet in one period.
         add_notes(spelling_warning_for(self.buckets.names()) if self.buckets.text_ids else None)
-        common = (n for n in with_edges[0]["notes"] if all(n in s["notes"] for s in with_edges))
-        self.job.notes.extend(note for note in common if note not in self.job.notes)
+        add_notes(*(n for n in with_edges[0]["notes"] if all(n in s["notes"] for s in with_edges)))
+        rest = ((s["period"], n) for s in with_edges for n in s["notes"] if n not in self.job.notes)
+        if warned := [(period, note) for period, note in rest if is_warning(note)]:
+            more = f", and the periods have {len(warned) - 1:,} more" * (len(warned) > 1)
+            add_notes(f"{warned[0][1]} (That is in period {warned[0][0]}{more}.)")
         own = {name: getattr(self.options, name) for name in ("job", "time", "every", "window")}
         options = own | asdict(self.miner.analysis.options)
         metrics = {"periods": summaries, "tracks": tracks}
