@@ -33,6 +33,7 @@ class InputError(ValueError):
 _SWITCHES = {
     "overwrite": "overwrite=True",
     "skip-bad-rows": "skip_bad_rows=True",
+    "two-mode": "two_mode=True",
     "directed": "directed=True",
     "undirected": "directed=False",
     "header": "header=True",

@@ -109,14 +109,15 @@ def check_values(where: str, column: Column, signs: SignMap | None) -> None:
     if 2 * sum(not is_weight(value) for value in known) > len(column.known) >= 2:
         raise InputError(
             f"{where}: {column.label} holds {column.shown()}, which are no weights or known signs. "
-            f"Say what they mean with `--signs {_example(column)}`, or choose with `--columns`."
+            f"Say what they mean with {_example(column)}, or choose with `--columns`."
         )
 
 
 def _example(column: Column) -> str:
     odd = (value for value in dict.fromkeys(column.known) if not is_sign(value))
     plain = [value[:30] for value in odd if value.isprintable() and not set(value) & set(",'\"")]
-    return "'" + ",".join(f"{value}=?" for value in plain[:3] or "*") + "' (each ? is +, - or drop)"
+    meanings = ",".join(f"{value}=?" for value in plain[:3] or "*")
+    return f"`--signs '{meanings}'` (each ? is +, - or drop)"
 
 
 def unused_sign_error(
@@ -156,7 +157,7 @@ def unused_sign_error(
     found = " and ".join(f"{column.label} ({column.shown()})" for column in suspects[:3])
     return (
         f"{found} may hold the signs. Pass `--columns '{start},{suspects[-1].key}'` "
-        f"and `--signs {_example(suspects[-1])}`. {plain}"
+        f"and {_example(suspects[-1])}. {plain}"
     )
 
 
