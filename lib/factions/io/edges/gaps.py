@@ -17,7 +17,7 @@ def has_code(
     """Return which rows have one of the codes as an id or as a value.
 
     An id must be written as the code is, but among values -9.0 is -9. A null has any code that
-    pandas turns into one, such as NA. In the columns of A-B, which `are_flags`, 0 and 1 are no codes.
+    pandas turns into one, such as NA. If `are_flags`, as in A-B, then 0 and 1 are no codes.
     """
     numbers = {approximate_value(code) for code in codes if is_number(code)}
 

@@ -121,8 +121,8 @@ def _half_converted(
     if max(int(value[8:10]) for value in iso) > 12 or min(days) <= 12:
         return None
     return (
-        f"Warning: in {column}, only the dates up to the 12th are written as {quoted(iso[0])} is. A "
-        "spreadsheet may have converted those and swapped their days and months. Check them."
+        f"Warning: in {column}, only the dates up to the 12th are written as {quoted(iso[0])} is. "
+        "A spreadsheet may have converted those and swapped their days and months. Check them."
     )
 
 
