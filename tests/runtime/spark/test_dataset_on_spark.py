@@ -11,6 +11,7 @@ from factions.io.storage.paths import StoragePath
 from factions.runtime.protocol import TO_DRIVER
 from factions.runtime.spark import messages
 from factions.runtime.spark.dataset import SparkDataset
+from factions.runtime.spark.storage import MessageTable
 from factions.runtime.spark.workspace import Workspace
 
 KEYS = range(3)
@@ -41,11 +42,16 @@ def test_the_drivers_values_arrive_by_key_and_then_as_sent(workspace):
         (lambda file: shutil.copy(file, file.with_name("again.parquet")), "kept twice"),
     ],
 )
-def test_a_missing_or_extra_part_stops_the_run(workspace, tmp_path, harm, cause):
-    noted(workspace).materialize("block", checkpoint="run")
-    harm(max(tmp_path.glob("work/checkpoint-*/*/*.parquet"), key=lambda file: file.stat().st_size))
+def test_a_missing_or_extra_part_is_noticed_and_its_checkpoint_is_made_again(
+    workspace, tmp_path, harm, cause
+):
+    whole = noted(workspace).materialize("block", checkpoint="run").driver_messages
+    part = max(tmp_path.glob("work/checkpoint-*/*/*.parquet"), key=lambda file: file.stat().st_size)
+    rows = pq.read_table(part.parent).num_rows
+    harm(part)
     with pytest.raises(InputError, match=cause):
-        noted(workspace).materialize("block", checkpoint="run")
+        MessageTable(workspace, StoragePath.of(part.parent), ["block"]).summarize(rows)
+    assert noted(workspace).materialize("block", checkpoint="run").driver_messages == whole
 
 
 def test_a_value_that_is_too_large_for_a_row_takes_several_and_arrives_whole(
