@@ -225,7 +225,7 @@ def test_what_cannot_be_read_is_refused_by_name(content, message, tmp_path):
         (frame([(1, None, 1), (1, 2, 1)]), "dst is missing"),
         (frame([(1.5, 2, 1)]), "integer or text"),
         (np.ones((2, 3)), "square"),
-        ([(1, 2)], "from a list"),
+        ([1, 2], "tuples of one length"),
     ],
 )
 def test_bad_objects_are_refused(data, message):
