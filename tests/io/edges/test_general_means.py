@@ -41,6 +41,17 @@ def test_a_code_also_drops_what_pandas_made_of_it_and_entries_of_a_matrix():
     assert edges_of(sp.coo_array([[0, -9], [-1, 0]]), missing=-9) == [[1, 0, -1]]
 
 
+@pytest.mark.parametrize("form", ["file", "frame", "array"])
+def test_gaps_in_a_square_matrix_are_refused_until_their_code_is_given(form, tmp_path):
+    table = pd.DataFrame([[0, 1, np.nan], [1, 0, -1], [np.nan, -1, 0]], [*"abc"], [*"abc"])
+    table.to_csv(file := tmp_path / "matrix.csv", na_rep="NA")
+    data = {"file": file, "frame": table, "array": table.to_numpy()}[form]
+    with pytest.raises(factions.InputError, match=r"row [a0], column [c2].*missing"):
+        factions.describe(data)
+    a, b, c = range(3) if form == "array" else "abc"
+    assert edges_of(data, missing="NA") == [[a, b, 1], [b, a, 1], [b, c, -1], [c, b, -1]]
+
+
 def test_the_flag_may_be_repeated_and_reaches_a_timeline(cli, tmp_path):
     frame(GAPS).assign(year=2020).to_csv(file := tmp_path / "gaps.csv", index=False)
     flags = "--missing", "NA", "--missing=-9", "--time", "year", "--out", tmp_path / "out"

@@ -32,11 +32,10 @@ def matrix_source(where: str, read_as: str, matrix: Any, names: pa.Array | int =
     entries = entries.astype(np.float64)
     entries.sum_duplicates()  # scipy's own meaning of repeated entries
     row, col, weight = entries.row.astype(np.int64), entries.col.astype(np.int64), entries.data
-    return entries_source(where, read_as, row, col, weight, names, matrix.shape[0])
+    return entries_source(read_as, row, col, weight, names, matrix.shape[0])
 
 
 def entries_source(
-    where: str,
     read_as: str,
     row: Array,
     col: Array,
@@ -44,7 +43,10 @@ def entries_source(
     names: pa.Array | int,
     size: int,
 ) -> Source:
-    """Return a matrix's entries as edges, directed unless it is symmetric or triangular."""
+    """Return a matrix's entries as edges, directed unless it is symmetric or triangular.
+
+    Its gaps stay among the rows, for --missing to drop.
+    """
     order = np.lexsort((col, row))
     for gaps in (row < col, row > col):  # one triangle, with NA throughout the other
         if size > 1 and gaps.sum() == size * (size - 1) // 2 and np.isnan(weight[gaps]).all():
@@ -54,12 +56,6 @@ def entries_source(
     src, dst = (
         pa.array(at + names) if isinstance(names, int) else names.take(at) for at in (row, col)
     )
-    if len(bad := np.flatnonzero(~np.isfinite(weight) & (row != col))):
-        at = int(bad[0])
-        raise InputError(
-            f"{where}, row {src[at]}, column {dst[at]}: weight {weight[at]} is not a finite "
-            "number. Write 0 where there is no edge."
-        )
     mirror = np.lexsort((row, col))
     symmetric = all(
         np.array_equal(a, b, equal_nan=True)
@@ -129,10 +125,7 @@ def frame_as_matrix(where: str, frame: pd.DataFrame, options: ReadOptions) -> So
 
 
 def two_mode_source(data: Any, options: ReadOptions) -> Source | None:
-    """Return a matrix of sources by targets, or None if it is a DataFrame of edges.
-
-    Its gaps stay among the rows, for --missing to drop.
-    """
+    """Return a matrix of sources by targets, or None if it is a DataFrame of edges."""
     names: list[Any] = [None, None]
     if isinstance(data, pd.DataFrame):
         numeric = all(map(pd.api.types.is_numeric_dtype, data.dtypes))

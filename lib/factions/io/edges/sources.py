@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from io import IOBase
 from typing import Any
 
@@ -10,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import scipy.sparse as sp
 
-from factions.core.errors import InputError, quoted
+from factions.core.errors import InputError
 from factions.io.edges import graphs, matrices, typed
 from factions.io.edges.files import file_source
 from factions.io.edges.gaps import has_code
@@ -34,10 +35,11 @@ def open_source(data: Any, options: ReadOptions, roles: Roles = EDGES) -> Source
         raise no_direction("this input")
     if options.two_mode and is_matrix:  # whose shape then says nothing of direction
         source = replace(source, directed=None)
-    return replace(source, batches=lambda: (_finished(rows, options) for rows in source.batches()))
+    finish = partial(_finished, str(data) if is_location(data) else "the matrix", options)
+    return replace(source, batches=lambda: map(finish, source.batches()))
 
 
-def _finished(rows: Rows, options: ReadOptions) -> Rows:
+def _finished(where: str, options: ReadOptions, rows: Rows) -> Rows:
     """Apply the options about meaning to the rows of a format whose weights are plain numbers."""
     count, signs = len(rows.weight), options.sign_map
     if codes := options.missing_codes:
@@ -45,12 +47,12 @@ def _finished(rows: Rows, options: ReadOptions) -> Rows:
         rows = rows._replace(
             src=rows.src.filter(keep), dst=rows.dst.filter(keep), weight=rows.weight[keep]
         )
-    if options.two_mode and len(bad := np.flatnonzero(~np.isfinite(rows.weight))):
-        src, dst = (quoted(ids[bad[0]]) for ids in rows[:2])
-        raise InputError(
-            f"The weight of {src} and {dst} is no finite number. If that means no edge, pass "
-            "`--missing NA`."
-        )
+    for at in np.flatnonzero(~np.isfinite(rows.weight)):
+        if options.two_mode or rows.src[at] != rows.dst[at]:  # a diagonal may have gaps
+            raise InputError(
+                f"{where}, row {rows.src[at]}, column {rows.dst[at]}: weight {rows.weight[at]} is "
+                "not a finite number. Write 0 where there is no edge, or pass `--missing NA`."
+            )
     weight = rows.weight if signs is None else signs.of_numbers(rows.weight)
     return rows._replace(weight=weight).finished(options, count - len(weight))
 

@@ -245,7 +245,7 @@ def grid_source(
     names = 0 if given is None else distinct_names(name, id_array(given))
     row, column, weight = map(np.concatenate, zip(*entries, strict=True))
     read_as = f"an adjacency matrix {'with' if given else 'without'} labels"
-    source = entries_source(name, read_as, row, column, weight, names, len(axes.rows))
+    source = entries_source(read_as, row, column, weight, names, len(axes.rows))
     return replace(source, notes=axes.notes)
 
 

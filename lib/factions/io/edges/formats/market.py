@@ -54,7 +54,7 @@ def market_source(name: str, lines: list[str], options: ReadOptions) -> Source:
     if symmetry == "symmetric":
         return Source.loaded(f"{HOW}, symmetric", rows, False)
     ends = rows.src.to_numpy(), rows.dst.to_numpy()
-    source = entries_source(name, HOW, *ends, rows.weight, 0, 0)
+    source = entries_source(HOW, *ends, rows.weight, 0, 0)
     return Source.loaded(source.read_as, rows, source.directed)
 
 

@@ -150,7 +150,7 @@ def _source(reader: _PajekReader) -> Source:
     weight = np.array([link[2] for link in links], np.float64)
     if cells and not (arcs or edges):
         ends_of = indices[::2], indices[1::2]
-        return entries_source(reader.name, f"{read_as} matrix", *ends_of, weight, names, len(names))
+        return entries_source(f"{read_as} matrix", *ends_of, weight, names, len(names))
     src, dst = names.take(indices[::2]), names.take(indices[1::2])
     rows = Rows(src, dst, weight, reader.skipped, names, reader.vertices - len(names))
     return Source.loaded(read_as, rows, bool(arcs or cells))
