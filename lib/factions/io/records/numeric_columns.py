@@ -8,11 +8,10 @@ import pyarrow.compute as pc
 from factions.core.arrow import from_series, is_missing
 from factions.core.errors import InputError, quoted
 from factions.core.native import Array
-from factions.io.records.vote_codes import GAPS
 from factions.io.tables.numbers import holds_numbers, parse_displayed
 from factions.io.tables.options import Codes, as_list
 from factions.io.tables.reader import LoadedTable, as_flag
-from factions.io.tables.weights import approximate_value, decimal_mark, is_number
+from factions.io.tables.weights import GAPS, approximate_value, decimal_mark, is_number
 
 # The decimal mark is taken from this many rows and columns.
 SAMPLE = 200

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from factions.core.errors import InputError
 from factions.core.words import first_few
 from factions.io.tables.roles import words
-from factions.io.tables.weights import SignMap, approximate_value, is_number
+from factions.io.tables.weights import SignMap, approximate_value, is_gap, is_number
 
 _WORDS = {
     1.0: "yes,y,yea,yay,aye,for,in favour,in favor,true,guilty,content,ja,oui,pour,si,sí,sim",
@@ -17,14 +17,9 @@ _WORDS = {
     "not present,not a member,paired,missing",
 }
 WORDS = {word: vote for vote, listed in _WORDS.items() for word in listed.split(",")}
-GAPS = {"", "na", "n/a", "#n/a", "nan", "null", "none", "?", "."}
 VOTEVIEW = {1: 1.0, 2: 1.0, 3: 1.0, 4: -1.0, 5: -1.0, 6: -1.0} | dict.fromkeys(
     (0, 7, 8, 9), math.nan
 )
-
-
-def is_gap(text: str) -> bool:
-    return text.strip().casefold() in GAPS
 
 
 def from_word(text: str) -> float | None:

@@ -29,7 +29,7 @@ from factions.io.records.vote_rows import VoteColumns, read_vote_rows
 from factions.io.tables.options import ReadOptions, as_list
 from factions.io.tables.reader import LoadedTable, column_named
 from factions.io.tables.spellings import spelling_warning_for
-from factions.io.tables.weights import parse_weights
+from factions.io.tables.weights import is_gap, parse_weights
 
 DEFAULTS = RecordOptions()
 
@@ -87,7 +87,7 @@ def _with_difference(
             has_code([], [cells], missing, True),
         )
         for at in np.flatnonzero(np.isnan(found) & ~is_code):
-            if not vote_codes.is_gap(texts[at]):
+            if not is_gap(texts[at]):
                 raise InputError(
                     f"{table.where(int((index == at).argmax()))}: {quoted(name)} is "
                     f"{quoted(texts[at])}, and no flag or number."

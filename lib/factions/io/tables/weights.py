@@ -37,7 +37,9 @@ _EFFECTS = {
         "|(down|negative|negatively)[-_ ]?regulat",
     }.items()
 }
-MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "inf", "-inf", "+inf", "infinity", "?"}
+_NO_VALUE = {"", "na", "n/a", "#n/a", "nan", "null", "none", "?"}
+GAPS = _NO_VALUE | {"."}  # in a matrix, or in a table of votes or of measurements
+MISSING = _NO_VALUE | {"inf", "-inf", "+inf", "infinity"}  # in a column of weights
 
 _TYPOGRAPHY = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\uff0d", "-"))
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
@@ -52,6 +54,10 @@ def _tidy(text: str) -> str:
 def _sign(tidy: str) -> float | None:
     effects = (sign for sign, pattern in _EFFECTS.items() if pattern.fullmatch(tidy))
     return SIGNS[tidy] if tidy in SIGNS else next(effects, None)
+
+
+def is_gap(text: str) -> bool:
+    return text.strip().casefold() in GAPS
 
 
 def is_sign(text: str) -> bool:

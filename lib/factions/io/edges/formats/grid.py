@@ -20,6 +20,7 @@ from factions.io.tables.layout import MAX_TITLE_LINES, TextSample
 from factions.io.tables.options import ReadOptions
 from factions.io.tables.weights import (
     decimal_mark,
+    is_gap,
     is_number,
     is_weight,
     parse_error,
@@ -78,7 +79,7 @@ def _labels_match_rows(
     if is_number(top[0]) and not (firsts == labels and len(labels) > 3 and even):
         return False
     cells = [cell for row in below[:50] for cell in row[1:50]]
-    if 2 * sum(is_weight(cell) or _is_gap(cell) for cell in cells) < len(cells):
+    if 2 * sum(is_weight(cell) or is_gap(cell) for cell in cells) < len(cells):
         return False
     named = any({*map(spelt, firsts)} <= {*map(spelt, labels)} for spelt in SPELLINGS)
     numbered = len(labels) > 2 and are_numbered(labels) and _is_numeric(below)
@@ -109,18 +110,14 @@ def _labels_match_rows(
 
 
 def _is_numeric(rows: list[list[str]]) -> bool:
-    return all(is_weight(cell) or _is_gap(cell) for row in rows[:50] for cell in row[1:50])
-
-
-def _is_gap(cell: str) -> bool:
-    return cell.casefold() in ("", ".", "na", "nan", "n/a", "#n/a", "null", "none")
+    return all(is_weight(cell) or is_gap(cell) for row in rows[:50] for cell in row[1:50])
 
 
 def _is_symmetric_or_hollow(rows: list[list[str]]) -> bool:
     """Tell whether a square table is symmetric, or has a diagonal of zeros or gaps."""
     size = len(rows)
     cells = [[*row, *[""] * size] for row in rows]
-    hollow = all(cells[at][at] in ("0", "0.0") or _is_gap(cells[at][at]) for at in range(size))
+    hollow = all(cells[at][at] in ("0", "0.0") or is_gap(cells[at][at]) for at in range(size))
     return hollow or all(cells[i][j] == cells[j][i] for i in range(size) for j in range(i))
 
 
@@ -143,7 +140,7 @@ def _without_both_labels(
     if not forced and (width < 3 or len(rows) > width + 1 or named):
         return None
     numeric = _is_numeric(rows[1:])
-    texts = not any(is_weight(row[0]) or _is_gap(row[0]) for row in rows[1:])
+    texts = not any(is_weight(row[0]) or is_gap(row[0]) for row in rows[1:])
     wide = forced or (numeric and width > WIDEST_EDGE_LIST)
     if not top[0] and width > 3 and numeric and len(rows) == width and texts:
         raise InputError(
@@ -154,7 +151,7 @@ def _without_both_labels(
     if counted and numeric and _is_symmetric_or_hollow([row[1:] for row in rows]):
         return MatrixShape(titles, None, True, width - 1)
     if len(rows) > 1 and texts:
-        if not all(map(is_weight, top[1:])) and not forced and not _is_gap(top[1]):
+        if not all(map(is_weight, top[1:])) and not forced and not is_gap(top[1]):
             return None  # a header that names no vertex
         if wide or (numeric and width > 3 and len(rows) == width - 1 and is_number(top[1])):
             return MatrixShape(titles, None, True, width - 1)
@@ -182,7 +179,7 @@ def _is_square_matrix(name: str, rows: list[list[str]], header: bool) -> bool:
     """Tell a square table of numbers from an edge list, and refuse one that could be either."""
     size = len(rows)
     if not all(
-        len(row) == size and all(is_number(cell) or _is_gap(cell) for cell in row) for row in rows
+        len(row) == size and all(is_number(cell) or is_gap(cell) for cell in row) for row in rows
     ):
         return False
     mirrored = _is_symmetric_or_hollow(rows)
@@ -225,7 +222,7 @@ def grid_source(
                 number,
                 np.array(used, np.int64),
                 weight,
-                {i: c for i, c in odd.items() if not _is_gap(c)},
+                {i: c for i, c in odd.items() if not is_gap(c)},
             )
         )
 
