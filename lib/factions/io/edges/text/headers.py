@@ -1,4 +1,8 @@
-"""Tell the titles and the header of an edge list from its first rows of data."""
+"""Tell the titles and the header of an edge list from its first rows of data.
+
+In doubt, a first row of words is an edge here, since to take it for a header would lose it without
+a word. In the tables of `io.tables.headers`, which nearly always have a header, it is the header.
+"""
 
 from factions.io.tables import roles as columns
 from factions.io.tables.fields import split_line
