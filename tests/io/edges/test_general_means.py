@@ -52,6 +52,11 @@ def test_gaps_in_a_square_matrix_are_refused_until_their_code_is_given(form, tmp
     assert edges_of(data, missing="NA") == [[a, b, 1], [b, a, 1], [b, c, -1], [c, b, -1]]
 
 
+def test_the_names_in_a_difference_show_which_row_is_the_header(tmp_path):
+    (file := tmp_path / "votes.csv").write_text("Votes,of,the,club\nann,on,yes,no\nann,bob,0,1\n")
+    assert edges_of(file, columns="ann,on,yes-no") == [["ann", "bob", -1]]
+
+
 def test_the_flag_may_be_repeated_and_reaches_a_timeline(cli, tmp_path):
     frame(GAPS).assign(year=2020).to_csv(file := tmp_path / "gaps.csv", index=False)
     flags = "--missing", "NA", "--missing=-9", "--time", "year", "--out", tmp_path / "out"

@@ -4,6 +4,7 @@ In doubt, a first row of words is an edge here, since to take it for a header wo
 a word. In the tables of `io.tables.headers`, which nearly always have a header, it is the header.
 """
 
+from factions.io.edges.columns.differences import split_difference
 from factions.io.tables import roles as columns
 from factions.io.tables.fields import split_line
 from factions.io.tables.layout import MAX_TITLE_LINES, TextSample, usual_width
@@ -48,7 +49,8 @@ def _is_header_by_values(row: list[str], later: Sample, options: ReadOptions) ->
 
 def _names_columns(row: list[str], wanted: list[str]) -> bool:
     names = {name.casefold() for name in wanted if not name.isdigit()}
-    return bool(names) and names <= {field.casefold() for field in row}
+    at = {field.casefold(): at for at, field in enumerate(row)}
+    return bool(names) and all(name in at or split_difference(name, at.get) for name in names)
 
 
 def _is_data(row: list[str], later: Sample) -> bool:
