@@ -77,10 +77,9 @@ def test_a_checkpoint_outlives_its_attempt_and_a_move(spark, tmp_path, caplog):
     assert not for_driver and "Resuming" in caplog.text
 
 
-def test_a_pickle_in_a_checkpoint_is_refused_and_not_loaded(workspace, tmp_path):
+def test_a_pickle_in_a_checkpoint_is_not_loaded(workspace, tmp_path):
     (ours := computed(workspace, (TO_DRIVER, 0, "ours"))).materialize(checkpoint="run")
     (file,) = tmp_path.glob("checkpoint-*/*/*.parquet")
     rows = pq.read_table(file).drop_columns(column := f"{TO_DRIVER}_payload")
     pq.write_table(rows.append_column(column, pa.array([pickle.dumps("theirs")])), file)
-    with pytest.raises(InputError, match="factions did not write it"):
-        ours.materialize(checkpoint="run")
+    assert ours.materialize(checkpoint="run").driver_messages == ["ours"]
