@@ -23,12 +23,13 @@ test-browser: .venv/.dev
 test-deploy: .venv/.dev .cache/jars/.ready .venv-moto/.ready .venv-airflow/.ready
 	$(BIN)/python -m pytest tests/deploy --ignore tests/deploy/test_install.py --durations 10
 
-# The Spark tests on the oldest pyspark that is allowed, and on the newest. One file imports JAX.
+# The Spark tests on the oldest pyspark that is allowed, but for a file that imports JAX. The newest
+# is close to the pinned one, so it runs the main job, GraphFrames and the stores.
 test-spark-versions: .venv-spark35/.ready .venv-spark-newest/.ready
-	for env in $(^D); do \
-		$$env/bin/python -m pytest -m spark --hypothesis-profile brief \
-			--ignore tests/algorithms/cluster/test_survey_methods.py || exit; \
-	done
+	.venv-spark35/bin/python -m pytest -m spark --hypothesis-profile brief \
+		--ignore tests/algorithms/cluster/test_survey_methods.py
+	.venv-spark-newest/bin/python -m pytest --hypothesis-profile brief \
+		$(patsubst %,tests/runtime/spark/test_%_on_spark.py,gangs dac stores)
 
 # Two installs as users make them, with the newest libraries and with the oldest that are allowed.
 # Each runs the tests that need no Spark. The second is of the last commit.
