@@ -46,7 +46,7 @@ def test_a_matrix_of_users_by_films_need_not_be_square(tmp_path):
         assert_same_result(factions.find_gangs(data, two_mode=True, missing="NA"), expected)
     counts = factions.describe(tmp_path / "likes.mtx", two_mode=True, missing=-1)
     assert counts["edges"] == counts["positive"] == (LIKES.like > 0).sum()
-    with refused("is no finite number.*--missing NA"):
+    with refused("is not a finite number.*--missing NA"):
         factions.load(pivot, two_mode=True)
     with refused("may be a list of edges or a matrix"):
         factions.load(LIKES.to_numpy(), two_mode=True)
