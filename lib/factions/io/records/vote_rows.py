@@ -145,8 +145,9 @@ def _scope_warning(table: LoadedTable, columns: VoteColumns, what: Array) -> lis
 
 def _flag_warning(table: LoadedTable, columns: VoteColumns) -> list[str]:
     """Warn if the votes are one flag of several, so that who abstains or is absent says no."""
-    head = table.frame[[columns.vote, *_unused(table, columns)]].head(SAMPLE_ROWS).astype(str)
-    vote, *others = Column.all_of(list(head), head.to_numpy().tolist(), head.shape[1])
+    head = table.frame[[columns.vote, *_unused(table, columns)]].head(SAMPLE_ROWS)
+    rows = [list(map(str, row)) for row in head.itertuples(index=False)]
+    vote, *others = Column.all_of(list(head), rows, head.shape[1])
     found = (opposite_columns([vote, other]) for other in others)
     if not (vote.boolean or set(vote.numbers) == {0, 1}) or not (
         key := next(filter(None, found), None)
