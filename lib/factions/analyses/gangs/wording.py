@@ -9,7 +9,7 @@ import pandas as pd
 from factions.core.native import Array
 from factions.core.words import pluralize
 from factions.report.listings import Summary, percent, with_sides
-from factions.report.views import ResultTables
+from factions.report.views import ResultTables, without_core_attribute
 from factions.report.wording import Column, Wording
 
 _SUMMARY_COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
@@ -65,8 +65,8 @@ class GangWording(Wording):
     def with_figures(self, result: ResultTables, groups: pd.DataFrame) -> pd.DataFrame:
         if (groups.k > 2).any():
             groups = groups.assign(at_war=np.divide(*pairs_at_war(result, groups)))
-        if result.run["options"].get("grow") and "core" in result.members:
-            fringe = (~result.members.core).groupby(result.members.group).sum()
+        if "core" in (members := without_core_attribute(result.members, result.run)):
+            fringe = (~members.core).groupby(members.group).sum()
             groups = groups.assign(fringe=fringe[groups.group].to_numpy())
         return groups if groups.k.nunique() > 1 else groups.drop(columns="k")
 
