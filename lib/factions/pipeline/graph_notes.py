@@ -20,7 +20,8 @@ from factions.io.tables.spellings import spelling_warning, unusual
 
 # A few edges are this share of all, or one. They are heavy at this many times the median.
 FEW, HEAVY = 0.02, 16
-# A vertex called NA may be Namibia. It is suspect with this many times the mean degree.
+# A vertex called NA may be Namibia. It is suspect with this many times the mean degree. In a large
+# network many vertices have that, so there it also needs the square root of the number of edges.
 HUB, FEWEST_HUB_EDGES = 2, 4
 
 
@@ -94,7 +95,8 @@ def _hub_warning(graph: SignedGraph, names: pa.Array, vertex: Array) -> str | No
         return [np.count_nonzero(ends == own) for own in vertex]
 
     degree, counts = np.sum(graph.shards.scan(visit), axis=0), graph.counts
-    if degree.max() < max(FEWEST_HUB_EDGES, HUB * 2 * counts["edges"] / max(counts["vertices"], 1)):
+    mean = 2 * counts["edges"] / max(counts["vertices"], 1)
+    if degree.max() < max(FEWEST_HUB_EDGES, HUB * mean, np.sqrt(counts["edges"])):
         return None
     name = re.sub("^(source|target):", "", names[degree.argmax()].as_py())
     return (

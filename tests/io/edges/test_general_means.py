@@ -73,6 +73,10 @@ def test_a_placeholder_that_is_a_hub_gets_a_warning_and_namibia_does_not(directe
         assert any(note.endswith("pass --missing NA") for note in notes) == warned
 
 
+def test_the_adjective_unknown_is_no_placeholder():
+    assert not factions.describe("sample:wordnet")["notes"]
+
+
 @pytest.mark.parametrize(
     ("negatives", "advice"), [([-9], "=-9"), ([-99, -9], "=-99,-9"), ([-9, -1], None)]
 )
